@@ -1,0 +1,67 @@
+"""Nationwide earthquake shaking maps for Japan. The names in `__all__` are the whole public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from yure.errors import DownloadError, InputError, OutputError, YureError, YureWarning
+from yure.version import __version__
+
+if TYPE_CHECKING:
+    from yure.api.assess import export, sample, zones
+    from yure.api.evaluate import read_stations, source_area, validate
+    from yure.api.fitting import fit_attenuation, fit_classes, fit_magnitude, fit_sites
+    from yure.api.ground import build_ground, fetch
+    from yure.api.hazard import hazard_curves, hazard_maps, run_hazard
+    from yure.api.shaking import run, shake, write
+    from yure.api.sources import read_source, scenarios
+
+__all__ = [
+    "DownloadError",
+    "InputError",
+    "OutputError",
+    "YureError",
+    "YureWarning",
+    "__version__",
+    "build_ground",
+    "export",
+    "fetch",
+    "fit_attenuation",
+    "fit_classes",
+    "fit_magnitude",
+    "fit_sites",
+    "hazard_curves",
+    "hazard_maps",
+    "read_source",
+    "read_stations",
+    "run",
+    "run_hazard",
+    "sample",
+    "scenarios",
+    "shake",
+    "source_area",
+    "validate",
+    "write",
+    "zones",
+]
+
+# Each function is imported when first used, so that `import yure` and `yure --help` are quick.
+_MODULES = {
+    "assess": ("export", "sample", "zones"),
+    "evaluate": ("read_stations", "source_area", "validate"),
+    "fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_sites"),
+    "ground": ("build_ground", "fetch"),
+    "hazard": ("hazard_curves", "hazard_maps", "run_hazard"),
+    "shaking": ("run", "shake", "write"),
+    "sources": ("read_source", "scenarios"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"yure.api.{module}"), name)
+    raise AttributeError(f"module 'yure' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,182 @@
+"""Outputs that appear whole or not at all.
+
+Files are written under hidden `.part` names and renamed at the end. For a folder, the list of renames is itself
+committed first, in one step, so a process that dies among the renames is finished by the next one to use the folder.
+"""
+
+import json
+import os
+import shutil
+import signal
+import sys
+import threading
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from yure.errors import InputError, OutputError
+from yure.files.inputs import PathLike
+
+_STAGE, _JOURNAL, _LOCK = ".yure-writing", "journal.json", ".yure.lock"
+
+
+@contextmanager
+def _write_errors(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno else str(error)
+        raise OutputError(f"{target}: cannot be written ({cause}). Earlier results are unchanged.") from None
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    caught: list[int] = []
+    before = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        if caught:
+            signal.raise_signal(caught[0])
+
+
+def refuse_overwriting(output: PathLike | None, inputs: Iterable[object]) -> None:
+    for given in inputs if output is not None and Path(output).exists() else ():
+        if isinstance(given, str | os.PathLike) and Path(given).exists() and Path(given).samefile(output or ""):
+            raise InputError(f"{output}: this is one of the inputs. Choose another name for the output.")
+
+
+@contextmanager
+def new_file(path: PathLike) -> Iterator[Path]:
+    """Yield a name to write to. It becomes `path` when the block ends well."""
+    target = Path(path)
+    if target.is_dir():
+        raise OutputError(f"{target}: this is a folder. Name a file to write.")
+    part = target.with_name(f".{target.name[:60]}.{uuid.uuid4().hex[:8]}.part")
+    with _write_errors(target):
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            yield part
+            part.replace(target)
+        finally:
+            with suppress(OSError):
+                part.unlink()
+
+
+class Stage:
+    """The files of one result, until all are written."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.names: list[str] = []
+
+    def path(self, name: str) -> Path:
+        if name not in self.names:
+            self.names.append(name)
+        return self.folder / f"{name}.part"
+
+    def write_text(self, name: str, text: str) -> None:
+        self.path(name).write_text(text, encoding="utf-8")
+
+
+def _stamp(path: Path) -> list[int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return [status.st_size, status.st_mtime_ns]
+
+
+def _manifest(folder: Path, kind: str) -> dict[str, Any]:
+    try:
+        content = json.loads((folder / f".yure-{kind}.json").read_text(encoding="utf-8"))
+        return {"job": content["job"], "files": {Path(name).name: list(s) for name, s in content["files"].items()}}
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return {"job": None, "files": {}}
+
+
+def is_finished(folder: Path, kind: str, job: str) -> bool:
+    """Whether the folder holds every file of this very job."""
+    manifest = _manifest(folder, kind)
+    if manifest["job"] != job or (folder / _STAGE / _JOURNAL).exists():
+        return False
+    return all((_stamp(folder / name) or [-1])[0] == stamp[0] for name, stamp in manifest["files"].items())
+
+
+def _settle(folder: Path) -> None:
+    """Carry out committed renames, and throw away what was never committed. The caller holds the lock."""
+    stage = folder / _STAGE
+    if (stage / _JOURNAL).exists():
+        journal = json.loads((stage / _JOURNAL).read_text(encoding="utf-8"))
+        for name in journal["remove"]:
+            (folder / Path(name).name).unlink(missing_ok=True)
+        for name in journal["add"]:
+            with suppress(FileNotFoundError):
+                (stage / f"{Path(name).name}.part").replace(folder / Path(name).name)
+    shutil.rmtree(stage, ignore_errors=True)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    lock = FileLock(folder / _LOCK)  # the system releases it when its process dies
+    try:
+        lock.acquire(timeout=1)
+    except Timeout:
+        print(f"Waiting for another yure to finish writing to {folder}", file=sys.stderr)
+        lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def recover(folder: Path) -> None:
+    """Before reading a folder of results, finish the renames of a process that died among them."""
+    if (folder / _STAGE / _JOURNAL).exists():
+        with _write_errors(folder), _locked(folder):
+            _settle(folder)
+
+
+def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
+    for name in stage.names:
+        if (folder / name).is_dir():
+            raise OutputError(f"{folder / name}: a folder stands where a result goes. Move it.")
+    earlier = _manifest(folder, kind)["files"]
+    stale = [name for name, stamp in earlier.items() if name not in stage.names and _stamp(folder / name) == stamp]
+    files = {name: _stamp(stage.path(name)) for name in stage.names}
+    stage.write_text(f".yure-{kind}.json", json.dumps({"format_version": 1, "job": job, "files": files}))
+    draft = stage.folder / f"{_JOURNAL}.part"
+    draft.write_text(json.dumps({"add": stage.names, "remove": stale}), encoding="utf-8")
+    draft.replace(stage.folder / _JOURNAL)
+
+
+@contextmanager
+def new_results(path: PathLike, kind: str, job: str | None = None) -> Iterator[Stage]:
+    """Yield a Stage whose files replace the folder's earlier results of this kind when the block ends well.
+
+    An earlier result that has no successor is removed, unless the user has changed it. No other file is touched.
+    """
+    folder = Path(path)
+    if folder.exists() and not folder.is_dir():
+        raise OutputError(f"{folder}: this is a file. Name a folder for the results.")
+    with _write_errors(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with _locked(folder):
+            _settle(folder)
+            stage = Stage(folder / _STAGE)
+            try:
+                stage.folder.mkdir()
+                yield stage
+                _commit(folder, stage, kind, job)
+            finally:
+                with _uninterrupted():
+                    _settle(folder)

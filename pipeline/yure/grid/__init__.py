@@ -1,0 +1,1 @@
+"""The JIS X 0410 mesh and the geometry of the Earth."""

@@ -1,0 +1,106 @@
+"""Maps as xarray Datasets, and back."""
+
+import itertools
+import math
+import uuid
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from yure.errors import InputError
+from yure.grid import tiles
+from yure.maps import coordinates
+from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable, check_format, check_tile_size, own_values
+
+
+def _evaluate(job: list[Callable[[Cells], Values]], cells: Cells) -> Cells:
+    return Cells(cells.split, cells.row, cells.col, job[0](cells))
+
+
+def _sea(variable: Variable, shape: tuple[int, int]) -> np.ndarray:
+    return np.full(variable.shape + shape, variable.nodata)
+
+
+def _land(cells: Cells, name: str, variable: Variable, corner: tuple[int, int], shape: tuple[int, int]) -> np.ndarray:
+    block = _sea(variable, shape)
+    block[..., corner[0] - cells.row, cells.col - corner[1]] = cells.values[name].reshape(*variable.shape, -1)
+    return block
+
+
+def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE) -> xr.Dataset:
+    """A lazy Dataset with a chunk a tile. One task computes all the variables of a land tile."""
+    from dask.highlevelgraph import HighLevelGraph
+    from dask.task_spec import DataNode, Task, TaskRef
+
+    window, size, token = cellmap.window, check_tile_size(tile_size), uuid.uuid4().hex
+    job, tile = f"job-{token}", f"tile-{token}"
+    work: dict[Any, Any] = {job: DataNode(job, [cellmap.compute or own_values])}
+    for place, at in cellmap.tiles(size).items():
+        work[tile, *place] = Task((tile, *place), _evaluate, TaskRef(job), cellmap.cells.take(at))
+    heights, widths = ([min(size, n - start) for start in range(0, n, size)] for n in (window.height, window.width))
+
+    arrays = {}
+    for name, variable in cellmap.variables.items():
+        label, layer = f"{name}-{token}", {}
+        for (i, height), (j, width) in itertools.product(enumerate(heights), enumerate(widths)):
+            key = (label, *[0] * len(variable.axes), i, j)
+            if (tile, i, j) in work:
+                corner = (window.north - i * size, window.west + j * size)
+                layer[key] = Task(key, _land, TaskRef((tile, i, j)), name, variable, corner, (height, width))
+            else:
+                layer[key] = Task(key, _sea, variable, (height, width))
+        graph = HighLevelGraph({tile: work, label: layer}, {tile: set(), label: {tile}})
+        chunks = (*((n,) for n in variable.shape), tuple(heights), tuple(widths))
+        array = da.Array(graph, label, chunks, meta=np.empty((0,) * len(chunks), variable.dtype))
+        dims = (*(axis.name for axis in variable.axes), "lat", "lon")
+        attrs = variable.attrs
+        encoding = {"_FillValue": variable.nodata, "grid_mapping": attrs.pop("grid_mapping"), "zlib": True}
+        arrays[name] = xr.Variable(dims, array, attrs, encoding)
+
+    lon, lat = window.axes
+    axes = {name: (np.array(axis.values, dtype=float), axis.attrs) for name, axis in cellmap.axes.items()}
+    axes |= {"lat": (lat, coordinates.LAT_ATTRS), "lon": (lon, coordinates.LON_ATTRS)}
+    coords = {name: xr.Variable(name, values, attrs, {"_FillValue": None}) for name, (values, attrs) in axes.items()}
+    coords["crs"] = xr.Variable((), np.int32(0), coordinates.crs_attrs(window))
+    return xr.Dataset(arrays, coords, dict(cellmap.attrs))
+
+
+def from_dataset(dataset: xr.Dataset, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
+    """Gather a Dataset's land cells, a strip at a time. Land is where `site_unit` is set."""
+    check_format(dataset.attrs, kind, "the Dataset")
+    if "site_unit" not in dataset or not {"lat", "lon"} <= set(dataset.dims):
+        raise InputError("the Dataset: it needs `site_unit` on `lat` and `lon`, which says where the land is.")
+    if dataset.lat[0] < dataset.lat[-1]:
+        dataset = dataset.isel(lat=slice(None, None, -1))
+    window = coordinates.window_of(dataset.lon.values, dataset.lat.values, "the Dataset")
+    variables, arrays = {}, {}
+    for name in map(str, dataset.data_vars if names is None else names):
+        if name in dataset and {"lat", "lon"} <= set(dataset[name].dims):
+            array = dataset[name].transpose(..., "lat", "lon")
+            axes = tuple(Axis(str(dim), tuple(array[dim].values.tolist())) for dim in array.dims[:-2])
+            variables[name], arrays[name] = Variable.from_attrs(name, array.attrs, axes), array.variable
+    land = (dataset["site_unit"] > 0).transpose("lat", "lon").values
+    if not land.any():
+        raise InputError("the Dataset: it holds no land cell.")
+
+    parts = []
+    for top in range(0, window.height, tiles.TILE):
+        down, across = np.nonzero(land[top : top + tiles.TILE])
+        if len(down):
+            left = int(across.min())
+            strip = (..., slice(top, top + tiles.TILE), slice(left, int(across.max()) + 1))
+            values = {}
+            for name, block in zip(
+                arrays, dask.compute(*(array[strip].data for array in arrays.values())), strict=True
+            ):
+                variable, picked = variables[name], np.asarray(block)[..., down, across - left]
+                picked = np.nan_to_num(picked) if variable.flags else picked
+                shape = (math.prod(variable.shape), -1) if variable.axes else (-1,)
+                values[name] = picked.astype(variable.dtype).reshape(shape)
+            row, col = window.north - top - down, window.west + across
+            parts.append(Cells(window.split, row.astype(np.int32), col.astype(np.int32), values))
+    return CellMap(window, Cells.join(parts), variables, dict(dataset.attrs))

@@ -1,0 +1,138 @@
+"""Running the graph of tile tasks on threads, on processes or on a dask.distributed cluster.
+
+A task gets its cells in the graph and returns its result, so workers need no disk and take no lock.
+"""
+
+import itertools
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from yure.errors import InputError, YureError
+from yure.progress import progress
+
+_BATCH = 96  # tiles in one graph: this bounds the results held in memory
+_PATIENCE = 60  # seconds to wait on a cluster that has no worker
+Graph = dict[Any, Any]
+Executor = Callable[[Graph, list[Any], Callable[[Any], None]], None]
+
+
+@dataclass
+class _Shared:
+    """The function, as data that a cluster sends to each worker once."""
+
+    function: Callable[[Any], Any]
+
+
+def _apply(shared: _Shared, item: Any) -> Any:
+    return shared.function(item)
+
+
+def _locally(get: Callable[..., Any], graph: Graph, keys: list[Any], receive: Callable[[Any], None]) -> None:
+    wanted = set(keys)
+
+    def finished(key: Any, result: Any, *_: Any) -> None:
+        if key in wanted:
+            receive(result)
+
+    get(graph, keys, callbacks=[(None, None, None, finished, None)])
+
+
+def _on_cluster(client: Any, graph: Graph, keys: list[Any], receive: Callable[[Any], None]) -> None:
+    import warnings
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker, wait
+
+    address = client.scheduler.address
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # the ground travels in the graph by design
+            pending = set(client.get(graph, keys, sync=False))
+        alive = time.monotonic()
+        while pending:
+            try:
+                for future in wait(pending, timeout=2, return_when="FIRST_COMPLETED").done:
+                    result = future.result(timeout=2)
+                    pending.remove(future)
+                    receive(result)
+                alive = time.monotonic()
+            except TimeoutError:
+                if client.status == "running" and client.nthreads():
+                    alive = time.monotonic()
+                elif time.monotonic() - alive > _PATIENCE:
+                    raise ClusterError(
+                        f"{address}: no worker for {_PATIENCE} s. Start one with `dask worker`."
+                    ) from None
+    except (KilledWorker, CancelledError, ConnectionError, ImportError) as error:
+        raise ClusterError(
+            f"{address}: the cluster could not finish ({type(error).__name__}: {error}). "
+            "The scheduler and every worker need the same yure as the client."
+        ) from None
+
+
+class ClusterError(YureError):
+    """The cluster is gone, or cannot run yure's tasks."""
+
+
+@dataclass
+class Scheduler:
+    execute: Executor
+    batch: int = _BATCH
+    label: str | None = "tiles"
+
+    def run(
+        self, function: Callable[[Any], Any], items: Iterable[Any], count: int, receive: Callable[[Any], None]
+    ) -> None:
+        """Apply the function to each item, and hand the results to `receive` in the calling thread, in any order."""
+        token, numbered = uuid.uuid4().hex, enumerate(items)
+        with progress(self.label, total=count, unit="tile") as bar:
+
+            def counted(result: Any) -> None:
+                receive(result)
+                bar.update()
+
+            while batch := list(itertools.islice(numbered, self.batch)):
+                shared = f"job-{token}-{batch[0][0]}"
+                tasks = {(f"tile-{token}", number): (_apply, shared, item) for number, item in batch}
+                self.execute({shared: _Shared(function), **tasks}, list(tasks), counted)
+
+
+@contextmanager
+def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
+    """`threads` (the default), `processes`, `synchronous`, or a cluster's address."""
+    if choice in (None, "threads"):
+        from dask.threaded import get
+
+        yield Scheduler(partial(_locally, get))
+    elif choice in ("synchronous", "sync", "single-threaded"):
+        from dask.local import get_sync
+
+        yield Scheduler(partial(_locally, get_sync))
+    elif choice == "processes":
+        from concurrent.futures import ProcessPoolExecutor
+
+        import dask.multiprocessing
+        from dask.system import CPU_COUNT
+
+        with ProcessPoolExecutor(CPU_COUNT, mp_context=dask.multiprocessing.get_context()) as pool:
+            yield Scheduler(
+                partial(_locally, partial(dask.multiprocessing.get, pool=pool, optimize_graph=False, chunksize=1))
+            )
+    elif choice and ":" in choice:
+        from distributed import Client
+
+        try:
+            client = Client(choice, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"scheduler {choice}: no dask scheduler answers ({error}). Check the address.") from None
+        with client:
+            yield Scheduler(partial(_on_cluster, client), max(_BATCH, 8 * sum(client.nthreads().values())))
+    else:
+        raise InputError(
+            f"scheduler {choice!r}: use threads, processes, synchronous or an address such as tcp://host:8786."
+        )

@@ -1,0 +1,1 @@
+"""Meshes and rivers to classes, distances and site units."""

@@ -1,0 +1,28 @@
+"""Mean ratios between the definitions of horizontal motion."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from yure.errors import InputError
+from yure.models.base import Measure, coefficients
+
+HORIZONTAL = ("geometric mean", "larger", "vector")
+
+
+def _over_geometric_mean(measure: Measure, component: str) -> float:
+    table = coefficients("components.csv")
+    if component == "geometric mean" or measure == "intensity":
+        return 0.0
+    if isinstance(measure, str):
+        return float(np.log10(table([measure])[component][0, 0]))
+    return float(np.interp(np.log(measure), np.log(table.periods), np.log10(table(table.periods)[component][:, 0])))
+
+
+def log_ratio(measures: Sequence[Measure], given: str, wanted: str) -> np.ndarray:
+    """What to add to log10 motion in one component to have it in another, (measures, 1)."""
+    if given == wanted:
+        return np.zeros((len(measures), 1))
+    if given not in HORIZONTAL or wanted not in HORIZONTAL:
+        raise InputError(f"{given} motion cannot be converted to {wanted}. Choose a model of horizontal motion.")
+    return np.array([[_over_geometric_mean(m, wanted) - _over_geometric_mean(m, given)] for m in measures])

@@ -1,0 +1,89 @@
+"""Kanno et al. (2006).
+
+focal depth <= 30 km:  log Y = a1 Mw + b1 X - log(X + d1 10^(0.5 Mw)) + c1
+deeper:                log Y = a2 Mw + b2 X - log X + c2
+AVS30 term:            p log AVS30 + q
+north-east correction: (alpha R + beta)(D - 30), with R the distance from the site to the trench
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.resources import csv_rows
+
+_SHALLOW_KM = 30.0
+
+
+class Kanno2006(GroundMotionModel):
+    name = "kanno2006"
+    citation = "Kanno et al. (2006)"
+    table = "kanno_2006.csv"
+    component = "vector"
+    reference_avs30 = 300.0
+    magnitude_cap = 8.2
+    magnitudes, depths, distances = (5.5, 8.2), (0, 180), (0, 450)
+
+    def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        c, mw = self.coefficients(measures), quake.magnitude
+        if quake.depth > _SHALLOW_KM:
+            return (c["a2"] * mw + c["c2"]) + c["b2"] * km - np.log10(km)
+        return (c["a1"] * mw + c["c1"]) + c["b1"] * km - np.log10(km + c["d1"] * 10 ** (0.5 * mw))
+
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        return self.coefficients(measures)["sigma2" if quake.depth > _SHALLOW_KM else "sigma1"]
+
+    def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
+        c = self.coefficients(measures)
+        return c["p"] * np.log10(avs30) + c["q"]
+
+    def distance_floor(self, quake: Earthquake) -> float:
+        # The deep equation does not saturate, and no site can be nearer than 30 km to a focus deeper than that.
+        return _SHALLOW_KM if quake.depth > _SHALLOW_KM else 0.0
+
+
+def _unit_vectors(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    x, y = np.radians(lon), np.radians(lat)
+    return np.stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], axis=-1)
+
+
+@cache
+def _trench() -> np.ndarray:
+    rows = csv_rows(Path(__file__).with_name("japan_trench.csv"))
+    return _unit_vectors(*(np.array([float(row[key]) for row in rows]) for key in ("lon", "lat")))
+
+
+def trench_distance(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+    """Km to the trench axis, on a sphere."""
+    sites, nearest = _unit_vectors(lon, lat), np.full(len(lon), np.inf)
+    for start, end in zip(_trench()[:-1], _trench()[1:], strict=True):
+        along = np.clip(((sites - start) * (end - start)).sum(-1) / np.sum((end - start) ** 2), 0, 1)
+        point = start + along[:, None] * (end - start)
+        nearest = np.minimum(
+            nearest, np.linalg.norm(sites - point / np.linalg.norm(point, axis=-1, keepdims=True), axis=-1)
+        )
+    return 2 * 6371 * np.arcsin(nearest / 2)
+
+
+class Kanno2006NorthEast(Kanno2006):
+    name = "kanno2006-northeast"
+    citation = "Kanno et al. (2006) with the north-east correction"
+
+    def regional_term(
+        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
+    ) -> np.ndarray | None:
+        if quake.depth <= _SHALLOW_KM:
+            return None
+        c = self.coefficients(measures)
+        return (c["alpha"] * trench_distance(lon, lat) + c["beta"]) * (quake.depth - _SHALLOW_KM)
+
+    def remarks(self, quake: Earthquake) -> list[str]:
+        if quake.depth <= _SHALLOW_KM:
+            return ["the north-east correction is for foci deeper than 30 km, and has no effect here"]
+        return ["the north-east correction holds only for Pacific-plate earthquakes and for sites in north-east Japan"]
+
+
+MODELS = (Kanno2006(), Kanno2006NorthEast())

@@ -1,0 +1,1 @@
+"""Ground, a source and models, joined into a lazy map."""

@@ -1,0 +1,105 @@
+"""Shaking maps: lazy, or written to a folder."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from yure.api.batch import run_batch, write_result
+from yure.api.job import Job, Result, ShakeOptions, SourceLike
+from yure.api.opening import MapLike, open_map
+from yure.errors import InputError, warn
+from yure.files.inputs import PathLike
+from yure.maps.scheduler import open_scheduler
+from yure.products.results import checked_formats
+from yure.products.view import Overlay
+from yure.sources import reader
+from yure.sources.source import Source
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack[ShakeOptions]) -> "xr.Dataset":
+    """The median shaking of one earthquake, as a lazy Dataset with a dask chunk a tile.
+
+    surface motion = ground-motion model (magnitude, distance) × site model (site unit, AVS30)
+
+    The Dataset holds sa and pga (cm/s²), pgv (cm/s), intensity (JMA), rrup (km), site_unit and avs30 (m/s), as far as
+    the model gives them. `source` is anything that `read_source` takes or returns. `ground` is a ground file or the
+    Dataset of `build_ground`. Each option is the flag of `yure run` with the same name:
+
+    demo: use the synthetic ground instead of `ground`.
+    model, site_model: a name, or a file from one of the `fit_` functions.
+    periods: seconds. By default, the model's own from 0.1 to 2 s.
+    bbox: west, south, east and north, in degrees.
+    max_distance: km from the rupture.
+    layers: any of "bedrock", "amplification" and "sigma".
+    magnitude_cap: by default the model's own; "none" lifts it.
+    mw, depth, type: replace the source's.
+    stations: files or a table of observations to condition the map on. See `read_stations` for them and for
+        station_table, event and component.
+    tile_size: cells along the side of a tile. It does not change the values.
+    """
+    from yure.maps.datasets import to_dataset
+
+    rupture, job = reader.read_one(source), Job(ground, options)
+    prediction = job.prediction(rupture)
+    cellmap = job.result(prediction, job.reached(prediction)[1]).cellmap
+    warn(*cellmap.warnings)
+    return to_dataset(cellmap, job.tile_size)
+
+
+def run(
+    sources: SourceLike | Iterable[SourceLike],
+    ground: "MapLike | None" = None,
+    *,
+    output: PathLike,
+    formats: Iterable[str] | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[ShakeOptions],
+) -> dict[Path, str]:
+    """Write the maps of one or more earthquakes. The options are those of `shake`.
+
+    `formats` chooses among "nc", "tif", "qgis", "png" and "html"; the default is all. `scheduler` is "threads",
+    "processes", "synchronous" or the address of a dask cluster.
+
+    Several sources write a folder each under `output`, and their envelope. A finished one is skipped, and a bad one
+    is reported by an InputError once all the others are done. Returns each folder with "written" or "skipped".
+    """
+    chosen = checked_formats(formats)
+    specs: list[SourceLike] = [sources] if isinstance(sources, str | os.PathLike | Source) else list(sources)
+    found = [
+        (spec, each) for spec in specs for each in ([spec] if isinstance(spec, Source) else reader.read_each(spec))
+    ]
+    if not found:
+        raise InputError("no source is given. Name a scenario or a rupture file.")
+    if len(found) > 1 and options.get("stations") is not None:
+        raise InputError("stations belong to one earthquake, and several sources are given. Run them one at a time.")
+    if len(found) == 1 and isinstance(found[0][1], InputError):
+        raise found[0][1]
+    job = Job(ground, options)
+    with open_scheduler(scheduler) as workers:
+        if len(found) > 1 or isinstance(found[0][1], InputError):
+            return run_batch(found, job, Path(output), chosen, workers)
+        prediction = job.prediction(found[0][1])
+        result = job.result(prediction, job.reached(prediction)[1], for_report="html" in chosen)
+        warn(*result.cellmap.warnings)
+        write_result(result, Path(output), chosen, workers, job.tile_size)
+    return {Path(output): "written"}
+
+
+def write(
+    dataset: "xr.Dataset", output: PathLike, *, formats: Iterable[str] | None = None, source: SourceLike | None = None
+) -> None:
+    """Write a Dataset from `shake` or `hazard_maps` to a folder, after any changes of your own.
+
+    `source` is drawn on the maps. This holds every land cell in memory; `run` does not.
+    """
+    cellmap = open_map(dataset, None)
+    cellmap.attrs.setdefault("title", "Shaking")
+    chosen = checked_formats(formats) - ({"html"} if "return_period" in cellmap.axes else set())
+    with open_scheduler() as workers:
+        write_result(
+            Result(cellmap, Overlay(None if source is None else reader.read_one(source))), Path(output), chosen, workers
+        )

@@ -1,0 +1,37 @@
+"""Reading and listing earthquake sources."""
+
+from typing import TYPE_CHECKING
+
+from yure.files.inputs import PathLike
+from yure.sources import reader
+from yure.sources.source import Source
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def read_source(
+    source: PathLike, *, mw: float | None = None, depth: float | None = None, type: str | None = None
+) -> Source:
+    """Read a bundled scenario by name, a scenario TOML, a rupture file, or one fault of many as "FILE:CODE".
+
+    `mw`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says. The
+    result has `name`, `magnitude`, `magnitude_scale`, `type`, `hypocentre`, `planes` (n, 4, 3) and `points` (n, 3).
+    Positions are longitude, latitude and depth in km.
+    """
+    return reader.amended(reader.read_one(source), mw, depth, type)
+
+
+def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
+    """A table of the bundled scenarios, or of the faults in a file."""
+    import pandas as pd
+
+    listed = [
+        (str(spec), source) for spec in ([file] if file else reader.bundled()) for source in reader.read_all(spec)
+    ]
+    columns = ["source", "magnitude", "scale", "type", "lon", "lat", "depth", "planes", "points", "name"]
+    rows = [
+        (s.code or spec, s.magnitude, s.magnitude_scale, s.type, *s.focus, len(s.planes), len(s.points), s.name)
+        for spec, s in listed
+    ]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,59 @@
+"""The `yure` command: parse, call, report."""
+
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from yure.cli import assess, evaluate, fitting, maps
+from yure.errors import InputError, YureError, YureWarning
+from yure.version import __version__
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InOrder,
+    commands=[*maps.COMMANDS, *assess.COMMANDS, *evaluate.COMMANDS, fitting.fit],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog="Try it with no data:  yure run chuetsu-oki-2007 --demo -o out",
+)
+@click.version_option(__version__, prog_name="yure")
+def cli() -> None:
+    """Nationwide earthquake shaking maps for Japan."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit 0 on success, 2 for bad input, 1 for any other failure and 130 when interrupted."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # dask already uses every core
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill cleans up as Ctrl-C does
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="replace")
+    others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if issubclass(category, YureWarning):
+            click.echo(f"warning: {message}", err=True)
+        else:
+            others(message, category, *rest, **named)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", YureWarning)
+        warnings.showwarning = show
+        try:
+            cli.main(arguments, "yure", standalone_mode=False)
+        except click.ClickException as error:
+            error.show()
+            sys.exit(error.exit_code)
+        except YureError as error:
+            click.echo(f"error: {error}", err=True)
+            sys.exit(2 if isinstance(error, InputError) else 1)
+        except click.Abort:
+            click.echo("Interrupted. Earlier results are unchanged.", err=True)
+            sys.exit(130)

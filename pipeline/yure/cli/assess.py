@@ -1,0 +1,78 @@
+"""Commands that feed a damage assessment."""
+
+from typing import Any
+
+import click
+
+import yure
+from yure.cli import options
+from yure.cli.options import given
+
+_TABLE = "File to write: .csv, .xlsx, .gpkg, .geojson or .parquet."
+_results = click.argument("results", metavar="DIR")
+
+
+@click.command()
+@_results
+@click.argument("points")
+@options.output("FILE", _TABLE)
+@options.snap
+def sample(**chosen: Any) -> None:
+    """Add the shaking at each of your points to their table.
+
+    DIR holds the results of `yure run`. POINTS is a CSV or xlsx table with lon and lat or mesh codes, or a GIS layer.
+    """
+    counts = yure.sample(**given(chosen)).attrs["counts"]
+    click.echo(
+        f"Wrote {chosen['output']}: {sum(counts.values()):,} points; {counts['inside']:,} in a land cell, "
+        f"{counts['nearest']:,} moved to the nearest, {counts['outside']:,} outside the map and left empty."
+    )
+
+
+@click.command()
+@_results
+@click.argument("polygons")
+@options.output("FILE", _TABLE)
+@click.option("--exposure", metavar="FILE", help="People or buildings: a table by mesh code, or points.")
+@click.option("--exposure-field", metavar="NAME", help="The column to count. Points with none count as one each.")
+@options.snap
+def zones(**chosen: Any) -> None:
+    """Sum up the shaking, and who is exposed to it, by polygon.
+
+    DIR holds the results of `yure run`. POLYGONS is a GIS layer, such as municipalities.
+    """
+    frame = yure.zones(**given(chosen))
+    click.echo(f"Wrote {chosen['output']}: {len(frame):,} polygons.")
+    if totals := frame.attrs.get("exposure"):
+        click.echo(f"\n{frame.attrs['exposure_field']}")
+        for label, count in totals.items():
+            click.echo(f"  {label:<38}{count:>15,.0f}")
+        click.echo(f"  {'total':<38}{sum(totals.values()):>15,.0f}")
+
+
+@click.command()
+@_results
+@click.option(
+    "--to",
+    required=True,
+    type=click.Choice(["csv", "parquet", "gpkg", "geojson", "contours", "shakemap"]),
+    help="The format.",
+)
+@options.output("PATH", "File to write; for shakemap, a folder.")
+@options.bbox
+@click.option("--min-intensity", type=float, metavar="I", help="Only the cells with at least this JMA intensity.")
+def export(**chosen: Any) -> None:
+    """Convert the results in DIR for another tool.
+
+    \b
+    csv            a table by JIS mesh code, for Excel
+    parquet        the same as GeoParquet
+    gpkg, geojson  the same as mesh polygons
+    contours       the area of each JMA class, as .gpkg or .geojson
+    shakemap       grid.xml and uncertainty.xml, for OpenQuake and other loss tools
+    """
+    yure.export(**given(chosen))
+    click.echo(f"Wrote {chosen['output']}.")
+
+
+COMMANDS = [sample, zones, export]

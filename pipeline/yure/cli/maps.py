@@ -1,0 +1,156 @@
+"""Commands that make maps."""
+
+import json
+from collections import Counter
+from typing import Any
+
+import click
+
+import yure
+from yure.cli import options
+from yure.cli.options import Listed, given
+
+
+@click.command()
+@click.argument("name", type=click.Choice(["mesh", "rivers"]))
+@click.option("--mirror", metavar="URL", envvar="YURE_MIRROR", help="A web folder with the same files, to use instead.")
+def fetch(name: str, mirror: str | None) -> None:
+    """Download the national mesh or the rivers into your cache.
+
+    This is the only command that uses the network. YURE_CACHE moves the cache.
+    """
+    from yure.ground.cache import entry
+
+    click.echo(f"{entry(name)['title']}\n{entry(name)['licence']}\n")
+    files = yure.fetch(name, mirror=mirror)
+    click.echo(f"The {name} data is in {files[0].parent}")
+
+
+@click.command()
+@click.argument("meshes", metavar="[MESH]...", nargs=-1)
+@click.option(
+    "-o", "--output", default="japan.nc", metavar="GROUND.nc", help="The ground file to write. Default: japan.nc."
+)
+@click.option(
+    "--rivers", multiple=True, metavar="PATH", help="River lines: a GIS file, zip or folder. May be repeated."
+)
+@click.option("--resolution", type=click.Choice(["1km", "250m"]), help="Default: 1km.")
+@click.option(
+    "--classes", type=click.Choice(["paper", "jshis"]), help="Whose numbers the classes are, if the file does not say."
+)
+@click.option("--class-field", metavar="NAME", help="The column that holds the class.")
+@click.option(
+    "--river-classes", type=Listed(), metavar="C,C,…", help="W05 rivers that count: 1, 2, other, unknown. Default: 1,2."
+)
+@click.option("--datum", type=click.Choice(["world", "tokyo"]), help="Datum of the mesh codes. Default: world.")
+def ground(**chosen: Any) -> None:
+    """Prepare the ground file that every run reads.
+
+    MESH is a J-SHIS mesh (zip, folder, CSV or shapefile), a table of mesh codes and classes, or a class raster or
+    polygon layer. With none, the data from `yure fetch` is used.
+    """
+    from yure.landforms import DESCRIPTIONS
+
+    attrs = yure.build_ground(**given(chosen)).attrs
+    counts = json.loads(attrs["cells_by_unit"])
+    total = sum(counts.values())
+    click.echo(f"Wrote {chosen['output']}: {total:,} land cells. Rivers: {attrs['rivers']}.\n\nunit      cells   share")
+    for unit, count in counts.items():
+        if count:
+            click.echo(f"{unit:<4} {count:>10,} {count / total:>7.1%}  {DESCRIPTIONS[unit]['en']}")
+    fallbacks = len(attrs["warnings"].splitlines())
+    click.echo(f"\nFallbacks used: {f'{fallbacks}, in the warnings above and in the file' if fallbacks else 'none'}.")
+
+
+@click.command()
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@options.folder
+@options.ground
+@options.periods
+@options.bbox
+@options.max_distance("Only the cells this near the rupture.")
+@click.option("--layers", type=Listed(), metavar="L,L,…", help="Extra layers: bedrock, amplification, sigma, or all.")
+@options.model
+@options.site_model
+@options.source
+@options.stations("Observations to condition the map on.")
+@options.station_details
+@options.writing("nc, tif, qgis, png, html")
+def run(**chosen: Any) -> None:
+    """Map the shaking of one or more earthquakes.
+
+    SOURCE is a bundled scenario (see `yure scenarios`), a scenario TOML, a rupture file, or FILE:CODE for one fault in
+    a file of many. Several sources write a folder each and an envelope; finished ones are skipped when run again.
+    """
+    states = yure.run(**given(chosen))
+    if len(states) > 1:
+        tally = ", ".join(f"{count} {state}" for state, count in Counter(states.values()).items())
+        click.echo(f"Folders in {chosen['output']}: {tally}.")
+    folder = list(states)[-1]
+    first = [str(folder / name) for name in ("map.png", "report.html", "shaking.qgs") if (folder / name).exists()]
+    click.echo(f"Results are in {folder}." + (f" Open {', '.join(first)}." if first else ""))
+
+
+@click.command()
+@click.argument("file", required=False)
+def scenarios(file: str | None) -> None:
+    """List the bundled scenarios, or the faults in FILE."""
+    table = yure.scenarios(file)
+    width = max(6, table["source"].str.len().max())
+    click.echo(f"{'source':<{width}}  size    type           lon    lat  depth  geometry      name")
+    for row in table.fillna({"magnitude": 0, "type": "unknown"}).itertuples():
+        size = f"{row.scale} {row.magnitude:.1f}" if row.magnitude else "unknown"
+        count, what = (row.planes, "plane") if row.planes else (row.points, "point")
+        shape = f"{count} {what}{'s' * (count > 1)}"
+        click.echo(
+            f"{row.source:<{width}}  {size:<7} {row.type:<10} {row.lon:>7.2f} {row.lat:>6.2f} {row.depth:>6.1f}  {shape:<13} {row.name}"
+        )
+
+
+@click.command()
+def models() -> None:
+    """List the ground-motion models and the site models."""
+    from yure.models.registry import DEFAULT_MODEL, all_models
+    from yure.shaking.model_files import choose_site_model, site_model_names
+
+    click.echo("Ground-motion models (--model)")
+    for name, model in all_models().items():
+        table = model.coefficients
+        gives = [*(["sa"] if table.periods else []), *(m for m in table.measures if isinstance(m, str))]
+        reference = f"AVS30 {model.reference_avs30:g}" if model.reference_avs30 else "the surface"
+        click.echo(
+            f"  {name:<21}{model.citation}\n{'':<23}{', '.join(gives)}; {model.component}, on {reference}, from {model.magnitude_scale}"
+        )
+    click.echo("\nSite models (--site-model)")
+    for name in site_model_names():
+        click.echo(f"  {name:<21}{choose_site_model(name, all_models()[DEFAULT_MODEL]).citation}")
+
+
+@click.command()
+@click.argument("seismicity", metavar="MODEL.toml")
+@options.folder
+@options.ground
+@options.periods
+@options.bbox
+@options.max_distance("Only the sources this near a site. Default: the file's, or 200.")
+@options.model
+@options.site_model
+@click.option("--return-periods", type=Listed(float), metavar="Y,Y,…", help="In years. Default: the file's, or 75,475.")
+@click.option("--sigma", type=float, metavar="LOG10", help="Scatter. Default: the file's, or the model's own.")
+@click.option("--truncation", type=float, metavar="N", help="Cut the scatter at ±N sigma. Default: the file's, or 3.")
+@click.option(
+    "--min-magnitude", type=float, metavar="M", help="On each source's own scale. Default: the file's, or 5.5."
+)
+@click.option("--sites", metavar="FILE", help="Table of name, lon and lat for curves, besides the file's own sites.")
+@click.option("--sites-only", is_flag=True, help="Write the curves and no maps.")
+@options.writing("nc, tif, qgis, png")
+def hazard(**chosen: Any) -> None:
+    """Map the shaking to expect in a return period, from a seismicity model.
+
+    MODEL.toml lists faults, zones and catalogues; docs/hazard.md describes it. `example` is a small bundled one.
+    """
+    yure.run_hazard(**given(chosen))
+    click.echo(f"Results are in {chosen['output']}.")
+
+
+COMMANDS = [fetch, ground, run, scenarios, models, hazard]

@@ -1,0 +1,114 @@
+"""Options that several commands share, so that they are spelled and explained alike."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Any], Any]
+
+
+class Listed(click.ParamType):
+    """Values with commas between them."""
+
+    name = "list"
+
+    def __init__(self, kind: Callable[[str], Any] = str, count: int | None = None) -> None:
+        self.kind, self.count = kind, count
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[Any, ...]:
+        if isinstance(value, tuple):
+            return value
+        try:
+            items = tuple(self.kind(item.strip()) for item in value.replace("，", ",").split(",") if item.strip())
+        except ValueError:
+            self.fail(f"{value!r} is not a list of numbers with commas between them.", param, ctx)
+        if not items or (self.count and len(items) != self.count):
+            self.fail(f"{value!r} should be {self.count or 'one or more'} values with commas between them.", param, ctx)
+        return items
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Only what the user set, so that every default lives in the Python API."""
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def output(metavar: str, text: str) -> Decorator:
+    return click.option("-o", "--output", required=True, metavar=metavar, help=text)
+
+
+folder = output("DIR", "Folder for the results.")
+ground = together(
+    click.option("--ground", metavar="GROUND.nc", help="Ground file from `yure ground`."),
+    click.option("--demo", is_flag=True, help="Use a synthetic ground instead."),
+)
+periods = click.option("--periods", type=Listed(float), metavar="T,T,…", help="Spectral periods in seconds.")
+bbox = click.option("--bbox", type=Listed(float, 4), metavar="W,S,E,N", help="Only the cells in this box, in degrees.")
+model = together(
+    click.option("--model", metavar="NAME|FILE", help="Ground-motion model; see `yure models`. Default: kanno2006."),
+    click.option(
+        "--magnitude-cap", metavar="M|none", help="Greatest magnitude given to the model. Default: the model's own."
+    ),
+)
+site_model = click.option(
+    "--site-model", metavar="NAME|FILE", help="Site model; see `yure models`. Default: senna2009, where it applies."
+)
+mw = click.option("--mw", type=float, metavar="M", help="Moment magnitude, in place of the source's.")
+source = together(
+    mw,
+    click.option("--depth", type=float, metavar="KM", help="Focal depth, in place of the source's."),
+    click.option(
+        "--type",
+        type=click.Choice(["crustal", "interface", "intraslab"]),
+        help="Earthquake type, in place of the source's.",
+    ),
+)
+station_table = click.option(
+    "--station-table", metavar="FILE", help="Positions of JMA's stations. Default: code_p.dat beside the file."
+)
+event = click.option(
+    "--event", metavar="TIME", help="Earthquake in a JMA bulletin, by its time in Japan: 2007-07-16T10:13."
+)
+component = click.option(
+    "--component",
+    type=click.Choice(["geometric-mean", "larger", "vector", "vertical"]),
+    help="Component of a station CSV that does not say. Default: geometric-mean, or larger for OpenQuake's.",
+)
+station_details = together(station_table, event, component)
+snap = click.option(
+    "--snap", type=float, metavar="KM", help="Reach from a point off the land to a land cell's centre. Default: 2."
+)
+
+
+def max_distance(text: str) -> Decorator:
+    return click.option("--max-distance", type=float, metavar="KM", help=text)
+
+
+def stations(text: str, *, required: bool = False) -> Decorator:
+    return click.option("--stations", multiple=True, required=required, metavar="FILE", help=f"{text} May be repeated.")
+
+
+def writing(formats: str) -> Decorator:
+    return together(
+        click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all."),
+        click.option(
+            "--scheduler",
+            metavar="ADDRESS",
+            help="A dask cluster (tcp://…), threads, processes or synchronous. Default: threads.",
+        ),
+        click.option(
+            "--tile-size",
+            type=int,
+            metavar="CELLS",
+            help="Side of a tile; it does not change the values. Default: 128.",
+        ),
+    )

@@ -1,0 +1,1 @@
+"""What users open: GeoTIFF, NetCDF, QGIS projects, pictures, reports, tables and exports."""

@@ -1,0 +1,38 @@
+"""Small vector layers, written without loading a GIS library."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from yure.sources.source import Source
+
+Feature = tuple[dict[str, Any], dict[str, Any]]  # geometry and properties
+
+
+def collection(features: Iterable[Feature], note: str = "") -> str:
+    content = [{"type": "Feature", "properties": properties, "geometry": shape} for shape, properties in features]
+    return (
+        json.dumps({"type": "FeatureCollection", "description": note, "features": content}, ensure_ascii=False) + "\n"
+    )
+
+
+def point(lon: float, lat: float) -> dict[str, Any]:
+    return {"type": "Point", "coordinates": [round(float(lon), 5), round(float(lat), 5)]}
+
+
+def rupture_features(source: Source) -> tuple[str, list[Feature]]:
+    """The kind of geometry, and the rupture as seen from above: a polygon a plane, or else its points."""
+    about = {"name": source.name, "magnitude": source.magnitude, "scale": source.magnitude_scale}
+    features: list[Feature] = []
+    for plane in source.planes.round(5):
+        ring = plane[[0, 3, 2, 1, 0], :2]
+        depths = {"top_km": round(plane[:, 2].min(), 2), "bottom_km": round(plane[:, 2].max(), 2)}
+        features.append(({"type": "Polygon", "coordinates": [ring.tolist()]}, about | depths))
+    if features:
+        return "Polygon", features
+    depths = {"top_km": float(source.points[:, 2].min()), "bottom_km": float(source.points[:, 2].max())}
+    return "Point", [
+        ({"type": "MultiPoint", "coordinates": np.round(source.points[:, :2], 5).tolist()}, about | depths)
+    ]

@@ -1,0 +1,47 @@
+"""Squeezing a map into a web page.
+
+Each layer becomes whole numbers of a small step, as differences between neighbouring cells, deflated. Spectra would be
+too many layers, so they are stored as a mean for each site unit plus the few principal components that keep every
+value within half a per cent.
+"""
+
+import base64
+import zlib
+from typing import Any
+
+import numpy as np
+
+LOG_STEP = 0.002  # of log10: rounding to it changes a value by 0.23 % at most
+_TOLERANCE = 0.002
+_LEAST_LOG = -4.0
+
+
+def integers(values: np.ndarray) -> str:
+    """Differences, with the sign in the lowest bit, a byte plane after another."""
+    steps = np.diff(values.astype(np.int32), prepend=np.int32(0))
+    planes = ((steps << 1) ^ (steps >> 31)).astype("<u4").view(np.uint8).reshape(-1, 4).T
+    packer = zlib.compressobj(1, zlib.DEFLATED, strategy=zlib.Z_RLE)
+    return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
+
+
+def log10(values: np.ndarray) -> np.ndarray:
+    return np.log10(np.maximum(values, np.float32(10**_LEAST_LOG)))
+
+
+def spectra(logs: np.ndarray, unit: np.ndarray | None) -> dict[str, Any]:
+    """Log10 values (periods, cells) as `means[unit] + basis · scores`. With no units, there is one mean."""
+    group = np.zeros(logs.shape[1], np.intp) if unit is None else unit.astype(np.intp)
+    means = np.array([np.bincount(group, row) for row in logs]) / np.maximum(np.bincount(group), 1)
+    rest = logs - means.astype(np.float32)[:, group]
+    sample = rest[:, :: rest.shape[1] // 20_000 + 1].astype(float)
+    basis = np.linalg.eigh(sample @ sample.T)[1].T[::-1].astype(np.float32)
+    kept, scores = [], []
+    for vector in basis:
+        if max(rest.max(), -rest.min()) <= _TOLERANCE:
+            break
+        step = np.float32(_TOLERANCE / 2 / abs(vector).max())
+        whole = np.round(vector @ rest / step)
+        rest -= np.outer(vector * step, whole)
+        kept.append((vector * step).tolist())
+        scores.append(integers(whole))
+    return {"means": means.round(5).tolist(), "basis": kept, "scores": scores}

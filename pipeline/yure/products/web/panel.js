@@ -1,0 +1,115 @@
+// The controls and the side panel. Text goes in only through textContent, so that it stays text.
+let language = navigator.language.startsWith("ja") ? "ja" : "en";
+const words = () => content.words[language];
+const translated = (value) => (Object.hasOwn(words().values ?? {}, value) ? words().values[value] : value);
+
+function element(tag, ...children) {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+const fillTable = (id, pairs) => byId(id).replaceChildren(...pairs.map(([a, b]) => element("tr", element("th", a), element("td", b))));
+const fillList = (id, lines) => byId(id).replaceChildren(...lines.map((line) => element("li", line)));
+const classLabel = (layer, index) => (layer.name === "site_unit" ? content.units[index][language] : translated(layer.legend.labels[index]));
+
+function shape(tag, attributes, text = "") {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.textContent = text;
+  byId("spectra").append(made);
+  return made;
+}
+
+function drawSpectra(cell) {
+  const curves = [["sa", "surface", "#c4001d"], ["bedrock_sa", "bedrock", "#2166ac"]]
+    .filter(([name]) => layers[name])
+    .map(([name, word, colour]) => ({ name, word, colour, values: content.periods.map((_, at) => valueOf(layers[name], cell, at)) }));
+  const most = Math.max(...curves.flatMap((curve) => curve.values)), power = 10 ** Math.floor(Math.log10(most / 4));
+  const tick = power * [1, 2, 5, 10].find((step) => step * power * 5 >= most), top = Math.ceil(most / tick) * tick;
+  const first = Math.log(content.periods[0]) - 0.1, last = Math.log(content.periods.at(-1)) + 0.1;
+  const x = (period) => 46 + (324 * (Math.log(period) - first)) / (last - first), y = (value) => 192 - (164 * value) / top;
+  for (let level = 0; level <= top * 1.001; level += tick) {
+    shape("path", { d: `M46 ${y(level)}H370`, stroke: "#dde2e6" });
+    shape("text", { x: 41, y: y(level) + 4, "text-anchor": "end" }, +level.toPrecision(3));
+  }
+  const marks = content.periods.length < 6 ? content.periods : [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10];
+  for (const period of marks.filter((mark) => x(mark) > 45 && x(mark) < 371)) shape("text", { x: x(period), y: 207, "text-anchor": "middle" }, period);
+  shape("text", { x: 208, y: 224, "text-anchor": "middle" }, words().periodAxis);
+  shape("text", { x: 4, y: 15 }, "cm/s²");
+  curves.forEach(({ name, word, colour, values }, number) => {
+    const points = values.map((value, at) => [x(content.periods[at]), y(value)]);
+    shape("polyline", { points: points.join(" "), fill: "none", stroke: colour, "stroke-width": 2 });
+    points.forEach(([cx, cy], at) => {
+      const dot = shape("circle", { cx, cy, r: 2.6, fill: colour, class: name, "data-value": values[at] });
+      dot.append(shape("title", {}, `${content.periods[at]} s: ${+values[at].toPrecision(3)} cm/s²`));
+    });
+    shape("path", { d: `M${170 + 100 * number} 11h18`, stroke: colour, "stroke-width": 2 });
+    shape("text", { x: 193 + 100 * number, y: 15 }, words()[word]);
+  });
+}
+
+function describe(layer, cell) {
+  const value = valueOf(layer, cell);
+  if (!layer.legend.edges) return classLabel(layer, value - 1);
+  if (layer.name === "intensity") return `${value.toFixed(2)} (${classLabel(layer, classOf(layer, value))})`;
+  return `${+value.toPrecision(3)} ${layer.unit}`;
+}
+
+function showCell() {
+  const found = selected !== null && selected >= 0;
+  byId("hint").textContent = found ? "" : selected === null ? words().hint : words().sea;
+  byId("spectra").replaceChildren();
+  byId("spectra").style.display = found && layers.sa ? "" : "none";
+  if (!found) return fillTable("cell", []);
+  const lon = 100 + (cols[selected] + 0.5) / perLon, lat = (rows[selected] + 0.5) / perLat;
+  fillTable("cell", [
+    [words().mesh, meshCode(selected)],
+    [words().position, `${lat.toFixed(4)}°N ${lon.toFixed(4)}°E`],
+    ...content.layers.filter((layer) => !layer.spectra).map((layer) => [words().layers[layer.name], describe(layer, selected)]),
+  ]);
+  if (layers.sa) drawSpectra(selected);
+}
+
+function showLayer() {
+  const layer = layers[byId("layer").value];
+  byId("period-choice").hidden = !layer.spectra;
+  const entries = layer.legend.colours.map((colour, index) => {
+    const swatch = element("i");
+    swatch.style.background = colour;
+    return element("div", swatch, classLabel(layer, index));
+  });
+  const heading = element("b", words().layers[layer.name] + (layer.unit ? ` (${layer.unit})` : ""));
+  byId("legend").replaceChildren(heading, ...(layer.legend.edges ? entries.reverse() : entries));
+  colourCells(layer, byId("period").selectedIndex);
+}
+
+function showAll() {
+  document.documentElement.lang = language;
+  for (const place of document.querySelectorAll("[data-word]")) place.textContent = words()[place.dataset.word];
+  for (const option of byId("layer").options) option.textContent = words().layers[option.value];
+  fillTable("facts", Object.entries(content.facts).map(([key, value]) => [words().facts[key], translated(value)]));
+  fillList("warnings", content.warnings.length ? content.warnings : [words().none]);
+  showLayer();
+  showCell();
+}
+
+byId("title").textContent = content.title;
+byId("synthetic").hidden = !content.synthetic;
+byId("thinned").hidden = !content.thinned;
+byId("layer").append(...content.layers.map((layer) => new Option("", layer.name)));
+byId("period").append(...content.periods.map((period) => new Option(`${period} s`, period, false, period === 1)));
+byId("layer").onchange = byId("period").onchange = showLayer;
+byId("language").onclick = () => {
+  language = language === "en" ? "ja" : "en";
+  showAll();
+};
+canvas.onclick = (event) => {
+  if (dragged > 4) return;
+  selected = cellAt(...toDegrees(event.offsetX, event.offsetY));
+  showCell();
+  redraw();
+};
+fillList("credits", content.credits);
+showAll();
+resetView();
+document.body.dataset.ready = "true";

@@ -69,7 +69,7 @@ def validate(**chosen: Any) -> None:
 )
 @options.station_details
 def source_area(**chosen: Any) -> None:
-    """Estimate a great earthquake's source area from intensity reports.
+    """Estimate a source area from intensity reports.
 
     Writes GIS layers, a picture, and source.toml for `yure run`.
     """

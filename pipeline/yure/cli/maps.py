@@ -145,7 +145,7 @@ def models() -> None:
 @click.option("--sites-only", is_flag=True, help="Write the curves and no maps.")
 @options.writing("nc, tif, qgis, png")
 def hazard(**chosen: Any) -> None:
-    """Map the shaking to expect in a return period, from a seismicity model.
+    """Map the shaking to expect in a return period.
 
     MODEL.toml lists faults, zones and catalogues; docs/hazard.md describes it. `example` is a small bundled one.
     """

@@ -23,7 +23,7 @@ from yure.products.markup import printable
 from yure.resources import LAYERS
 from yure.sources.source import Source
 
-SEA, LAND = "#dce6ee", "#c9c9c9"
+SEA, LAND = "#d3e3f0", "#b8b8b8"
 _SIZE, _DPI = (9.0, 7.6), 150
 _FRAME = (0.065, 0.085, 0.70, 0.815)  # left, bottom, width and height, as shares of the figure
 _SHAPE = _FRAME[2] * _SIZE[0] / (_FRAME[3] * _SIZE[1])

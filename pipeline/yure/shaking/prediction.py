@@ -1,6 +1,8 @@
 """The median motion of one earthquake at any sites."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from yure.shaking.equations import Equations
 from yure.sources.distance import Surface
 from yure.sources.source import Source
 
-_FAR_KM = 300.0
+_FAR_KM, _OFF_FAULT_KM = 300.0, 30.0
 
 
 def likely_type(magnitude: float, depth: float) -> str:
@@ -43,6 +45,10 @@ class Prediction:
                 f"the source gives no focal depth, so the rupture's centre at {depth:.1f} km is used (--depth)"
             )
 
+        gap = float(self.surface.distance(geodesy.to_xyz(*self.focus)[None])[0])
+        if source.hypocentre and not source.code and len(source.planes) and gap > _OFF_FAULT_KM:
+            self.notes.append(f"the hypocentre is {gap:,.0f} km from the rupture; check both positions")
+
         converts = source.magnitude_scale != model.magnitude_scale
         kind = source.type or likely_type(source.magnitude, depth)
         if source.type is None and (model.uses_type or converts):
@@ -62,6 +68,12 @@ class Prediction:
         if floor := model.distance_floor(self.quake):
             self.caps.append(f"distances under {floor:g} km are taken as {floor:g} km")
         self.notes += equations.range_warnings([self.quake.magnitude], [depth]) + model.remarks(self.quake)
+
+    def with_equations(self, **changes: Any) -> "Prediction":
+        """The same earthquake with other periods or another site model."""
+        other = copy.copy(self)
+        other.equations = replace(self.equations, **changes)
+        return other
 
     def model_distance(self, xyz: np.ndarray, rrup: np.ndarray) -> np.ndarray:
         """The distance that the model was fitted with."""

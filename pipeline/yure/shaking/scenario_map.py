@@ -25,7 +25,9 @@ class Correction(Protocol):
 
     observes_intensity: bool
 
-    def at(self, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def at(
+        self, lon: np.ndarray, lat: np.ndarray, unit: np.ndarray, avs30: np.ndarray, amplification: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The shift of the log10 median, and the standard deviation, each (measures, sites)."""
 
 
@@ -85,7 +87,7 @@ class _Task:
         surface = equations.with_intensity(motion.bedrock + motion.amplification)
         sigma = equations.sigma(self.prediction.quake)
         if self.correction:
-            shift, sigma = self.correction.at(lon, lat)
+            shift, sigma = self.correction.at(lon, lat, given["site_unit"], given["avs30"], motion.amplification)
             surface += shift
             motion.bedrock += shift[: len(motion.bedrock)]  # so that sa stays bedrock times amplification
             if equations.derives_intensity and not self.correction.observes_intensity:
@@ -138,8 +140,8 @@ def within_reach(cells: Cells, prediction: Prediction, km: float) -> tuple[np.nd
 
 
 def sample_of(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
-    """A few thousand centres, spread over the map."""
-    step = len(cells) // 4000 + 1
+    """Some centres, spread over the map."""
+    step = len(cells) // 1500 + 1
     return mesh.centres(cells.row[::step], cells.col[::step], cells.split)
 
 

@@ -15,9 +15,9 @@ from yure.grid import geodesy
 from yure.sources import geometry
 from yure.sources.source import Source
 
-_GROUP_KM = (128.0, 32.0, 8.0, 4.0)
+_GROUP_KM = (128.0, 32.0, 8.0, 4.0, 2.0)
 _FEW = 2.5  # elements a site: below this, more grouping costs more than it saves
-_MOST_PAIRS = 2_000_000
+_MOST_PAIRS = 400_000
 
 
 def _norm(vectors: np.ndarray) -> np.ndarray:
@@ -81,7 +81,7 @@ def _nearest(elements: _Points, sites: np.ndarray) -> np.ndarray:
     total = sites.shape[1]
     candidates = np.arange(elements.origin.shape[1])
     counts, group = np.array([len(candidates)]), np.zeros(total, dtype=np.intp)
-    finest = np.floor(sites / _GROUP_KM[-1]).astype(np.int64) + 4096
+    finest = np.floor(sites / _GROUP_KM[-1]).astype(np.int64) + 8192
     for size in _GROUP_KM:
         if counts[group].sum() <= _FEW * total:
             break

@@ -1,0 +1,176 @@
+"""Working with observations."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Unpack
+
+import pandas as pd
+
+from yure.api import job
+from yure.api.job import ModelOptions, SourceLike, SourceOptions, StationOptions, StationsLike
+from yure.api.opening import MapLike, open_ground
+from yure.errors import InputError, warn
+from yure.files import atomic
+from yure.files.inputs import PathLike, as_paths
+from yure.models.base import GroundMotionModel
+from yure.models.site import SiteModel
+from yure.observations import stations as station_files
+from yure.observations.residuals import observed_periods, on_ground
+from yure.shaking import model_files, scenario_map
+from yure.sources import reader
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+_COMPARED = ("senna2009", "avs30", "none", "calibrated", "senna2009-undivided")
+
+
+class _ValidateOptions(ModelOptions, SourceOptions, StationOptions, total=False):
+    pass
+
+
+def station_frame(stations: StationsLike, options: StationOptions) -> pd.DataFrame:
+    if isinstance(stations, pd.DataFrame):
+        frame = pd.DataFrame(stations).drop(columns="geometry", errors="ignore")
+        return station_files.finished(frame, "the station table", list(stations.attrs.get("notes", [])))
+    return station_files.read(
+        as_paths(stations), options.get("station_table"), options.get("event"), options.get("component")
+    )
+
+
+def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
+    import geopandas as gpd
+
+    points = gpd.GeoDataFrame(frame, geometry=gpd.points_from_xy(frame["lon"], frame["lat"]), crs="EPSG:6668")
+    points.attrs = frame.attrs
+    return points
+
+
+def read_stations(files: PathLike | Iterable[PathLike], **options: Unpack[StationOptions]) -> "gpd.GeoDataFrame":
+    """Read observations in any format into one table, with a row a station.
+
+    The columns are station, lon and lat, and any of pga and sa(T) in cm/s² and pgv in cm/s (all as the geometric mean
+    of the horizontals), pga_vertical, intensity, class_only and time. Flagged values are empty.
+
+    station_table: JMA's code_p.dat, for bulletins and telegrams; by default the one beside the file.
+    event: the time in Japan of one earthquake in a bulletin or among records, such as "2007-07-16T10:13".
+    component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
+    """
+    job.check_keywords(options, StationOptions)
+    frame = station_frame(files, options)
+    warn(*frame.attrs["notes"])
+    return _with_points(frame)
+
+
+def _site_models(choices: Iterable[PathLike] | None, model: GroundMotionModel) -> list[SiteModel]:
+    chosen = {}
+    for choice in _COMPARED if choices is None else choices:
+        try:
+            site_model = model_files.choose_site_model(choice, model)
+            chosen[site_model.name] = site_model
+        except InputError:
+            if choices is not None:
+                raise
+    return list(chosen.values())
+
+
+def validate(
+    source: SourceLike,
+    stations: StationsLike,
+    ground: "MapLike | None" = None,
+    output: PathLike | None = None,
+    *,
+    site_models: Iterable[PathLike] | None = None,
+    max_distance: float = 200.0,
+    **options: Unpack[_ValidateOptions],
+) -> pd.DataFrame:
+    """Compare the map of one earthquake with its stations, for each site model. The options are those of `shake`.
+
+    Returns the count, bias, standard deviation and RMS of log10(observed / predicted) by site model and measure;
+    for intensity, of the plain difference. `output` gets every table as CSV, and validation.html.
+    """
+    from yure.observations import validation
+
+    job.check_keywords(options, _ValidateOptions)
+    reach, compared = (
+        job.checked_reach(max_distance),
+        _site_models(site_models, model_files.choose_model(options.get("model"))),
+    )
+    prediction = job.prediction_for(reader.read_one(source), job.equations_for(options, "none"), options)
+    cellmap, inputs = open_ground(ground, options.get("demo", False))
+    sited = on_ground(station_frame(stations, options), cellmap.cells)
+    periods = (
+        observed_periods(sited.frame, prediction) if options.get("periods") is None else prediction.equations.periods
+    )
+    prediction = prediction.with_equations(periods=periods, site_model=compared[0])
+    rows = validation.station_rows(prediction, sited, compared, reach)
+    notes = [*prediction.notes, *sited.notes]
+    notes += [
+        f"calibrated was {each.citation}, and flatters those"
+        for each in compared
+        if each.name == "calibrated" and output
+    ]
+    attrs = scenario_map.derived_attrs("validation", prediction.source.name, cellmap, inputs, notes) | prediction.attrs
+    warn(*str(attrs["warnings"]).splitlines())
+    summary = validation.statistics(rows)
+    if output is not None:
+        from yure.products.tables import write_csv
+        from yure.products.validation_report import validation_page
+
+        tables = {
+            "summary": summary,
+            "residuals": rows,
+            "by_distance": validation.by_distance(rows),
+            "by_class": validation.by_class(rows),
+        }
+        tables |= {"wilcoxon": validation.wilcoxon(rows), "left_out": validation.left_out(prediction, sited, reach)}
+        with atomic.new_results(output, "validation") as stage:
+            for name, frame in tables.items():
+                write_csv(stage.path(f"{name}.csv"), frame.round(5))
+            stage.write_text("validation.html", validation_page(attrs, tables, reach))
+    return summary
+
+
+def source_area(
+    stations: StationsLike,
+    plates: PathLike | Iterable[PathLike],
+    ground: "MapLike | None" = None,
+    output: PathLike | None = None,
+    *,
+    mw: float = 8.0,
+    intensity: float = 4.5,
+    min_stations: int = 10,
+    max_ratio: float = 0.2,
+    depths: tuple[float, float] = (5.0, 80.0),
+    spacing: float = 0.1,
+    stray_distance: float = 50.0,
+    time_step: float = 20.0,
+    demo: bool = False,
+    **options: Unpack[StationOptions],
+) -> "gpd.GeoDataFrame":
+    """Estimate the source area of a great earthquake from intensities, by the method of Ueno, Katsumata and Yokota.
+
+    Returns each plate point that has `min_stations` near it: lon, lat, depth (km), stations, against, ratio, in_area
+    and stray. `output` gets GIS layers, pictures and source.toml. If the reports show no such earthquake, this raises
+    an InputError. docs/source-area.md explains the thresholds.
+    """
+    from yure.observations import source_area as method
+    from yure.observations.plates import read_plates
+    from yure.products.source_area import write_source_area
+
+    job.check_keywords(options, StationOptions)
+    if not 0.01 <= spacing <= 1:
+        raise InputError(f"--spacing {spacing:g}: it must be from 0.01 to 1 degree.")
+    limits = method.Thresholds(mw, intensity, min_stations, max_ratio, stray_distance)
+    cellmap, inputs = open_ground(ground, demo)
+    sited = on_ground(station_frame(stations, options), cellmap.cells, latest=False)
+    plate, reports = read_plates(as_paths(plates), spacing, depths), method.reports(sited)
+    points = method.estimate(method.strongest(reports), plate, limits)
+    attrs = scenario_map.derived_attrs("source_area", "Source area from intensities", cellmap, inputs, sited.notes)
+    warn(*str(attrs["warnings"]).splitlines())
+    if output is not None:
+        steps = method.over_time(reports, plate, limits, time_step)
+        with atomic.new_results(output, "source-area") as stage:
+            write_source_area(
+                stage, points, steps, reports, attrs | {"magnitude": mw, "depth": method.DEPTH, "spacing": spacing}
+            )
+    return _with_points(points)

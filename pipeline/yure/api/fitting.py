@@ -1,0 +1,289 @@
+"""Fitting models to the user's data. Each function returns its tables by name, and can write a model file."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from yure.api.job import SourceLike, StationsLike, equations_for
+from yure.api.opening import MapLike, open_ground
+from yure.errors import InputError, warn
+from yure.files.atomic import new_file
+from yure.files.inputs import PathLike, as_paths, one_file
+from yure.landforms import UNITS
+from yure.models import site
+from yure.models.base import Measure
+from yure.models.periods import label
+from yure.observations import stations as station_files
+from yure.observations import table
+from yure.observations.fitting import attenuation, classes, magnitude, microtremor, sites
+from yure.observations.fitting import records as record_files
+from yure.observations.residuals import Sited, on_ground, residuals
+from yure.products.tables import check_suffix, write_frame
+from yure.shaking import model_files
+from yure.shaking.equations import Equations
+from yure.shaking.prediction import Prediction
+from yure.shaking.scenario_map import GROUND_INPUTS
+from yure.sources import reader
+
+Earthquakes = Iterable[tuple[SourceLike, StationsLike]]
+Tables = dict[str, pd.DataFrame]
+_DISTANCES = ("river_distance", "upland_distance", "natural_distance")
+_SITE_PERIODS = (0.1, 0.3, 1.0, 3.0)
+_SCORED_KM = 200.0
+
+
+def _saved(output: PathLike | None, content: model_files.ModelFile, tables: Tables) -> Tables:
+    check_suffix(output, (".toml",))
+    if output is not None:
+        with new_file(output) as part:
+            part.write_text(model_files.to_toml(content), encoding="utf-8")
+            for name, frame in tables.items():
+                write_frame(Path(output).with_suffix(f".{name}.csv"), frame)
+    return tables
+
+
+def _events(
+    earthquakes: Earthquakes,
+    ground: "MapLike | None",
+    demo: bool,
+    equations: Equations,
+    component: str | None,
+    extra: tuple[str, ...] = (),
+) -> list[tuple[Prediction, Sited]]:
+    """Station files may be FILE@TIME, which picks an earthquake from a JMA bulletin."""
+    from yure.api.evaluate import station_frame
+
+    pairs = list(earthquakes)
+    if not pairs:
+        raise InputError("no data is given. Use --earthquake SOURCE STATIONS, once for each earthquake.")
+    cellmap, _ = open_ground(ground, demo, (*GROUND_INPUTS, *extra))
+    warn(*cellmap.warnings * cellmap.synthetic)
+    events = []
+    for source, stations in pairs:
+        event = None
+        if isinstance(stations, str) and "@" in stations and not Path(stations).exists():
+            stations, _, event = stations.rpartition("@")
+        prediction = Prediction(reader.read_one(source), equations)
+        warn(*(f"{prediction.source.name}: {note}" for note in prediction.notes))
+        events.append(
+            (prediction, on_ground(station_frame(stations, {"event": event, "component": component}), cellmap.cells))
+        )
+    return events
+
+
+def _names(events: list[tuple[Prediction, Sited]], demo: bool) -> str:
+    return "; ".join(prediction.source.name for prediction, _ in events) + " (synthetic ground)" * demo
+
+
+def _span(values: pd.Series) -> tuple[float, float]:
+    return round(float(values.min()), 2), round(float(values.max()), 2)
+
+
+def fit_attenuation(
+    records: PathLike | Iterable[PathLike],
+    output: PathLike | None = None,
+    *,
+    measure: str = "pga",
+    min_magnitude: float | None = None,
+    max_distance: float | None = None,
+    station_table: PathLike | None = None,
+    component: str | None = None,
+) -> Tables:
+    """Fit log Y = a log X + b M + c in two stages and pooled, with X the hypocentral distance in km.
+
+    `records` are JMA bulletins, or tables with event, mj or mw, distance and the measure. Returns "regressions" and
+    "earthquakes". The model file holds the two-stage fit.
+    """
+    if (parsed := table.parse_measure(measure)) is None:
+        raise InputError(f"measure {measure!r}: choose pga, pgv, intensity or sa(T).")
+    given, paths = station_files.checked_component(component), as_paths(records)
+    frame = record_files.read_records(paths, station_table, given, min_magnitude)
+    frame["log_y"] = table.observed_logs(frame, [parsed[0]], given or table.COMPONENT)[0]
+    frame = frame[frame["log_y"].notna() & (frame["distance"] <= (max_distance or np.inf))]
+    if frame.empty:
+        raise InputError(f"the records hold no {measure}. Choose another --measure.")
+    fits, events = attenuation.regressions(frame)
+    best = fits.iloc[0]
+    content = model_files.AttenuationFile(
+        fitted_on=f"{len(frame):,} records of {best['earthquakes']} earthquakes ({', '.join(path.name for path in paths)})",
+        measure=parsed[0],  # type: ignore[arg-type]
+        component=given or table.COMPONENT,  # type: ignore[arg-type]
+        magnitude_scale=frame["scale"].iloc[0],
+        **{key: float(best[key]) for key in ("a", "b", "c", "sigma")},
+        magnitudes=_span(frame["magnitude"]),
+        depths=_span(frame["depth"]) if "depth" in frame else (0.0, 700.0),
+        distances=_span(frame["distance"]),
+    )
+    return _saved(output, content, {"regressions": fits, "earthquakes": events})
+
+
+def _magnitude_records(events: list[tuple[Prediction, Sited]]) -> pd.DataFrame:
+    frames = []
+    for number, (prediction, stations) in enumerate(events, start=1):
+        found, quake = residuals(prediction, stations), prediction.quake
+        bedrock = found.observed[:2] - prediction.equations.amplification(
+            stations.ground["site_unit"], stations.ground["avs30"]
+        )
+        about = {
+            "event": f"{number} {prediction.source.name}",
+            "mw": quake.magnitude,
+            "depth": quake.depth,
+            "type": quake.type,
+        }
+        frames += [
+            pd.DataFrame({**about, "distance": found.rrup, "measure": m, "log_y": y})
+            for m, y in zip(("pga", "pgv"), bedrock, strict=True)
+        ]
+    return pd.concat(frames)
+
+
+def fit_magnitude(
+    earthquakes: Earthquakes = (),
+    ground: "MapLike | None" = None,
+    output: PathLike | None = None,
+    *,
+    records: PathLike | None = None,
+    shape: str = "quadratic",
+    demo: bool = False,
+    component: str | None = None,
+) -> Tables:
+    """Fit the magnitude term of Si and Midorikawa (1999) as Kato and Kanno (2014) did.
+
+    Give pairs of source and stations with a ground, or a table of `records` with event, mw, depth, type, distance
+    (km to the rupture), and pga or pgv (on Vs 600 m/s). Returns "event_terms" and "polynomials".
+    """
+    if shape not in ("linear", "quadratic"):
+        raise InputError(f"shape {shape!r}: choose linear or quadratic.")
+    if records is None:
+        events = _events(earthquakes, ground, demo, equations_for({"model": magnitude.MODEL.name}, "avs30"), component)
+        frame, origin = _magnitude_records(events), _names(events, demo)
+    else:
+        wide, origin = (
+            record_files.read_table(one_file(records), station_files.checked_component(component) or "larger"),
+            Path(records).name,
+        )
+        if wide["scale"].iloc[0] != "Mw" or not {"depth", "type"} <= set(wide.columns):
+            raise InputError(f"{records}: needs the columns mw, depth and type.")
+        logs = table.observed_logs(wide, ["pga", "pgv"], magnitude.MODEL.component)
+        frame = pd.concat(
+            wide.assign(mw=wide["magnitude"], measure=m, log_y=y) for m, y in zip(("pga", "pgv"), logs, strict=True)
+        )
+    terms = magnitude.event_terms(frame)
+    fits = magnitude.polynomials(terms)
+    chosen = [
+        model_files.MagnitudeTerm(measure=f.measure, type=f.type, polynomial=(f.square, f.linear, f.constant))
+        for f in fits.itertuples()
+        if f.shape == shape
+    ]
+    content = model_files.MagnitudeFile(fitted_on=origin, magnitudes=_span(terms["mw"]), term=chosen)
+    return _saved(output, content, {"event_terms": terms, "polynomials": fits})
+
+
+def _recorded_curves(events: list[tuple[Prediction, Sited]], periods: list[float]) -> pd.DataFrame:
+    """A station's curve is its spectrum over Kanno's bedrock spectrum, averaged in logs over its earthquakes."""
+    frames = []
+    for prediction, stations in events:
+        found = residuals(prediction, stations)
+        about = {
+            "site": stations.frame["station"].to_numpy(),
+            "site_unit": np.array(UNITS)[stations.ground["site_unit"] - 1],
+        }
+        frame = pd.DataFrame(
+            {
+                **about,
+                **{name: stations.ground[name] for name in _DISTANCES},
+                **dict(zip(periods, found.values, strict=False)),
+            }
+        )
+        frames.append(frame[found.rrup <= _SCORED_KM].dropna(subset=periods, how="all"))
+    curves = pd.concat(frames).groupby(["site", "site_unit"], as_index=False).mean()
+    curves[periods] = 10 ** curves[periods]
+    return curves.assign(peak_period=curves[periods].idxmax(axis=1).astype(float), peak=curves[periods].max(axis=1))
+
+
+def fit_classes(
+    earthquakes: Earthquakes = (),
+    ground: "MapLike | None" = None,
+    output: PathLike | None = None,
+    *,
+    hv: PathLike | None = None,
+    corrections: PathLike | None = None,
+    demo: bool = False,
+    component: str | None = None,
+) -> Tables:
+    """Fit a quartic amplification curve to each site unit, as Senna and Midorikawa (2009) did.
+
+    Give pairs of source and stations with spectra, or a table of `hv` sites with the `corrections` that turn H/V into
+    amplification. Returns "site_curves", "class_means", "quartics" and "peak_correlations".
+    """
+    equations = equations_for({}, "none")
+    if hv is None:
+        events = _events(earthquakes, ground, demo, equations, component, _DISTANCES)
+        curves, origin = _recorded_curves(events, list(equations.periods)), _names(events, demo)
+    elif corrections is None:
+        raise InputError(
+            "H/V needs --corrections: the paper does not print its factors alpha and beta. See docs/fitting.md."
+        )
+    else:
+        cells = (
+            open_ground(ground, demo, (*GROUND_INPUTS, *_DISTANCES))[0].cells if demo or ground is not None else None
+        )
+        curves, origin = (
+            microtremor.site_curves(Path(hv), Path(corrections), list(equations.periods), cells),
+            f"H/V of {Path(hv).name}",
+        )
+    fits = classes.quartics(curves)
+    content = model_files.ClassesFile(
+        fitted_on=origin, quartics={f.site_unit: (f.a, f.b, f.c, f.d, f.e) for f in fits.itertuples()}
+    )
+    tables = {"site_curves": curves, "class_means": classes.class_means(curves).reset_index(), "quartics": fits}
+    return _saved(output, content, tables | {"peak_correlations": classes.peak_correlations(curves)})
+
+
+def fit_sites(
+    earthquakes: Earthquakes = (),
+    ground: "MapLike | None" = None,
+    output: PathLike | None = None,
+    *,
+    model: str | None = None,
+    demo: bool = False,
+    component: str | None = None,
+) -> Tables:
+    """Fit a ridge correction to a model's AVS30 term, at 0.1, 0.3, 1 and 3 s and for PGA and PGV.
+
+    Returns "held_out": the standard deviation of log10 residuals in each earthquake when it is left out of the fit,
+    beside those of the published site models.
+    """
+    named = equations_for({"model": model}, "avs30")
+    equations = Equations(named.model, named.site_model, _SITE_PERIODS if named.periods else (), named.cap)
+    events = _events(earthquakes, ground, demo, equations, component)
+    samples = [sites.Sample(stations, residuals(prediction, stations)) for prediction, stations in events]
+
+    def fitted(chosen: list[sites.Sample]) -> dict[Measure, Any]:
+        return {m: term for m in equations.own_measures if (term := sites.ridge(chosen, m))}
+
+    terms, rows = fitted(samples), []
+    if not terms:
+        raise InputError(
+            f"no earthquake has {sites.LEAST_STATIONS} stations within {sites.REACH_KM:g} km with a measure of {equations.model.name}."
+        )
+    for (prediction, stations), sample in zip(events, samples, strict=True):
+        others = fitted([other for other in samples if other is not sample])
+        rivals = [
+            site.default_for(equations.model),
+            equations.site_model,
+            site.Calibrated("fitted", "", equations.model.name, others),
+        ]
+        found = {rival.name: residuals(prediction.with_equations(site_model=rival), stations) for rival in rivals}
+        for row, measure in enumerate(equations.own_measures):
+            if measure in others and (used := sample.usable(measure) & (sample.residuals.rrup <= _SCORED_KM)).sum() > 1:
+                about = {"earthquake": prediction.source.name, "measure": label(measure), "stations": used.sum()}
+                rows.append(about | {name: np.std(each.values[row, used], ddof=1) for name, each in found.items()})
+    listed = [model_files.SiteTerm(measure=m, slope=slope, offsets=offsets) for m, (slope, offsets) in terms.items()]  # type: ignore[arg-type]
+    content = model_files.SitesFile(fitted_on=_names(events, demo), model=equations.model.name, term=listed)
+    return _saved(
+        output, content, {"held_out": pd.DataFrame(rows, columns=None if rows else ["earthquake", "measure"])}
+    )

@@ -1,0 +1,1 @@
+"""Stations: reading them, residuals, conditioning, fitting and source areas."""

@@ -1,0 +1,1 @@
+"""The estimation methods of the papers, for the user's own data."""

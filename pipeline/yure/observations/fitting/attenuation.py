@@ -1,0 +1,40 @@
+"""Two-stage regression (Iai, Kurata and Mukai): log Y = a log X + b M + c.
+
+Large earthquakes are recorded farther away, so one pooled regression trades distance against magnitude and finds too
+gentle a slope. The first stage fits the slope within each earthquake, where magnitude is constant.
+"""
+
+import numpy as np
+import pandas as pd
+
+from yure.errors import InputError
+
+LEAST_RECORDS = 5
+
+
+def regressions(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """From event, magnitude, distance and log_y: both fits, and each earthquake's own slope."""
+    records = records.assign(log_x=np.log10(records["distance"]))
+    slopes = [
+        (event, group["magnitude"].iloc[0], len(group), np.polyfit(group["log_x"], group["log_y"], 1)[0])
+        for event, group in records.groupby("event", sort=False)
+        if len(group) >= LEAST_RECORDS and np.ptp(group["log_x"]) > 1e-6
+    ]
+    events = pd.DataFrame(slopes, columns=["event", "magnitude", "records", "slope"])
+    if events.empty or records["magnitude"].nunique() < 2:
+        raise InputError(
+            f"the fit needs two magnitudes or more, and an earthquake with {LEAST_RECORDS} records at different distances."
+        )
+    design, y = np.c_[records["log_x"], records["magnitude"], np.ones(len(records))], records["log_y"].to_numpy()
+    slope = np.average(events["slope"], weights=events["records"])
+    fits = {
+        "two-stage": np.r_[slope, np.linalg.lstsq(design[:, 1:], y - slope * design[:, 0])[0]],
+        "pooled": np.linalg.lstsq(design, y)[0],
+    }
+    rows = [
+        (name, *fit, np.std(y - design @ fit), np.corrcoef(y, design @ fit)[0, 1], records["event"].nunique(), len(y))
+        for name, fit in fits.items()
+    ]
+    return pd.DataFrame(
+        rows, columns=["method", "a", "b", "c", "sigma", "correlation", "earthquakes", "records"]
+    ), events

@@ -1,0 +1,59 @@
+"""Amplification by site unit, estimated as by Senna and Midorikawa (2009).
+
+A table of sites has `site`, `site_unit`, `peak_period`, `peak` and any geographic indices, and then a column a period
+(named by the period itself) with the site's amplification.
+"""
+
+import numpy as np
+import pandas as pd
+
+from yure.errors import InputError
+from yure.landforms import UNITS, class_of
+
+LEAST_SITES = 3
+INDICES = ("elevation", "slope", "river_distance", "upland_distance", "natural_distance")
+CLEAR_PEAK = 2.5
+
+
+def _periods(sites: pd.DataFrame) -> list[float]:
+    return [name for name in sites.columns if isinstance(name, float)]
+
+
+def _with_whole_delta(sites: pd.DataFrame) -> pd.DataFrame:
+    """Unit 15 stands for every delta site."""
+    return pd.concat([sites, sites[sites["site_unit"].isin(["15a", "15b"])].assign(site_unit="15")])
+
+
+def class_means(sites: pd.DataFrame) -> pd.DataFrame:
+    """The paper's equation 2: the arithmetic mean of the sites' curves."""
+    means = _with_whole_delta(sites).groupby("site_unit")[_periods(sites)].mean()
+    return means.loc[[unit for unit in UNITS if unit in means.index]]
+
+
+def quartics(sites: pd.DataFrame) -> pd.DataFrame:
+    """The paper's equation 3, for each unit with enough sites and with periods from 0.1 to 2 s."""
+    rows, counts = [], _with_whole_delta(sites)["site_unit"].value_counts()
+    for unit, mean in class_means(sites).iterrows():
+        mean = mean.dropna()
+        periods, logs = np.array(mean.index, dtype=float), np.log10(mean.to_numpy(float))
+        if counts[unit] >= LEAST_SITES and len(periods) >= 5 and periods.min() <= 0.11 and periods.max() >= 1.8:
+            fit = np.polynomial.polynomial.polyfit(np.log10(periods), logs, 4)
+            misfit = np.std(logs - np.polynomial.polynomial.polyval(np.log10(periods), fit))
+            rows.append((unit, *fit, counts[unit], mean.idxmax(), mean.max(), misfit))
+    if not rows:
+        raise InputError(
+            f"no site unit has {LEAST_SITES} sites with five or more periods that span 0.1 to 2 s, which a quartic needs."
+        )
+    return pd.DataFrame(rows, columns=["site_unit", *"abcde", "sites", "peak_period", "peak", "misfit"])
+
+
+def peak_correlations(sites: pd.DataFrame) -> pd.DataFrame:
+    """The paper's Table 3: in each lowland class, how the period of a clear peak goes with each geographic index."""
+    rows, clear = [], sites[sites["peak"] >= CLEAR_PEAK]
+    for name in map(str, range(12, 20)):
+        group = clear[clear["site_unit"].map(class_of) == name]
+        for index in (index for index in INDICES if index in group):
+            pairs = group[["peak_period", index]].dropna()
+            if len(pairs) >= LEAST_SITES and (pairs.nunique() > 1).all():
+                rows.append((name, index, len(pairs), pairs.corr().iloc[0, 1]))
+    return pd.DataFrame(rows, columns=["class", "index", "sites", "correlation"])

@@ -1,0 +1,65 @@
+"""The magnitude term of Si and Midorikawa (1999), fitted as by Kato and Kanno (2014)."""
+
+import numpy as np
+import pandas as pd
+
+from yure.errors import InputError
+from yure.models.base import Earthquake
+from yure.models.si_midorikawa_1999 import SiMidorikawa1999
+
+MODEL = SiMidorikawa1999()
+REACH_KM, LEAST_RECORDS, LEAST_MW = 200.0, 10, 5.8
+_RISES_UNTIL = 10.0
+
+
+def event_terms(records: pd.DataFrame) -> pd.DataFrame:
+    """The term A = a Mw + e of each earthquake and measure, with near records weighted up.
+
+    `records` has event, mw, depth, type, distance, measure and log_y, with PGV on ground of Vs 600 m/s.
+    """
+    rows = []
+    chosen = records[(records["distance"] <= REACH_KM) & (records["mw"] >= LEAST_MW)].dropna(subset="log_y")
+    for (event, measure), group in chosen.groupby(["event", "measure"], sort=False):
+        if len(group) >= LEAST_RECORDS:
+            quake, km = Earthquake(*group[["mw", "depth", "type"]].iloc[0]), group["distance"].to_numpy()
+            rest = (MODEL.median([measure], quake, km) - MODEL.magnitude_term([measure], quake))[0]
+            weights = np.array([6, 3, 1.5, 1])[np.searchsorted([25, 50, 75], km)]
+            rows.append(
+                (
+                    event,
+                    measure,
+                    quake.type,
+                    quake.magnitude,
+                    len(km),
+                    np.average(group["log_y"] - rest, weights=weights),
+                )
+            )
+    return pd.DataFrame(rows, columns=["event", "measure", "type", "mw", "records", "term"])
+
+
+def line_and_parabola(mw: np.ndarray, term: np.ndarray) -> dict[str, np.ndarray]:
+    """Coefficients of Mw², Mw and 1, with large earthquakes weighted up. The parabola may not fall before Mw 10."""
+    root = np.sqrt(np.array([1, 2, 4, 8])[np.searchsorted([6.5, 7.5, 8.5], mw, side="right")])
+    parabola = np.polyfit(mw, term, 2, w=root)
+    if 2 * parabola[0] * _RISES_UNTIL + parabola[1] < 0:  # the best one that is allowed has its top just there
+        square, top = np.polyfit((mw - _RISES_UNTIL) ** 2, term, 1, w=root)
+        parabola = np.array([square, -2 * square * _RISES_UNTIL, top + square * _RISES_UNTIL**2])
+    return {"linear": np.r_[0, np.polyfit(mw, term, 1, w=root)], "quadratic": parabola}
+
+
+def polynomials(terms: pd.DataFrame) -> pd.DataFrame:
+    """By measure and type. A type with under three magnitudes takes the fit to all types together."""
+    rows = []
+    for (measure, kind), group in terms.groupby(["measure", "type"], sort=False):
+        own = group["mw"].nunique() >= 3
+        used = group if own else terms[terms["measure"] == measure]
+        if used["mw"].nunique() >= 3:
+            for shape, fit in line_and_parabola(used["mw"].to_numpy(), used["term"].to_numpy()).items():
+                rows.append((measure, kind, shape, *fit, len(used), kind if own else "all types"))
+    if not rows:
+        raise InputError(
+            f"the fit needs three magnitudes from Mw {LEAST_MW}, each with {LEAST_RECORDS} records of PGA or PGV within {REACH_KM:g} km."
+        )
+    return pd.DataFrame(
+        rows, columns=["measure", "type", "shape", "square", "linear", "constant", "earthquakes", "fitted_to"]
+    )

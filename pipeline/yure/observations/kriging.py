@@ -1,0 +1,178 @@
+"""Kriging of residuals, for every measure at once. Values are in units of the model's sigma.
+
+The mean uses every station. The variance uses the nearest few, which screen the rest.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from yure.grid import geodesy, tiles
+from yure.landforms import UNITS
+from yure.observations import correlation
+from yure.observations.correlation import LOCAL, NUGGET, REGIONAL
+
+NEIGHBOURS = 20
+_BLOCK_DEGREES = 0.125  # blocks are fixed on the globe, so that no result depends on the tiles
+_NEAR_KM = 30.0  # from a block's centre; farther stations give a smooth field, which is interpolated from nine nodes
+
+
+@dataclass
+class SiteFeatures:
+    """What an earthquake's own site terms depend on."""
+
+    unit: np.ndarray
+    log_avs30: np.ndarray  # of AVS30 / 300
+    amplification: np.ndarray  # log10, (measures, sites)
+
+    def take(self, at: np.ndarray) -> "SiteFeatures":
+        return SiteFeatures(self.unit[at], self.log_avs30[at], self.amplification[:, at])
+
+    def coefficients(self, weights: np.ndarray) -> np.ndarray:
+        """The site terms that go with kriging weights (measures, sites): two slopes, then an offset a unit."""
+        slopes = correlation.SLOPE * np.column_stack(
+            [(weights * self.amplification).sum(axis=1), weights @ self.log_avs30]
+        )
+        return np.hstack([slopes, correlation.OFFSET * weights @ np.eye(len(UNITS))[self.unit - 1]])
+
+    def terms(self, coefficients: np.ndarray) -> np.ndarray:
+        return (
+            coefficients[:, :1] * self.amplification
+            + coefficients[:, 1:2] * self.log_avs30
+            + coefficients.take(self.unit + 1, axis=1)
+        )
+
+
+def distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """As geodesy.pairwise, but by one matrix product: quicker, and good to a centimetre."""
+    a, b = a - b[0], b - b[0]
+    squares = a @ (-2 * b.T)
+    squares += (a**2).sum(axis=1)[:, None]
+    squares += (b**2).sum(axis=1)
+    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+
+
+def solve(
+    covariance: np.ndarray, nugget: np.ndarray, site: SiteFeatures, proxy: np.ndarray, loading: np.ndarray
+) -> np.ndarray:
+    """Kriging weights (measures, stations), by conjugate gradients on all the measures together.
+
+    A station's `proxy` for a measure is `loading` times that measure's field plus the rest from another field like it.
+    The loading is one where the measure was observed.
+    """
+    rest = np.sqrt(np.maximum(1 - loading**2, 0))
+    count = len(proxy)
+
+    def times(vectors: np.ndarray) -> np.ndarray:
+        both = np.vstack([loading * vectors, rest * vectors]) @ covariance
+        own = both[:count] + site.terms(site.coefficients(loading * vectors))
+        return loading * own + rest * both[count:] + nugget * vectors
+
+    weights, remainder, direction = np.zeros_like(proxy), proxy.copy(), proxy.copy()
+    size = start = (proxy**2).sum(axis=1, keepdims=True) + 1e-30
+    for _ in range(500):
+        if (size <= 1e-8 * start + 1e-20).all():
+            break
+        image = times(direction)
+        step = size / ((direction * image).sum(axis=1, keepdims=True) + 1e-30)
+        weights += step * direction
+        remainder -= step * image
+        before, size = size, (remainder**2).sum(axis=1, keepdims=True) + 1e-30
+        direction = remainder + size / before * direction
+    return loading * weights
+
+
+@dataclass
+class LeftOut:
+    """Each station predicted from its nearest neighbours alone."""
+
+    neighbours: np.ndarray
+    weights: np.ndarray
+    explained: np.ndarray  # the variance that the neighbours account for
+
+    @classmethod
+    def among(cls, covariance: np.ndarray, nugget: np.ndarray, usable: np.ndarray) -> "LeftOut":
+        closeness = np.where(usable, covariance, -1.0)
+        np.fill_diagonal(closeness, -1)
+        count = min(NEIGHBOURS, int(usable.sum()) - 1)
+        near = np.argpartition(closeness, -max(count, 1), axis=1)[:, len(covariance) - count :]
+        system = covariance[near[:, :, None], near[:, None, :]] + nugget[near][:, :, None] * np.eye(count)
+        towards = np.take_along_axis(covariance, near, axis=1)
+        weights = np.linalg.solve(system, towards[..., None])[..., 0]
+        return cls(near, weights, (weights * towards).sum(axis=1))
+
+    def errors(self, values: np.ndarray) -> np.ndarray:
+        return values - (values[:, self.neighbours] * self.weights).sum(axis=-1)
+
+
+def variance(explained: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:
+    """Among stations the variance is scaled by the scatter that they show, and far from them it is the model's."""
+    informed = explained / (REGIONAL + LOCAL)
+    return (REGIONAL + LOCAL + NUGGET - explained) * (informed * scatter + 1 - informed)
+
+
+def _quadratic(share: np.ndarray) -> np.ndarray:
+    """Weights of nodes at 0, 1/2 and 1."""
+    return np.stack([(2 * share - 1) * (share - 1), 4 * share * (1 - share), share * (2 * share - 1)], axis=-1)
+
+
+@dataclass
+class Field:
+    """The kriged residual of one earthquake. Columns have a row a measure."""
+
+    xyz: np.ndarray
+    nugget: np.ndarray
+    weights: np.ndarray
+    loading: np.ndarray
+    site_terms: np.ndarray
+    bias: np.ndarray
+    bias_variance: np.ndarray
+    scatter: np.ndarray
+    sigma: np.ndarray
+    observes_intensity: bool
+
+    def _block(self, x: np.ndarray, y: np.ndarray, xyz: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, ...]:
+        """For the sites of one block, at shares x and y of its sides."""
+        km = distances(nodes, self.xyz)
+        near = np.flatnonzero(km[4] < _NEAR_KM)
+        far = correlation.spatial(km)
+        far[:, near] = 0
+        blend = (_quadratic(y)[:, :, None] * _quadratic(x)[:, None, :]).reshape(-1, 9)
+        mean = self.weights @ far.T @ blend.T
+        if len(near):
+            mean += self.weights[:, near] @ correlation.spatial(distances(xyz, self.xyz[near])).T
+        chosen = np.argpartition(km[4], min(NEIGHBOURS, len(self.xyz)) - 1)[:NEIGHBOURS]
+        both = correlation.spatial(distances(np.vstack([self.xyz[chosen], xyz]), self.xyz[chosen]))
+        towards = both[len(chosen) :]
+        weights = towards @ np.linalg.inv(both[: len(chosen)] + np.diag(self.nugget[chosen]))
+        return (
+            mean,
+            (weights * towards).sum(axis=1),
+            weights.sum(axis=1),
+            (self.loading[:, chosen] ** 2).mean(axis=1, keepdims=True),
+        )
+
+    def at(
+        self, lon: np.ndarray, lat: np.ndarray, unit: np.ndarray, avs30: np.ndarray, amplification: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The shift of the log10 median, and the standard deviation, each (measures, sites)."""
+        (i, x), (j, y) = np.divmod(lon / _BLOCK_DEGREES, 1), np.divmod(lat / _BLOCK_DEGREES, 1)
+        xyz, blocks = geodesy.to_xyz(lon, lat), tiles.groups(i * 4096 + j)
+        first, steps = [at[0] for at in blocks], np.array([0, 0.5, 1])
+        nodes = geodesy.to_xyz(
+            (i[first, None] + np.tile(steps, 3)) * _BLOCK_DEGREES,
+            (j[first, None] + np.repeat(steps, 3)) * _BLOCK_DEGREES,
+        )
+        mean, known = np.empty((2, len(self.sigma), len(lon)))
+        explained, total = np.empty((2, len(lon)))
+        for at, corners in zip(blocks, nodes, strict=True):
+            mean[:, at], explained[at], total[at], known[:, at] = self._block(x[at], y[at], xyz[at], corners)
+        mean += self.bias + site_features(unit, avs30, amplification, len(self.sigma)).terms(self.site_terms)
+        within = known * variance(explained, self.scatter) + (1 - known) * (REGIONAL + LOCAL + NUGGET)
+        return self.sigma * mean, self.sigma * np.sqrt(within + self.bias_variance * (1 - known * total) ** 2)
+
+
+def site_features(unit: np.ndarray, avs30: np.ndarray, amplification: np.ndarray, measures: int) -> SiteFeatures:
+    """An intensity that is derived from PGV has no amplification of its own, and takes PGV's."""
+    rows = np.minimum(np.arange(measures), len(amplification) - 1)
+    return SiteFeatures(unit.astype(np.intp), np.log10(avs30.astype(float) / 300), amplification[rows])

@@ -1,0 +1,103 @@
+"""The station table: a row a station, with `station`, `lon`, `lat` and a column a measure.
+
+`pga` and `sa(T)` are in cm/s² and `pgv` in cm/s, as the geometric mean of the horizontals. `intensity` is JMA's, and
+`class_only` marks one known only as a class. `pga_vertical` and `time` (seconds) are there if the file has them.
+"""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from yure import jma
+from yure.errors import InputError
+from yure.files.tables import Table
+from yure.files.text import name_key
+from yure.models import components
+from yure.models.base import Measure
+from yure.models.periods import label
+
+COMPONENT = "geometric mean"
+VERTICAL = "pga_vertical"
+INTENSITY = ("intensity", "jmaintensity", "jma", "shindo", "計測震度", "震度", "震度階級")
+_G = 980.665
+_ACCELERATIONS = {
+    "": 1,
+    "gal": 1,
+    "cm/s2": 1,
+    "cm/s^2": 1,
+    "cm/s/s": 1,
+    "cms2": 1,
+    "g": _G,
+    "%g": _G / 100,
+    "pctg": _G / 100,
+    "m/s2": 100,
+    "m/s^2": 100,
+    "m/s/s": 100,
+}
+_VELOCITIES = {"": 1, "cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mm/s": 0.1}
+_COLUMN = re.compile(
+    r"(pga|pgv|最大加速度|最大速度|p?sa\(?(\d*[.,]?\d+)s?\)?)(?:[(\[](.*)[)\]]|(value|g|gal|%g|pctg|cms2?|cm/s2?|m/s2?))?"
+)
+
+
+def parse_measure(name: str) -> tuple[Measure, str] | None:
+    """The measure of a column's name, and what follows it: a unit, or OpenQuake's "value"."""
+    if name_key(name) in INTENSITY:
+        return "intensity", ""
+    if not (found := _COLUMN.fullmatch(name_key(name))):
+        return None
+    unit = found[3] or found[4] or ""
+    if found[2] is None:
+        return "pga" if found[1] in ("pga", "最大加速度") else "pgv", unit
+    digits = found[2].replace(",", ".")
+    period = float(digits) / (10 if re.fullmatch(r"psa\d\d", found[1]) else 1)  # ShakeMap's psa03
+    return (period, unit) if period > 0 else ("pga", unit)
+
+
+def unit_factor(measure: Measure, unit: str, where: object) -> float:
+    known = _VELOCITIES if measure == "pgv" else _ACCELERATIONS
+    if name_key(unit) not in known:
+        raise InputError(
+            f"{where}: {label(measure)} is in {unit!r}, which is not a unit yure knows ({', '.join(filter(None, known))})."
+        )
+    return known[name_key(unit)]
+
+
+def measures_in(frame: pd.DataFrame) -> list[Measure]:
+    """Periods in order, then the rest."""
+    found = [parsed[0] for name in frame.columns if (parsed := parse_measure(str(name))) and label(parsed[0]) == name]
+    present = [measure for measure in found if frame[label(measure)].notna().any()]
+    return [*sorted(m for m in present if not isinstance(m, str)), *(m for m in present if isinstance(m, str))]
+
+
+def to_geometric_mean(values: np.ndarray, measure: Measure, component: str) -> np.ndarray:
+    return values * 10 ** components.log_ratio([measure], component, COMPONENT)[0, 0]
+
+
+def observed_logs(frame: pd.DataFrame, measures: Sequence[Measure], component: str) -> np.ndarray:
+    """Log10 motion in a model's component (half the intensity), as (measures, stations), with NaN for none."""
+    logs = np.full((len(measures), len(frame)), np.nan)
+    for row, measure in enumerate(measures):
+        name = f"{label(measure)}_vertical" if component == "vertical" else label(measure)
+        if name in frame:
+            values = frame[name].to_numpy(float)
+            logs[row] = values / 2 if measure == "intensity" else np.log10(np.where(values > 0, values, np.nan))
+    return logs if component == "vertical" else logs + components.log_ratio(measures, COMPONENT, component)
+
+
+def intensities(table: Table, at: int) -> tuple[np.ndarray, np.ndarray]:
+    """Instrumental intensities, and which stand for a class. A column with no decimals anywhere is of classes."""
+    words = [jma.class_name(word) for word in table.text(at).to_pylist()]
+    middles = dict(zip(jma.CLASSES, jma.MIDDLES, strict=True)) | {"5": 5.0, "6": 6.0}  # undivided before 1996
+    instrumental = any(re.search(r"[.,]\d*[1-9]", word) for word in words)
+    words = words if instrumental else [re.sub(r"[.,]0*$", "", word) for word in words]
+    is_class = np.array([word in middles and not (instrumental and word.isdigit()) for word in words], dtype=bool)
+    values = np.array([middles.get(word, np.nan) for word in words])
+    if not is_class.all():
+        values[~is_class] = table.keep(~is_class).numbers(at, optional=True)
+    table.refuse(
+        (values < -6) | (values > 8), at, "is not a JMA intensity. Give the instrumental value or a class such as 5-."
+    )
+    return values, is_class

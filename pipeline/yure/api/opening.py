@@ -46,6 +46,7 @@ def open_ground(
 
         cellmap = demo_ground()
         cellmap.cells.values = {name: cellmap.cells.values[name] for name in names}
+        cellmap.variables = {name: cellmap.variables[name] for name in names}
     else:
         cellmap = open_map(ground, "ground", names)
         if missing := [name for name in names if name not in cellmap.variables]:

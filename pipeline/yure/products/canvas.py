@@ -39,12 +39,14 @@ def text_style(text: str) -> dict[str, Any]:
     """Keywords that draw any text as it is, with Japanese letters if it has them."""
     style: dict[str, Any] = {"parse_math": False}
     if any(ord(letter) > 0x2FFF for letter in text):
-        from importlib.resources import files
+        from importlib.util import find_spec
 
         from matplotlib.font_manager import fontManager
 
-        fontManager.addfont(str(files("matplotlib_fontja") / "fonts" / "ipaexg.ttf"))
-        style["family"] = ["DejaVu Sans", "IPAexGothic"]
+        package = find_spec("matplotlib_fontja")  # not imported, since that would change the font of every plot
+        if package and package.origin and "IPAexGothic" not in fontManager.get_font_names():
+            fontManager.addfont(Path(package.origin).with_name("fonts") / "ipaexg.ttf")
+        style |= {"family": ["DejaVu Sans", "IPAexGothic"], "weight": "normal"}
     return style
 
 
@@ -53,7 +55,7 @@ def caption(figure: Figure, x: float, y: float, text: str, most: int, **style: A
     line = " ".join(printable(text).split())
     widths = np.cumsum([2 if ord(letter) > 0x2FFF else 1 for letter in line])
     line = line if not line or widths[-1] <= most else line[: int(np.searchsorted(widths, most))] + "…"
-    figure.text(x, y, line, **text_style(line), **style)
+    figure.text(x, y, line, **(style | text_style(line)))
 
 
 def filling(box: Box, shape: float) -> Box:

@@ -13,6 +13,8 @@ def subtitle(attrs: dict[str, Any]) -> str:
             size += f" (capped at {attrs['magnitude_used']:g})"
         parts += [size, f"depth {attrs['hypocentre_depth']:.0f} km"]
     parts += [f"model {attrs['model']}", f"site {attrs['site_model']}"] if "model" in attrs else []
+    if "truncation" in attrs:
+        parts.append(f"sigma {attrs['sigma']}, cut at ±{attrs['truncation']:g}")
     if "stations_used" in attrs:
         parts.append(f"conditioned on {attrs['stations_used']} stations")
     return " · ".join(parts)

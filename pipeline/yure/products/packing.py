@@ -2,7 +2,7 @@
 
 Each layer becomes whole numbers of a small step, as differences between neighbouring cells, deflated. Spectra would be
 too many layers, so they are stored as a mean for each site unit plus the few principal components that keep every
-value within half a per cent.
+value within 0.7 %.
 """
 
 import base64
@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 LOG_STEP = 0.002  # of log10: rounding to it changes a value by 0.23 % at most
-_TOLERANCE = 0.002
+_TOLERANCE = 0.003
 _LEAST_LOG = -4.0
 
 
@@ -39,7 +39,7 @@ def spectra(logs: np.ndarray, unit: np.ndarray | None) -> dict[str, Any]:
     for vector in basis:
         if max(rest.max(), -rest.min()) <= _TOLERANCE:
             break
-        step = np.float32(_TOLERANCE / 2 / abs(vector).max())
+        step = np.float32(_TOLERANCE / abs(vector).max())
         whole = np.round(vector @ rest / step)
         rest -= np.outer(vector * step, whole)
         kept.append((vector * step).tolist())

@@ -82,5 +82,6 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
     title = layer_toml("words")["en"]["layers"].get(name, name)
     details = (variable.bands[band], unit_text(variable))
     canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)
-    _inset(axes, preview, index, legend)
+    if view != MAIN_ISLANDS:
+        _inset(axes, preview, index, legend)
     canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)})

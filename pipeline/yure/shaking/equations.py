@@ -8,6 +8,7 @@ import numpy as np
 
 from yure import limits
 from yure.errors import InputError
+from yure.grid import geodesy
 from yure.models import components, intensity
 from yure.models import senna_midorikawa_2009 as senna
 from yure.models.base import Earthquake, GroundMotionModel, Measure
@@ -67,6 +68,13 @@ class Equations:
     @property
     def measures(self) -> list[Measure]:
         return self.own_measures + ["intensity"] * self.derives_intensity
+
+    def model_distance(self, focus: tuple[float, float, float], xyz: np.ndarray, rrup: np.ndarray) -> np.ndarray:
+        """The distance that the model was fitted with, to Earth-centred sites."""
+        if self.model.distance == "rupture":
+            return rrup
+        origin = geodesy.to_xyz(*focus[:2], focus[2] if self.model.distance == "hypocentral" else 0)
+        return np.linalg.norm(xyz - origin, axis=-1)
 
     def bedrock(self, quake: Earthquake, km: np.ndarray) -> np.ndarray:
         """Log10 motion on the reference ground, for `own_measures`, without any regional term."""

@@ -75,20 +75,12 @@ class Prediction:
         other.equations = replace(self.equations, **changes)
         return other
 
-    def model_distance(self, xyz: np.ndarray, rrup: np.ndarray) -> np.ndarray:
-        """The distance that the model was fitted with."""
-        if self.equations.model.distance == "rupture":
-            return rrup
-        lon, lat, depth = self.focus
-        origin = geodesy.to_xyz(lon, lat, depth if self.equations.model.distance == "hypocentral" else 0)
-        return np.linalg.norm(xyz - origin, axis=-1)
-
     def at(
         self, lon: np.ndarray, lat: np.ndarray, unit: np.ndarray, avs30: np.ndarray, rrup: np.ndarray | None = None
     ) -> Motion:
         xyz = geodesy.to_xyz(lon, lat)
         rrup = self.surface.distance(xyz) if rrup is None else rrup
-        bedrock = self.equations.bedrock(self.quake, self.model_distance(xyz, rrup))
+        bedrock = self.equations.bedrock(self.quake, self.equations.model_distance(self.focus, xyz, rrup))
         if (regional := self.equations.regional(self.quake, lon, lat)) is not None:
             bedrock += regional
         return Motion(rrup, bedrock, self.equations.amplification(unit, avs30))
@@ -97,7 +89,7 @@ class Prediction:
         """For a sample of a map's cells."""
         xyz = geodesy.to_xyz(lon, lat)
         rrup, model = self.surface.distance(xyz), self.equations.model
-        km, (low, high) = self.model_distance(xyz, rrup), model.distances
+        km, (low, high) = self.equations.model_distance(self.focus, xyz, rrup), model.distances
         notes = []
         if rrup.min() > _FAR_KM:
             notes.append(

@@ -41,21 +41,25 @@ def line_and_parabola(mw: np.ndarray, term: np.ndarray) -> dict[str, np.ndarray]
     """Coefficients of Mw², Mw and 1, with large earthquakes weighted up. The parabola may not fall before Mw 10."""
     root = np.sqrt(np.array([1, 2, 4, 8])[np.searchsorted([6.5, 7.5, 8.5], mw, side="right")])
     parabola = np.polyfit(mw, term, 2, w=root)
-    if 2 * parabola[0] * _RISES_UNTIL + parabola[1] < 0:  # the best one that is allowed has its top just there
-        square, top = np.polyfit((mw - _RISES_UNTIL) ** 2, term, 1, w=root)
-        parabola = np.array([square, -2 * square * _RISES_UNTIL, top + square * _RISES_UNTIL**2])
+    for end in (LEAST_MW, _RISES_UNTIL):
+        if 2 * parabola[0] * end + parabola[1] < -1e-9:  # the best one that is allowed turns just there
+            square, level = np.polyfit((mw - end) ** 2, term, 1, w=root)
+            parabola = np.array([square, -2 * square * end, level + square * end**2])
+            break
     return {"linear": np.r_[0, np.polyfit(mw, term, 1, w=root)], "quadratic": parabola}
 
 
 def polynomials(terms: pd.DataFrame) -> pd.DataFrame:
-    """By measure and type. A type with under three magnitudes takes the fit to all types together."""
+    """By measure and type. A type without three magnitudes that span a unit takes the fit to all types together."""
     rows = []
     for (measure, kind), group in terms.groupby(["measure", "type"], sort=False):
-        own = group["mw"].nunique() >= 3
+        own = group["mw"].nunique() >= 3 and np.ptp(group["mw"]) >= 1
         used = group if own else terms[terms["measure"] == measure]
         if used["mw"].nunique() >= 3:
             for shape, fit in line_and_parabola(used["mw"].to_numpy(), used["term"].to_numpy()).items():
                 rows.append((measure, kind, shape, *fit, len(used), kind if own else "all types"))
+    if any(2 * square * mw + linear < -1e-6 for *_, square, linear, _, _, _ in rows for mw in (LEAST_MW, _RISES_UNTIL)):
+        raise InputError("in these records shaking falls with magnitude. Add earthquakes, over a wider range of Mw.")
     if not rows:
         raise InputError(
             f"the fit needs three magnitudes from Mw {LEAST_MW}, each with {LEAST_RECORDS} records of PGA or PGV within {REACH_KM:g} km."

@@ -1,0 +1,240 @@
+"""Probabilistic hazard."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from yure import limits
+from yure.api import job
+from yure.api.opening import MapLike, open_ground
+from yure.errors import InputError, warn
+from yure.files import atomic, tables
+from yure.files.inputs import PathLike, checksums, one_file
+from yure.grid import tiles
+from yure.hazard import results
+from yure.hazard.curves import Calculator
+from yure.hazard.model_file import read_model_file, seismicity_of
+from yure.hazard.models import HazardModels
+from yure.maps.cellmap import CellMap, check_tile_size
+from yure.maps.lookup import nearest_cells
+from yure.maps.scheduler import open_scheduler
+from yure.products.results import checked_formats, write_results
+from yure.products.tables import significant, write_csv
+from yure.products.view import Overlay
+from yure.shaking import model_files, scenario_map
+from yure.shaking.equations import Equations, checked_periods
+from yure.sources.source import TYPES
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_MAP_PERIODS = (0.3, 1.0)
+
+
+class HazardOptions(job.MapOptions, total=False):
+    return_periods: Iterable[float] | None
+    sigma: float | None
+    truncation: float | None
+    min_magnitude: float | None
+
+
+class _Study:
+    """A seismicity model and a ground, with each option from the call or else from the model's file."""
+
+    def __init__(self, seismicity: PathLike, ground: "MapLike | None", options: HazardOptions) -> None:
+        job.check_keywords(options, HazardOptions)
+        self.options = options
+        self.content, self.path = read_model_file(seismicity)
+        self.return_periods = tuple(sorted({float(years) for years in self._setting("return_periods")}))
+        if not self.return_periods or not all(1 <= years <= 1e6 for years in self.return_periods):
+            raise InputError("return periods: give one or more, from 1 to 1,000,000 years.")
+        limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
+        self.reach = min(job.checked_reach(self._setting("max_distance")), 5000)
+        if not 1 <= self._setting("min_magnitude") <= 10:
+            raise InputError(f"minimum magnitude {self._setting('min_magnitude'):g}: it must be from 1 to 10.")
+        self.seismicity = seismicity_of(self.content, self.path, self._setting("min_magnitude"))
+        self.ground, self.inputs = open_ground(ground, options.get("demo", False))
+        self.inputs |= checksums(dict.fromkeys(self.seismicity.paths))
+
+    def _setting(self, name: str) -> Any:
+        given = self.options.get(name)
+        return getattr(self.content, name) if given is None else given
+
+    def _choice(self, name: str, kind: str) -> PathLike | None:
+        if (given := self.options.get(name)) is not None:
+            return given  # type: ignore[return-value]
+        stated = getattr(self.content, name)
+        stated = stated.get(kind) if isinstance(stated, dict) else stated
+        return self.path.parent / stated if model_files.model_paths(stated) else stated
+
+    def calculator(self, step: float, usual_periods: tuple[float, ...] | None) -> Calculator:
+        used = {points.type for points in self.seismicity.points} | {
+            s.type for f in self.seismicity.faults for s, _ in f.ruptures
+        }
+        by_type = {}
+        for kind in (kind for kind in TYPES if kind in used):
+            model, site_model = self._choice("model", kind), self._choice("site_model", kind)
+            by_type[kind] = job.equations_for(
+                {"model": model, "magnitude_cap": self.options.get("magnitude_cap")}, site_model
+            )
+            self.inputs |= checksums(model_files.model_paths(model, site_model))
+        periods = self.options.get("periods")
+        if periods is None:
+            shared = [
+                p for p in next(iter(by_type.values())).periods if all(p in each.periods for each in by_type.values())
+            ]
+            periods = [p for p in shared if p in (usual_periods or shared)] or shared
+        periods = tuple(periods)
+        by_type = {
+            kind: Equations(e.model, e.site_model, checked_periods(periods, e.model), e.cap)
+            for kind, e in by_type.items()
+        }
+        return Calculator(
+            self.seismicity,
+            HazardModels(by_type, self._setting("sigma"), self._setting("truncation"), step),
+            self.reach,
+        )
+
+    def attrs(self, calculator: Calculator) -> dict[str, Any]:
+        notes = [*self.seismicity.notes, *calculator.notes]
+        notes += [
+            f"{len(self.seismicity.left_out)} files and faults of J-SHIS are left out; left_out.csv lists them"
+        ] * bool(self.seismicity.left_out)
+        notes += ["the models give no PGV or intensity, so there are no probabilities of a JMA class"] * (
+            not results.has_intensity(calculator)
+        )
+        attrs = scenario_map.derived_attrs(
+            "hazard", self.content.name or self.path.stem, self.ground, self.inputs, notes
+        )
+        counts = f"{len(self.seismicity.faults)} faults and {sum(len(p.weights) for p in self.seismicity.points):,} point sources"
+        return (
+            attrs
+            | calculator.models.attrs
+            | {
+                "source": counts,
+                "min_magnitude": float(self._setting("min_magnitude")),
+                "max_distance": float(self.reach),
+            }
+        )
+
+    def maps(self) -> CellMap:
+        task = results.MapTask(self.calculator(results.MAP_STEP, _MAP_PERIODS), self.return_periods)
+        ground = self.ground.crop(self.options.get("bbox"))
+        return CellMap(
+            ground.window, ground.cells, task.variables | ground.variables, self.attrs(task.calculator), task
+        )
+
+    def sites(self, extra: "PathLike | pd.DataFrame | None") -> pd.DataFrame:
+        sites = pd.DataFrame(
+            [(site.name, site.lon, site.lat) for site in self.content.site], columns=["name", "lon", "lat"]
+        )
+        if extra is not None and not isinstance(extra, pd.DataFrame):
+            table = tables.read_table(
+                one_file(extra), lambda keys: tables.has_any(keys, tables.LON, tables.LAT), "name, lon and lat"
+            )
+            names = table.columns[table.require(["name", "site", "station", "id", "名称", "地点"])].to_pylist()
+            extra = pd.DataFrame(
+                dict(zip(("name", "lon", "lat"), ([name.strip() for name in names], *table.positions()), strict=True))
+            )
+        if extra is not None:
+            sites = pd.concat([sites, extra[["name", "lon", "lat"]]]).drop_duplicates(ignore_index=True)
+        if sites["name"].duplicated().any():
+            raise InputError(f"two sites are named {sites['name'][sites['name'].duplicated()].iloc[0]!r}. Rename one.")
+        limits.check(len(sites), limits.STATIONS, "sites", "--sites")
+        return sites
+
+    def tables(self, sites: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+        if sites.empty:
+            raise InputError(f"{self.path}: names no site. Add [[site]] tables, or give --sites.")
+        at, _ = nearest_cells(self.ground.cells, sites["lon"].to_numpy(float), sites["lat"].to_numpy(float))
+        if (at < 0).any():
+            raise InputError(
+                f"site {sites['name'][at < 0].iloc[0]!r} is not on the ground's land. Check its lon and lat."
+            )
+        calculator = self.calculator(results.CURVE_STEP, None)
+        return results.site_tables(
+            calculator, sites, self.ground.cells.take(at).values, self.return_periods
+        ), self.attrs(calculator)
+
+
+def hazard_maps(
+    seismicity: PathLike, ground: "MapLike | None" = None, **options: Unpack[HazardOptions]
+) -> "xr.Dataset":
+    """Shaking at each return period, and the probability of each strong JMA class in 30 years, as a lazy Dataset.
+
+    rate(level) = Σ over earthquakes of yearly rate × P(motion > level), with truncated lognormal scatter
+
+    `seismicity` is a TOML file (docs/hazard.md) or "example". `return_periods` (years), `sigma` (log10), `truncation`
+    (sigmas), `min_magnitude`, `max_distance` (km), `model` and `site_model` replace the file's. The other options are
+    those of `shake`, and the default periods are 0.3 and 1 s.
+    """
+    from yure.maps.datasets import to_dataset
+
+    cellmap = _Study(seismicity, ground, options).maps()
+    warn(*cellmap.warnings)
+    return to_dataset(cellmap, options.get("tile_size", tiles.TILE))
+
+
+def hazard_curves(
+    seismicity: PathLike,
+    ground: "MapLike | None" = None,
+    *,
+    sites: "PathLike | pd.DataFrame | None" = None,
+    **options: Unpack[HazardOptions],
+) -> dict[str, pd.DataFrame]:
+    """The tables "curves" and "uniform_hazard", at the file's sites and at `sites` (name, lon, lat).
+
+    The options are those of `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
+    """
+    study = _Study(seismicity, ground, options)
+    found, attrs = study.tables(study.sites(sites))
+    warn(*attrs["warnings"].splitlines())
+    return found
+
+
+def run_hazard(
+    seismicity: PathLike,
+    ground: "MapLike | None" = None,
+    *,
+    output: PathLike,
+    sites: "PathLike | pd.DataFrame | None" = None,
+    sites_only: bool = False,
+    formats: Iterable[str] | None = None,
+    scheduler: str | None = None,
+    **options: Unpack[HazardOptions],
+) -> None:
+    """Write the results of `hazard_maps` and `hazard_curves` to a folder. `formats` and `scheduler` are as for `run`."""
+    chosen, size = (
+        checked_formats(formats, ("nc", "tif", "qgis", "png")),
+        check_tile_size(options.get("tile_size", tiles.TILE)),
+    )
+    study = _Study(seismicity, ground, options)
+    named = study.sites(sites)
+    found, attrs = study.tables(named) if len(named) or sites_only else ({}, {})
+    cellmap = None if sites_only else study.maps()
+    warn(*(cellmap.attrs if cellmap else attrs)["warnings"].splitlines())
+    with open_scheduler(scheduler) as workers, atomic.new_results(Path(output), "hazard") as stage:
+        if found and "png" in chosen:
+            from yure.products.hazard_plots import write_hazard_plot
+
+            write_hazard_plot(stage.path("curves.png"), found["curves"], found["uniform_hazard"], attrs)
+        found |= {
+            "left_out": pd.DataFrame(study.seismicity.left_out, columns=["what", "why"]),
+            "gridded": pd.DataFrame(study.seismicity.cells),
+        }
+        for name, frame in found.items():
+            if len(frame):
+                rounded = {
+                    column: significant(frame[column].to_numpy(), 6)
+                    for column in frame
+                    if frame[column].dtype == np.float64
+                }
+                write_csv(
+                    stage.path(f"{name}.csv"),
+                    frame.assign(**rounded, **{"ground": "synthetic ground"} if study.ground.synthetic else {}),
+                )
+        if cellmap:
+            write_results(stage, cellmap, chosen, workers, Overlay(), size)

@@ -1,0 +1,1 @@
+"""Probabilistic hazard: seismicity models, curves and return-period maps."""

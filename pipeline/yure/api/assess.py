@@ -112,7 +112,8 @@ def export(
     """Write the map for another tool. `to` is one of:
 
     "csv": a table by JIS mesh code. "parquet", "gpkg", "geojson": the same with each cell's polygon.
-    "contours": the area of each JMA class, to a .gpkg or .geojson. "shakemap": grid.xml and uncertainty.xml in a folder.
+    "contours": the area of each JMA class, to a .gpkg or .geojson.
+    "shakemap": grid.xml and uncertainty.xml in a folder.
     """
     if to not in (*_EXPORTS, "shakemap"):
         raise InputError(f"format {to!r}: choose among {', '.join(_EXPORTS)} and shakemap.")

@@ -106,13 +106,16 @@ def fit_attenuation(
     if frame.empty:
         raise InputError(f"the records hold no {measure}. Choose another --measure.")
     fits, events = attenuation.regressions(frame)
-    best = fits.iloc[0]
+    best, names = fits.iloc[0], ", ".join(path.name for path in paths)
     content = model_files.AttenuationFile(
-        fitted_on=f"{len(frame):,} records of {best['earthquakes']} earthquakes ({', '.join(path.name for path in paths)})",
+        fitted_on=f"{len(frame):,} records of {best['earthquakes']} earthquakes ({names})",
         measure=parsed[0],  # type: ignore[arg-type]
         component=given or table.COMPONENT,  # type: ignore[arg-type]
         magnitude_scale=frame["scale"].iloc[0],
-        **{key: float(best[key]) for key in ("a", "b", "c", "sigma")},
+        a=float(best["a"]),
+        b=float(best["b"]),
+        c=float(best["c"]),
+        sigma=float(best["sigma"]),
         magnitudes=_span(frame["magnitude"]),
         depths=_span(frame["depth"]) if "depth" in frame else (0.0, 700.0),
         distances=_span(frame["distance"]),
@@ -191,13 +194,8 @@ def _recorded_curves(events: list[tuple[Prediction, Sited]], periods: list[float
             "site": stations.frame["station"].to_numpy(),
             "site_unit": np.array(UNITS)[stations.ground["site_unit"] - 1],
         }
-        frame = pd.DataFrame(
-            {
-                **about,
-                **{name: stations.ground[name] for name in _DISTANCES},
-                **dict(zip(periods, found.values, strict=False)),
-            }
-        )
+        frame = pd.DataFrame(about | {name: stations.ground[name] for name in _DISTANCES})
+        frame[periods] = found.values[: len(periods)].T
         frames.append(frame[found.rrup <= _SCORED_KM].dropna(subset=periods, how="all"))
     curves = pd.concat(frames).groupby(["site", "site_unit"], as_index=False).mean()
     curves[periods] = 10 ** curves[periods]
@@ -268,7 +266,8 @@ def fit_sites(
     terms, rows = fitted(samples), []
     if not terms:
         raise InputError(
-            f"no earthquake has {sites.LEAST_STATIONS} stations within {sites.REACH_KM:g} km with a measure of {equations.model.name}."
+            f"no earthquake has {sites.LEAST_STATIONS} stations within {sites.REACH_KM:g} km with a measure of "
+            f"{equations.model.name}."
         )
     for (prediction, stations), sample in zip(events, samples, strict=True):
         others = fitted([other for other in samples if other is not sample])

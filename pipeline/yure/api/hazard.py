@@ -68,7 +68,7 @@ class _Study:
             return given  # type: ignore[return-value]
         stated = getattr(self.content, name)
         stated = stated.get(kind) if isinstance(stated, dict) else stated
-        return self.path.parent / stated if model_files.model_paths(stated) else stated
+        return self.path.parent / stated if stated and model_files.model_paths(stated) else stated
 
     def calculator(self, step: float, usual_periods: tuple[float, ...] | None) -> Calculator:
         used = {points.type for points in self.seismicity.points} | {
@@ -109,7 +109,10 @@ class _Study:
         attrs = scenario_map.derived_attrs(
             "hazard", self.content.name or self.path.stem, self.ground, self.inputs, notes
         )
-        counts = f"{len(self.seismicity.faults)} faults and {sum(len(p.weights) for p in self.seismicity.points):,} point sources"
+        counts = (
+            f"{len(self.seismicity.faults)} faults and {sum(len(p.weights) for p in self.seismicity.points):,} "
+            "point sources"
+        )
         return (
             attrs
             | calculator.models.attrs
@@ -140,7 +143,7 @@ class _Study:
                 dict(zip(("name", "lon", "lat"), ([name.strip() for name in names], *table.positions()), strict=True))
             )
         if extra is not None:
-            sites = pd.concat([sites, extra[["name", "lon", "lat"]]]).drop_duplicates(ignore_index=True)
+            sites = pd.concat([sites, pd.DataFrame(extra)[["name", "lon", "lat"]]]).drop_duplicates(ignore_index=True)
         if sites["name"].duplicated().any():
             raise InputError(f"two sites are named {sites['name'][sites['name'].duplicated()].iloc[0]!r}. Rename one.")
         limits.check(len(sites), limits.STATIONS, "sites", "--sites")
@@ -206,7 +209,7 @@ def run_hazard(
     scheduler: str | None = None,
     **options: Unpack[HazardOptions],
 ) -> None:
-    """Write the results of `hazard_maps` and `hazard_curves` to a folder. `formats` and `scheduler` are as for `run`."""
+    """Write the results of `hazard_maps` and `hazard_curves`, with `formats` and `scheduler` as for `run`."""
     chosen, size = (
         checked_formats(formats, ("nc", "tif", "qgis", "png")),
         check_tile_size(options.get("tile_size", tiles.TILE)),

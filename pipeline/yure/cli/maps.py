@@ -103,7 +103,8 @@ def scenarios(file: str | None) -> None:
         count, what = (row.planes, "plane") if row.planes else (row.points, "point")
         shape = f"{count} {what}{'s' * (count > 1)}"
         click.echo(
-            f"{row.source:<{width}}  {size:<7} {row.type:<10} {row.lon:>7.2f} {row.lat:>6.2f} {row.depth:>6.1f}  {shape:<13} {row.name}"
+            f"{row.source:<{width}}  {size:<7} {row.type:<10} {row.lon:>7.2f} {row.lat:>6.2f} "
+            f"{row.depth:>6.1f}  {shape:<13} {row.name}"
         )
 
 
@@ -119,7 +120,8 @@ def models() -> None:
         gives = [*(["sa"] if table.periods else []), *(m for m in table.measures if isinstance(m, str))]
         reference = f"AVS30 {model.reference_avs30:g}" if model.reference_avs30 else "the surface"
         click.echo(
-            f"  {name:<21}{model.citation}\n{'':<23}{', '.join(gives)}; {model.component}, on {reference}, from {model.magnitude_scale}"
+            f"  {name:<21}{model.citation}\n{'':<23}{', '.join(gives)}; {model.component}, on {reference}, "
+            f"from {model.magnitude_scale}"
         )
     click.echo("\nSite models (--site-model)")
     for name in site_model_names():

@@ -26,7 +26,15 @@ def to_lonlat(xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def cell_xyz(row: np.ndarray, col: np.ndarray, split: int) -> np.ndarray:
-    return to_xyz(*mesh.centres(row, col, split))
+    """As `to_xyz` of the cells' centres, with the trigonometry done once a row and once a column."""
+    if not len(row):
+        return np.empty((0, 3))
+    lon, lat = mesh.centres(np.arange(row.min(), row.max() + 1), np.arange(col.min(), col.max() + 1), split)
+    (ring, _, height), down, across = to_xyz(0.0, lat).T, row - row.min(), col - col.min()
+    return np.stack(
+        [ring[down] * np.cos(np.radians(lon))[across], ring[down] * np.sin(np.radians(lon))[across], height[down]],
+        axis=-1,
+    )
 
 
 def separation(lon: ArrayLike, lat: ArrayLike, other_lon: ArrayLike, other_lat: ArrayLike) -> np.ndarray:

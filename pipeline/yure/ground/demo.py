@@ -24,7 +24,8 @@ _LADDER = {
 def _waves(lon: np.ndarray, lat: np.ndarray, degrees: float) -> np.ndarray:
     """Smooth noise with no random numbers, so that every machine makes the same ground."""
     turns = np.arange(1, 8) * 2.399963
-    return sum(np.sin((lon * np.cos(t) + lat * np.sin(t)) * (5 + t / 4) / degrees + t * t) for t in turns) / 2
+    waves = [np.sin((lon * np.cos(t) + lat * np.sin(t)) * (5 + t / 4) / degrees + t * t) for t in turns]
+    return np.sum(waves, axis=0) / 2
 
 
 def _land() -> tuple[Window, np.ndarray]:

@@ -44,7 +44,8 @@ def _scale(table: tables.Table, at: int, stated: str | None, notes: list[str]) -
             raise InputError(f"{table.where}: mixes Mj with other magnitudes. Convert them to one scale.")
         if len(others := kinds[~kinds.str.startswith(own.lower())]):
             notes.append(
-                f"{len(others):,} magnitudes of {Path(table.where).name} are not Mw ({', '.join(others.unique())}), and are taken as Mw"
+                f"{len(others):,} magnitudes of {Path(table.where).name} are not Mw "
+                f"({', '.join(others.unique())}), and are taken as Mw"
             )
     if stated and own and stated != own:
         raise InputError(f"{table.where}: its magnitudes are {own}, and the model says {stated}. Remove `scale`.")

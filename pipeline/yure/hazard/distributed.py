@@ -119,7 +119,7 @@ def bundles(sources: list[Points], models: HazardModels, reach: float) -> list[B
                     for quake, rate in zip(quakes, points.rates, strict=True)
                 )
                 group.known[key], group.quake = len(group.tables), quakes[0]
-                group.tables.append(np.moveaxis(curves, 0, 1).reshape(len(km), -1))
+                group.tables.append(np.moveaxis(np.asarray(curves), 0, 1).reshape(len(km), -1))
             lon, lat, down = points.positions[at].T
             xyz = geodesy.to_xyz(lon, lat, down * (equations.model.distance != "epicentral"))
             group.members.append((xyz, points.weights[at] * points.rates.sum(), np.full(len(at), group.known[key])))

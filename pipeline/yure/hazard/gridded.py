@@ -28,7 +28,8 @@ def estimate(
     lowest = min(magnitude for _, magnitude in completeness)
     if lowest < events["magnitude"].min() - BIN:
         raise InputError(
-            f"completeness: the catalogue has nothing under magnitude {events['magnitude'].min():g}, so {lowest:g} is not complete."
+            f"completeness: the catalogue has nothing under magnitude {events['magnitude'].min():g}, so "
+            f"{lowest:g} is not complete."
         )
     centres = lowest + BIN * np.arange(round((10 - lowest) / BIN) + 1)
     since = np.array(

@@ -102,7 +102,8 @@ def add_model(
             found = _activity(_table(text, name, "code", "pt30"))
             if twice := [code for code in found if activity.get(code, found[code]) != found[code]]:
                 raise InputError(
-                    f"{path}: {twice[0]} has two probabilities, one in {name}. Keep one case (AVR or MAX) in the folder."
+                    f"{path}: {twice[0]} has two probabilities, one in {name}. Keep one case (AVR or MAX) in "
+                    "the folder."
                 )
             activity |= found
         elif group := re.search(r"SHP_TYPE[12]_[A-Z]+_([A-Z0-9]+)", name):
@@ -135,7 +136,8 @@ def add_model(
             into.faults.append(_fault(ruptures, weights, *activity[code]))
             if len(ruptures) > 1 and not any(rupture.code in weights for rupture in ruptures):
                 into.notes.append(
-                    f"the files give no weights for the {len(ruptures)} source areas of {code}, so they are equal (`weights`)"
+                    f"the files give no weights for the {len(ruptures)} source areas of {code}, so they are "
+                    "equal (`weights`)"
                 )
     if len(into.faults) + len(into.points) == before:
         raise InputError(f"{path}: holds no J-SHIS sources of those parts. The files need their names as issued.")

@@ -7,6 +7,7 @@ import numpy as np
 from yure.errors import InputError
 from yure.grid import mesh
 from yure.grid.mesh import Window
+from yure.maps.cellmap import CellMap
 
 WKT = (
     'GEOGCS["JGD2011",DATUM["Japanese_Geodetic_Datum_2011",SPHEROID["GRS 1980",6378137,298.257222101,'
@@ -14,13 +15,25 @@ WKT = (
     'UNIT["degree",0.0174532925199433,AUTHORITY["EPSG","9122"]],AXIS["Latitude",NORTH],AXIS["Longitude",EAST],'
     'AUTHORITY["EPSG","6668"]]'
 )
-LON_ATTRS = {
+_LON_ATTRS = {
     "standard_name": "longitude",
     "long_name": "longitude of cell centre",
     "units": "degrees_east",
     "axis": "X",
 }
-LAT_ATTRS = {"standard_name": "latitude", "long_name": "latitude of cell centre", "units": "degrees_north", "axis": "Y"}
+_LAT_ATTRS = {
+    "standard_name": "latitude",
+    "long_name": "latitude of cell centre",
+    "units": "degrees_north",
+    "axis": "Y",
+}
+
+
+def axes_of(cellmap: CellMap) -> dict[str, tuple[np.ndarray, dict[str, str]]]:
+    """The values and attributes of every dimension."""
+    lon, lat = cellmap.window.axes
+    bands = {name: (np.array(axis.values, dtype=float), axis.attrs) for name, axis in cellmap.axes.items()}
+    return bands | {"lat": (lat, _LAT_ATTRS), "lon": (lon, _LON_ATTRS)}
 
 
 def crs_attrs(window: Window) -> dict[str, Any]:

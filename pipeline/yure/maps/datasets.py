@@ -61,9 +61,7 @@ def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE) -> xr.Dataset:
         encoding = {"_FillValue": variable.nodata, "grid_mapping": attrs.pop("grid_mapping"), "zlib": True}
         arrays[name] = xr.Variable(dims, array, attrs, encoding)
 
-    lon, lat = window.axes
-    axes = {name: (np.array(axis.values, dtype=float), axis.attrs) for name, axis in cellmap.axes.items()}
-    axes |= {"lat": (lat, coordinates.LAT_ATTRS), "lon": (lon, coordinates.LON_ATTRS)}
+    axes = coordinates.axes_of(cellmap)
     coords = {name: xr.Variable(name, values, attrs, {"_FillValue": None}) for name, (values, attrs) in axes.items()}
     coords["crs"] = xr.Variable((), np.int32(0), coordinates.crs_attrs(window))
     return xr.Dataset(arrays, coords, dict(cellmap.attrs))

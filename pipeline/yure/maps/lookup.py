@@ -7,6 +7,8 @@ from yure.grid import geodesy, mesh
 from yure.maps.cellmap import Cells
 
 SNAP_KM = 2.0
+_NARROWEST_KM = 0.92  # the shorter side of a 1 km cell anywhere in Japan
+_FEW, _CANDIDATES = 2000, 3_000_000
 
 
 def nearest_cells(
@@ -16,24 +18,28 @@ def nearest_cells(
 
     A point in no land cell takes the one with the nearest centre, if that is within `snap_km`.
     """
-    if not 0 <= snap_km <= 100:
-        raise InputError(f"snap distance {snap_km:g} km: it must be from 0 to 100.")
+    if not 0 <= snap_km <= 20:
+        raise InputError(f"snap distance {snap_km:g} km: it must be from 0 to 20.")
     usable = geodesy.in_japan(lon, lat)
     found, moved = np.full(len(lon), -1), np.full(len(lon), np.nan)
     found[usable] = mesh.find(cells.keys, mesh.key(*mesh.locate(lon[usable], lat[usable], cells.split)))
     moved[found >= 0] = 0
     outside = np.flatnonzero(usable & (found < 0))
-    if len(outside) and snap_km > 0:
-        from scipy.spatial import KDTree
-
-        side = 2 * cells.split * int(np.ceil(snap_km))  # of a block, in cells: no less than the reach
-        row, col = mesh.locate(lon[outside], lat[outside], cells.split)
-        around = [mesh.key(row // side + i, col // side + j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
-        near = np.flatnonzero(np.isin(mesh.key(cells.row // side, cells.col // side), np.concatenate(around)))
-        near = near[np.argsort(mesh.key(cells.row[near], cells.col[near]))]  # so that a tie ends the same way always
-        if len(near):
-            tree = KDTree(geodesy.cell_xyz(cells.row[near], cells.col[near], cells.split), balanced_tree=False)
-            km, at = tree.query(geodesy.to_xyz(lon[outside], lat[outside]), distance_upper_bound=snap_km)
-            hit = np.isfinite(km)
-            found[outside[hit]], moved[outside[hit]] = near[at[hit]], km[hit]
+    reach = int(np.ceil(snap_km * cells.split / _NARROWEST_KM + 0.5))  # in cells
+    row, col = mesh.locate(lon[outside], lat[outside], cells.split)
+    blocks = np.unique(mesh.key(cells.row // reach, cells.col // reach)) if len(outside) > _FEW else None
+    if blocks is not None:  # most points that are far from land are settled at once
+        near = np.isin([mesh.key(row // reach + i, col // reach + j) for i in (-1, 0, 1) for j in (-1, 0, 1)], blocks)
+        outside, row, col = (values[near.any(axis=0)] for values in (outside, row, col))
+    up, right = (axis.ravel() for axis in np.mgrid[-reach : reach + 1, -reach : reach + 1])
+    step = _CANDIDATES // len(up) + 1
+    for part in (slice(start, start + step) for start in range(0, len(outside), step)):
+        around = mesh.find(cells.keys, mesh.key(row[part, None] + up, col[part, None] + right))
+        point, land = outside[part][np.nonzero(around >= 0)[0]], around[around >= 0]
+        km = np.full(around.shape, np.inf)
+        km[around >= 0] = geodesy.separation(
+            lon[point], lat[point], *mesh.centres(cells.row[land], cells.col[land], cells.split)
+        )
+        hit = km.min(axis=1) <= snap_km
+        found[outside[part][hit]], moved[outside[part][hit]] = around[hit, km.argmin(axis=1)[hit]], km.min(axis=1)[hit]
     return found, moved

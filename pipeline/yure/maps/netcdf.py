@@ -31,16 +31,14 @@ def _set_attrs(target: Any, attrs: dict[str, Any]) -> None:
 
 
 def _lay_out(stream: Any, cellmap: CellMap, chunk: tuple[int, int]) -> None:
-    lon, lat = cellmap.window.axes
-    axes = {name: (np.array(axis.values, dtype=float), axis.attrs) for name, axis in cellmap.axes.items()}
-    axes |= {"lat": (lat, coordinates.LAT_ATTRS), "lon": (lon, coordinates.LON_ATTRS)}
+    axes = coordinates.axes_of(cellmap)
     with h5netcdf.File(stream, "w") as file:
         file.dimensions = {name: len(values) for name, (values, _) in axes.items()}
-        for name, (values, attrs) in axes.items():
-            _set_attrs(file.create_variable(name, (name,), data=values), attrs)
-        _set_attrs(file.create_variable("crs", (), data=np.int32(0)), coordinates.crs_attrs(cellmap.window))
+        for name, (values, _) in axes.items():
+            file.create_variable(name, (name,), data=values)
+        file.create_variable("crs", (), data=np.int32(0))
         for name, variable in cellmap.variables.items():
-            stored = file.create_variable(
+            file.create_variable(
                 name,
                 (*(axis.name for axis in variable.axes), "lat", "lon"),
                 variable.dtype,
@@ -49,8 +47,6 @@ def _lay_out(stream: Any, cellmap: CellMap, chunk: tuple[int, int]) -> None:
                 compression="gzip",
                 compression_opts=1,
             )
-            _set_attrs(stored, variable.attrs)
-        _set_attrs(file, cellmap.attrs)
 
 
 def write_netcdf(path: Path, cellmap: CellMap, spool: Spool) -> None:
@@ -61,7 +57,12 @@ def write_netcdf(path: Path, cellmap: CellMap, spool: Spool) -> None:
     with path.open("w+b") as stream:
         _lay_out(stream, cellmap, chunk)
         with h5py.File(stream, "r+") as file:
+            _set_attrs(file, cellmap.attrs)
+            _set_attrs(file["crs"], coordinates.crs_attrs(cellmap.window))
+            for name, (_, attrs) in coordinates.axes_of(cellmap).items():
+                _set_attrs(file[name], attrs)
             for name, variable in cellmap.variables.items():
+                _set_attrs(file[name], variable.attrs)
                 target = file[name].id
                 for band, index in enumerate(np.ndindex(variable.shape)):
                     for (down, across), data in spool.tiles(name, band):

@@ -163,10 +163,14 @@ def _check_bias(fit: Fit) -> list[str]:
     values = np.where(fit.observed.rrup <= BIAS_KM, fit.observed.values, np.nan)
     mean, _ = _masked_mean(values)
     row = int(abs(mean).argmax())
-    message = f"the stations' {label(fit.observed.measures[row])} is {10 ** abs(mean[row]):,.0f} times {'above' if mean[row] > 0 else 'below'} the prediction"
+    message = (
+        f"the stations' {label(fit.observed.measures[row])} is {10 ** abs(mean[row]):,.0f} times "
+        f"{'above' if mean[row] > 0 else 'below'} the prediction"
+    )
     if abs(mean[row]) > _IMPOSSIBLE_BIAS:
         raise InputError(
-            f"{message}. Check the units (cm/s² and cm/s, or a header such as `pga (g)`), and that they are of this earthquake."
+            f"{message}. Check the units (cm/s² and cm/s, or a header such as `pga (g)`), and that they are of "
+            "this earthquake."
         )
     return [f"{message}; check their units, and that they are of this earthquake"] if abs(mean[row]) > _ODD_BIAS else []
 
@@ -190,7 +194,8 @@ def condition(prediction: Prediction, ground: Cells, frame: pd.DataFrame) -> Con
     table = pd.concat([table, stations.off_map[where].assign(status="off the land", used=False)]).sort_index()
     if outliers := stations.frame["station"][fit.culprit >= 0].astype(str).tolist():
         notes.append(
-            f"{len(outliers)} stations are outliers and are left out: {', '.join(outliers[:8])}{' …' * (len(outliers) > 8)} (residuals.csv)"
+            f"{len(outliers)} stations are outliers and are left out: "
+            f"{', '.join(outliers[:8])}{' …' * (len(outliers) > 8)} (residuals.csv)"
         )
     bias = dict(zip(names, (fit.bias * observed.scale[:, 0]).round(3).tolist(), strict=True))
     attrs = {

@@ -12,9 +12,9 @@ from yure.landforms import UNITS
 from yure.observations import correlation
 from yure.observations.correlation import LOCAL, NUGGET, REGIONAL
 
-NEIGHBOURS = 20
-_BLOCK_DEGREES = 0.125  # blocks are fixed on the globe, so that no result depends on the tiles
-_NEAR_KM = 30.0  # from a block's centre; farther stations give a smooth field, which is interpolated from nine nodes
+NEIGHBOURS, _BLOCK_NEIGHBOURS = 20, 32
+_BLOCK_DEGREES = 0.2  # blocks are fixed on the globe, so that no result depends on the tiles
+_NEAR_KM = 40.0  # from a block's centre; farther stations give a smooth field, which is interpolated from nine nodes
 
 
 @dataclass
@@ -43,13 +43,19 @@ class SiteFeatures:
         )
 
 
+def _lifted(xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Positions as rows and as columns of five numbers, whose products are squared distances."""
+    squares, ones = (xyz**2).sum(axis=-1, keepdims=True), np.ones((*xyz.shape[:-1], 1))
+    return np.concatenate([xyz, squares, ones], axis=-1), np.concatenate([-2 * xyz, ones, squares], axis=-1).T.copy()
+
+
+def _root(squares: np.ndarray) -> np.ndarray:
+    return np.sqrt(abs(squares), out=squares)
+
+
 def distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """As geodesy.pairwise, but by one matrix product: quicker, and good to a centimetre."""
-    a, b = a - b[0], b - b[0]
-    squares = a @ (-2 * b.T)
-    squares += (a**2).sum(axis=1)[:, None]
-    squares += (b**2).sum(axis=1)
-    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+    """As geodesy.pairwise, but by one matrix product: quicker, and good to a metre."""
+    return _root(_lifted(a)[0] @ _lifted(b)[1])
 
 
 def solve(
@@ -60,13 +66,17 @@ def solve(
     A station's `proxy` for a measure is `loading` times that measure's field plus the rest from another field like it.
     The loading is one where the measure was observed.
     """
-    rest = np.sqrt(np.maximum(1 - loading**2, 0))
-    count = len(proxy)
+    mixed = np.ptp(loading, axis=1) > 1e-9  # where every station has one loading, the two fields add up to one
+    main, rest = np.where(mixed[:, None], loading, 1), np.sqrt(np.maximum(1 - loading[mixed] ** 2, 0))
+    single = covariance.astype(np.float32)
 
     def times(vectors: np.ndarray) -> np.ndarray:
-        both = np.vstack([loading * vectors, rest * vectors]) @ covariance
-        own = both[:count] + site.terms(site.coefficients(loading * vectors))
-        return loading * own + rest * both[count:] + nugget * vectors
+        both = np.vstack([main * vectors, rest * vectors[mixed]]).astype(np.float32) @ single
+        image = (
+            main * both[: len(proxy)] + loading * site.terms(site.coefficients(loading * vectors)) + nugget * vectors
+        )
+        image[mixed] += rest * both[len(proxy) :]
+        return image
 
     weights, remainder, direction = np.zeros_like(proxy), proxy.copy(), proxy.copy()
     size = start = (proxy**2).sum(axis=1, keepdims=True) + 1e-30
@@ -131,18 +141,20 @@ class Field:
     sigma: np.ndarray
     observes_intensity: bool
 
-    def _block(self, x: np.ndarray, y: np.ndarray, xyz: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, ...]:
-        """For the sites of one block, at shares x and y of its sides."""
-        km = distances(nodes, self.xyz)
+    def _block(
+        self, sites: np.ndarray, nodes: np.ndarray, blend: np.ndarray, stations: tuple[np.ndarray, np.ndarray]
+    ) -> tuple[np.ndarray, ...]:
+        """For the sites of one block. Positions are lifted, and `blend` holds each site's weights of the nodes."""
+        rows, columns = stations
+        km = _root(nodes @ columns)
         near = np.flatnonzero(km[4] < _NEAR_KM)
-        far = correlation.spatial(km)
+        far = correlation.spatial(km.astype(np.float32))
         far[:, near] = 0
-        blend = (_quadratic(y)[:, :, None] * _quadratic(x)[:, None, :]).reshape(-1, 9)
-        mean = self.weights @ far.T @ blend.T
+        mean = self.weights @ far.T.astype(float) @ blend.T
         if len(near):
-            mean += self.weights[:, near] @ correlation.spatial(distances(xyz, self.xyz[near])).T
-        chosen = np.argpartition(km[4], min(NEIGHBOURS, len(self.xyz)) - 1)[:NEIGHBOURS]
-        both = correlation.spatial(distances(np.vstack([self.xyz[chosen], xyz]), self.xyz[chosen]))
+            mean += self.weights[:, near] @ correlation.spatial(_root(sites @ columns[:, near])).T
+        chosen = np.argpartition(km[4], min(_BLOCK_NEIGHBOURS, len(rows)) - 1)[:_BLOCK_NEIGHBOURS]
+        both = correlation.spatial(_root(np.concatenate([rows[chosen], sites]) @ columns[:, chosen]))
         towards = both[len(chosen) :]
         weights = towards @ np.linalg.inv(both[: len(chosen)] + np.diag(self.nugget[chosen]))
         return (
@@ -165,8 +177,10 @@ class Field:
         )
         mean, known = np.empty((2, len(self.sigma), len(lon)))
         explained, total = np.empty((2, len(lon)))
-        for at, corners in zip(blocks, nodes, strict=True):
-            mean[:, at], explained[at], total[at], known[:, at] = self._block(x[at], y[at], xyz[at], corners)
+        blend = (_quadratic(y)[:, :, None] * _quadratic(x)[:, None, :]).reshape(-1, 9)
+        sites, stations = _lifted(xyz)[0], _lifted(self.xyz)
+        for at, corners in zip(blocks, _lifted(nodes)[0], strict=True):
+            mean[:, at], explained[at], total[at], known[:, at] = self._block(sites[at], corners, blend[at], stations)
         mean += self.bias + site_features(unit, avs30, amplification, len(self.sigma)).terms(self.site_terms)
         within = known * variance(explained, self.scatter) + (1 - known) * (REGIONAL + LOCAL + NUGGET)
         return self.sigma * mean, self.sigma * np.sqrt(within + self.bias_variance * (1 - known * total) ** 2)

@@ -51,7 +51,8 @@ def on_ground(frame: pd.DataFrame, cells: Cells, *, latest: bool = True) -> Site
     at, _ = nearest_cells(cells, frame["lon"].to_numpy(float), frame["lat"].to_numpy(float))
     if (at < 0).all():
         raise InputError(
-            f"none of the {len(frame)} stations is on the ground's land. Check their positions, and the ground's extent."
+            f"none of the {len(frame)} stations is on the ground's land. Check their positions, and the "
+            "ground's extent."
         )
     return Sited(frame[at >= 0], cells.take(at[at >= 0]).values, frame[at < 0])
 

@@ -107,7 +107,8 @@ def estimate(reports: pd.DataFrame, plate: np.ndarray, limits: Thresholds) -> pd
         main[low] = _largest_cluster(xyz[low], limits.stray_distance)
     if not main.any() or (distances(sites[strong], xyz[main]).min(axis=1) <= radius).sum() < limits.min_stations:
         raise NoSourceArea(
-            f"no source area: too few strong stations surround any point of the plate for an earthquake of Mw {limits.mw:g}. "
+            "no source area: too few strong stations surround any point of the plate for an earthquake of Mw "
+            f"{limits.mw:g}. "
             "It may be smaller (--mw 7.5), inland, or on another plate (--plate); else map it from its hypocentre."
         )
     columns = {"stations": near, "against": against, "ratio": ratio.round(4), "in_area": main, "stray": low & ~main}

@@ -6,6 +6,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -42,6 +43,7 @@ _COLUMN = re.compile(
 )
 
 
+@lru_cache(1024)
 def parse_measure(name: str) -> tuple[Measure, str] | None:
     """The measure of a column's name, and what follows it: a unit, or OpenQuake's "value"."""
     if name_key(name) in INTENSITY:
@@ -60,7 +62,8 @@ def unit_factor(measure: Measure, unit: str, where: object) -> float:
     known = _VELOCITIES if measure == "pgv" else _ACCELERATIONS
     if name_key(unit) not in known:
         raise InputError(
-            f"{where}: {label(measure)} is in {unit!r}, which is not a unit yure knows ({', '.join(filter(None, known))})."
+            f"{where}: {label(measure)} is in {unit!r}, which is not a unit yure knows "
+            f"({', '.join(filter(None, known))})."
         )
     return known[name_key(unit)]
 

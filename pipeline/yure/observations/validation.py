@@ -38,7 +38,8 @@ def station_rows(prediction: Prediction, stations: Sited, site_models: list[Site
     rows = pd.concat(parts, ignore_index=True)
     if rows.empty:
         raise InputError(
-            f"no station within {reach:g} km observes what {prediction.equations.model.name} predicts. Check the earthquake, or raise --max-distance."
+            f"no station within {reach:g} km observes what {prediction.equations.model.name} predicts. Check "
+            "the earthquake, or raise --max-distance."
         )
     return rows
 

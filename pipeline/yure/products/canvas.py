@@ -24,7 +24,7 @@ from yure.resources import LAYERS
 from yure.sources.source import Source
 
 SEA, LAND = "#d3e3f0", "#b8b8b8"
-_SIZE, _DPI = (9.0, 7.6), 150
+_SIZE, _DPI = (9.0, 7.6), 130
 _FRAME = (0.065, 0.085, 0.70, 0.815)  # left, bottom, width and height, as shares of the figure
 _SHAPE = _FRAME[2] * _SIZE[0] / (_FRAME[3] * _SIZE[1])
 
@@ -67,7 +67,9 @@ def filling(box: Box, shape: float) -> Box:
 
 
 def frame(figure: Figure, place: tuple[float, float, float, float], view: Box) -> Axes:
-    axes = figure.add_axes(place, facecolor=SEA, xlim=view[0::2], ylim=view[1::2], xticks=[], yticks=[])
+    axes = figure.add_axes(place, facecolor=SEA, xlim=view[0::2], ylim=view[1::2])
+    axes.xaxis.set_visible(False)  # the few ticks are drawn as plain text, which is much quicker
+    axes.yaxis.set_visible(False)
     axes.add_collection(PolyCollection(outline(), facecolors=LAND, linewidths=0, zorder=0), autolim=False)
     return axes
 
@@ -76,9 +78,7 @@ def new_map(title: str, subtitle: str, credit: str, box: Box, synthetic: bool) -
     figure = Figure(figsize=_SIZE, dpi=_DPI)
     view = filling(box, _SHAPE)
     axes = frame(figure, _FRAME, view)
-    for axis, letter, span in ((axes.xaxis, "E", view[0::2]), (axes.yaxis, "N", view[1::2])):
-        ticks = [tick for tick in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*span) if span[0] < tick < span[1]]
-        axis.set_ticks(ticks, [f"{tick:g}°{letter}" for tick in ticks], fontsize=8)
+    _graticule(axes, view)
     caption(figure, _FRAME[0], 0.955, title, 72, fontsize=14, weight="bold")
     caption(figure, _FRAME[0], 0.92, subtitle, 125, fontsize=9)
     caption(figure, _FRAME[0], 0.018, credit, 165, fontsize=7, color="#444444")
@@ -98,6 +98,29 @@ def new_map(title: str, subtitle: str, credit: str, box: Box, synthetic: bool) -
             zorder=9,
         )
     return figure, axes
+
+
+def _graticule(axes: Axes, view: Box) -> None:
+    west, south, east, north = view
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10])
+    lons, lats = (
+        [t for t in locator.tick_values(low, high) if low < t < high] for low, high in ((west, east), (south, north))
+    )
+    for lon in lons:
+        axes.text(lon, south - 0.014 * (north - south), f"{lon:g}°E", ha="center", va="top", fontsize=8)
+    for lat in lats:
+        axes.text(west - 0.012 * (east - west), lat, f"{lat:g}°N", ha="right", va="center", fontsize=8)
+    axes.plot(
+        lons,
+        [south] * len(lons),
+        [west] * len(lats),
+        lats,
+        linestyle="",
+        marker="+",
+        color="black",
+        clip_on=False,
+        zorder=6,
+    )
 
 
 def _scale_bar(axes: Axes, view: Box) -> None:
@@ -199,4 +222,4 @@ def save(figure: Figure, path: Path, about: dict[str, str]) -> None:
     info = PngInfo()
     for key, value in about.items():
         info.add_text(key, printable(value))
-    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, "PNG", compress_level=2, pnginfo=info)
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, "PNG", compress_level=1, pnginfo=info)

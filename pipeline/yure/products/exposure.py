@@ -54,7 +54,8 @@ def _amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
         others = [column for column in range(len(table.names)) if column != table.find(tables.MESH)]
         if len(others) > 1:
             raise InputError(
-                f"{table.where}: say which column to count with --exposure-field ({', '.join(table.names[c] for c in others)})."
+                f"{table.where}: say which column to count with --exposure-field "
+                f"({', '.join(table.names[c] for c in others)})."
             )
         at = others[0] if others else None
     if at is None:
@@ -74,7 +75,7 @@ def _classes(cells: Cells, lon: np.ndarray, lat: np.ndarray, snap_km: float) -> 
 
 
 def _on_cells(cells: Cells, codes: tuple[np.ndarray, ...], amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """Amounts by distinct cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
+    """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
     row, col, split = codes
     finest = max(cells.split, int(split.max()))
     row, col, parent = mesh.refine(row, col, split, finest)
@@ -85,7 +86,7 @@ def _on_cells(cells: Cells, codes: tuple[np.ndarray, ...], amount: np.ndarray) -
 
 
 def _cell_shares(cells: Cells, keys: np.ndarray, split: int, geometries: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Each polygon's share of each cell's amount. On the coast the rest of a cell is sea, so the polygons share it all."""
+    """Each polygon's share of each cell's amount. On the coast the rest is sea, so the polygons share it all."""
     polygon, item, share = overlaps(geometries, keys, split)
     covered = np.bincount(item, share, len(keys))
     row, col = (axis // (split // cells.split) for axis in mesh.unkey(keys))

@@ -18,7 +18,7 @@ _LEAST_LOG = -4.0
 
 def integers(values: np.ndarray) -> str:
     """Differences, with the sign in the lowest bit, a byte plane after another."""
-    steps = np.diff(values.astype(np.int32), prepend=np.int32(0))
+    steps: np.ndarray = np.diff(values.astype(np.int32), prepend=np.int32(0))
     planes = ((steps << 1) ^ (steps >> 31)).astype("<u4").view(np.uint8).reshape(-1, 4).T
     packer = zlib.compressobj(1, zlib.DEFLATED, strategy=zlib.Z_RLE)
     return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()

@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba_array
 from matplotlib.patches import Patch, Rectangle
 
@@ -15,6 +17,20 @@ from yure.products.view import MAIN_ISLANDS, Overlay, lead_variable, view_of
 from yure.resources import layer_toml
 
 _INSET = (0.785, 0.085, 0.2, 0.25)
+
+
+class _Pixels(Artist):
+    """An image that has its axes' size already, from the bottom row up. `imshow` would resample it, which is slow."""
+
+    zorder = 1
+
+    def __init__(self, rgba: np.ndarray) -> None:
+        super().__init__()
+        self.rgba = rgba
+
+    def draw(self, renderer: RendererBase) -> None:
+        assert self.axes is not None
+        renderer.draw_image(renderer.new_gc(), round(self.axes.bbox.x0), round(self.axes.bbox.y0), self.rgba)
 
 
 def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
@@ -31,14 +47,8 @@ def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
     seen = (rows[down] == cells.row) & (cols[across] == cells.col)
     grid = np.full((len(rows), len(cols)), -1, np.int16)
     grid[down[seen], across[seen]] = index[seen]
-    palette = (255 * to_rgba_array([*legend.colours, "none"])).round().astype(np.uint8)
-    axes.imshow(
-        palette[grid[np.ix_(row_of, col_of)]],
-        extent=(west, east, south, north),
-        aspect="auto",
-        interpolation="nearest",
-        zorder=1,
-    )
+    palette = (255 * to_rgba_array([*legend.colours, "none"])).round().astype(np.uint8).view(np.uint32)
+    axes.add_artist(_Pixels(palette[grid[np.ix_(row_of[::-1], col_of)]].view(np.uint8).reshape(height, width, 4)))
 
 
 def _inset(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
@@ -63,7 +73,7 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
         attrs["title"], captions.subtitle(attrs), captions.credit(attrs), view, cellmap.synthetic
     )
     _paint(axes, preview, index, legend)
-    extras = [Patch(facecolor=canvas.LAND, label="no data")]
+    extras: list[Artist] = [Patch(facecolor=canvas.LAND, label="no data")]
     if overlay.source:
         extras += canvas.draw_source(axes, overlay.source)
     if overlay.stations:

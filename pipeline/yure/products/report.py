@@ -84,5 +84,6 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "panel.js"))
-    body = f'{pages.asset("report.html")}<script type="application/json" id="content">{data}</script>\n<script type="module">\n{scripts}</script>'
+    body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
+    body += f'<script type="module">\n{scripts}</script>'
     return pages.page(attrs["title"], body)

@@ -48,7 +48,8 @@ def _fields(cellmap: CellMap) -> tuple[Fields, Fields]:
         )
     if "PSA30" not in wanted:
         warn(
-            "the run has no 3.0 s, so PSA30 is left out, and OpenQuake will read it as zero; --periods 0.3,0.6,1.0,3.0 gives it"
+            "the run has no 3.0 s, so PSA30 is left out, and OpenQuake will read it as zero; --periods "
+            "0.3,0.6,1.0,3.0 gives it"
         )
     motions: Fields = {}
     sigmas: Fields = {}
@@ -79,7 +80,8 @@ def _extent(cellmap: CellMap) -> CellMap:
     strong = cellmap.cells.take(intensity >= level)
     box = Window.around(strong.row, strong.col, strong.split).bounds
     warn(
-        f"the grid is cut to {','.join(f'{edge:.2f}' for edge in box)}, which holds all of intensity {level:.1f} or more; --bbox sets another"
+        f"the grid is cut to {','.join(f'{edge:.2f}' for edge in box)}, which holds all of intensity "
+        f"{level:.1f} or more; --bbox sets another"
     )
     return cellmap.crop(box)
 

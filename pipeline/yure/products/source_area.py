@@ -55,7 +55,10 @@ def _draw(axes: Axes, points: pd.DataFrame | None, reports: pd.DataFrame, spacin
 
 
 def _picture(stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, attrs: dict[str, Any], view: Box) -> None:
-    subtitle = f"{points['in_area'].sum()} plate points at Mw {attrs['magnitude']:g}. Its extent across the coast is poorly resolved."
+    subtitle = (
+        f"{points['in_area'].sum()} plate points at Mw {attrs['magnitude']:g}. Its extent across the coast is "
+        "poorly resolved."
+    )
     figure, axes = canvas.new_map(attrs["title"], subtitle, captions.credit(attrs), view, SYNTHETIC in attrs["ground"])
     _draw(axes, points, reports, attrs["spacing"])
     marks = [
@@ -117,7 +120,10 @@ def write_source_area(
         points=centre.points,
         reference=reference,
     )
-    comment = "The magnitude and depth are those that the estimate assumed, not the earthquake's own.\nShaking saturates, so they serve for the map too."
+    comment = (
+        "The magnitude and depth are those that the estimate assumed, not the earthquake's own.\nShaking "
+        "saturates, so they serve for the map too."
+    )
     stage.write_text("source.toml", points_toml(source, comment))
 
     contents = [

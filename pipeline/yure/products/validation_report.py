@@ -113,16 +113,19 @@ def validation_page(attrs: dict[str, Any], tables: dict[str, pd.DataFrame], reac
     notes = "".join(f"<li>{escaped(line)}</li>" for line in attrs["warnings"].splitlines()) or "<li>None.</li>"
     body = f"""{f'<p class="banner">{SYNTHETIC}</p>' * (SYNTHETIC in attrs["ground"])}<article>
 <h1>{escaped(title)}</h1>
-<p>{escaped(captions.subtitle(attrs))}. Stations within {reach:g} km, in the model's component ({escaped(attrs["component"])}).
+<p>{escaped(captions.subtitle(attrs))}. Stations within {reach:g} km,
+in the model's component ({escaped(attrs["component"])}).
 A residual is log10(observed / predicted), or the difference for intensity: above zero, the map is too low.
 The CSV files beside this page hold every measure.</p>
 <h2>Bias and scatter</h2>{_by_period(summary)}{_table(summary[summary["measure"].isin(measures)])}
 <h2>Residuals by distance ({site})</h2>{_scatter(first, measures, by_class=False)}
 <h2>Residuals by site unit ({site})</h2>{_scatter(first, measures, by_class=True)}
-<h2>Observed and predicted spectra</h2><p class="note">Stations evenly spaced in order of distance, not picked for fit.</p>{_spectra(rows)}
+<h2>Observed and predicted spectra</h2><p class="note">Stations evenly spaced in order of distance, not picked for fit.</p>
+{_spectra(rows)}
 <h2>Wilcoxon rank-sum tests</h2>
 <p class="note">On the sizes of the residuals, two-sided. A bias counts against a model as scatter does.
-senna2009-undivided is tested at the stations of classes 13, 15 and 19 only.</p>{_table(tests[tests["measure"].isin(measures)])}
+senna2009-undivided is tested at the stations of classes 13, 15 and 19 only.</p>
+{_table(tests[tests["measure"].isin(measures)])}
 <h2>The map conditioned on the other stations ({site})</h2>
 <p class="note">Each tenth of the stations is predicted from the rest, as by <code>yure run --stations</code>.</p>
 {_table(tables["left_out"][tables["left_out"]["measure"].isin(measures)])}

@@ -28,18 +28,20 @@ def lead_variable(cellmap: CellMap) -> str:
 
 
 def view_of(cellmap: CellMap, preview: Cells, source: Source | None) -> Box:
-    """For one earthquake, its fault and the stronger shaking; else the whole map."""
+    """The stronger shaking, with the fault if there is one."""
     west, south, east, north = cellmap.window.bounds
     if east - west > 25:  # a few far islets would shrink the rest
         west, south, east, north = MAIN_ISLANDS
     name = lead_variable(cellmap)
     values = np.atleast_2d(preview.values[name])[usual_band(cellmap.variables[name])]
-    if source is None or not np.isfinite(values).any():
+    if not (values > 0).any():
         return west, south, east, north
     peak = np.nanmax(values)
     strong = values >= (min(3.8, peak - 1.5) if name == "intensity" else min(50, peak / 8))
     lon, lat = (axis[strong] for axis in preview.centres)
-    fault = source.vertices
+    if source is None and np.ptp(lat) > 12:
+        return west, south, east, north
+    fault = source.vertices if source else np.empty((0, 3))
     margin = max(east - west, north - south) / 2  # a fault far outside the map stays out of view
     fault = fault[
         (abs(fault[:, 0] - (west + east) / 2) < 2 * margin) & (abs(fault[:, 1] - (south + north) / 2) < 2 * margin)

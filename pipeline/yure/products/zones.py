@@ -26,7 +26,8 @@ def shaking_columns(cellmap: CellMap, geometries: np.ndarray, snap_km: float) ->
     area = share * geodesy.cell_area(cells.row[cell], cells.split)
     land = np.bincount(polygon, area, count)
     dry = np.flatnonzero((land == 0) & shapely.is_geometry(geometries) & ~shapely.is_empty(geometries))
-    nearest, _ = nearest_cells(cells, *shapely.get_coordinates(shapely.point_on_surface(geometries[dry])).T, snap_km)
+    lon, lat = shapely.get_coordinates(shapely.point_on_surface(geometries[dry])).T
+    nearest, _ = nearest_cells(cells, lon, lat, snap_km)
     status = np.where(land > 0, "inside", "outside").astype(object)
     status[dry[nearest >= 0]] = "nearest"
     owner, at = np.r_[polygon, dry[nearest >= 0]], np.r_[cell, nearest[nearest >= 0]]
@@ -44,7 +45,7 @@ def shaking_columns(cellmap: CellMap, geometries: np.ndarray, snap_km: float) ->
         if name == "intensity":
             columns["jma_class_max"] = np.where(
                 np.isnan(greatest), None, np.array(jma.CLASSES)[jma.class_index(greatest)]
-            )  # type: ignore[call-overload]
+            )
     columns["land_km2"] = significant(land, 7)
     if "intensity" in cells.values:
         areas = by_class(polygon, jma.class_index(cells.values["intensity"][cell]), area, count)

@@ -102,7 +102,7 @@ class Prediction:
         return notes
 
     @property
-    def attrs(self) -> dict[str, str | float]:
+    def attrs(self) -> dict[str, Any]:
         lon, lat, depth = self.focus
         source = self.source
         return self.equations.attrs | {

@@ -126,9 +126,10 @@ def _variables(equations: Equations, layers: frozenset[str], ground: CellMap) ->
 def within_reach(cells: Cells, prediction: Prediction, km: float) -> tuple[np.ndarray, np.ndarray]:
     """Positions of the cells no farther than `km` from the rupture, and their distances."""
     lon, lat, _ = prediction.source.vertices.T
-    margin = min(km / 70 + 0.5, 90)  # degrees: more than the reach anywhere in Japan, and than a long edge's bow
+    # Degrees: more than the reach anywhere in Japan, with room for the bow of a long edge.
+    across, up = (min(1.05 * km / per_degree + 0.05 * np.ptp(lon) + 0.05, 90) for per_degree in (77, 110))
     (south, north), (west, east) = mesh.locate(
-        [lon.min() - margin, lon.max() + margin], [lat.min() - margin, lat.max() + margin], cells.split
+        [lon.min() - across, lon.max() + across], [lat.min() - up, lat.max() + up], cells.split
     )
     boxed = np.flatnonzero((cells.row >= south) & (cells.row <= north) & (cells.col >= west) & (cells.col <= east))
     kept, distances = [], []

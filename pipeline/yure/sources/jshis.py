@@ -90,7 +90,7 @@ def _fault(head: rows.Row, body: list[rows.Row], kind: str | None, where: object
 
 
 def parse(text: str, where: object, only: str | None = None) -> list[Source | InputError]:
-    """Every fault in the file, or just the one with that code. A bad fault is its error, so that the rest can be used."""
+    """Every fault, or just the one with that code. A bad fault is its error, so that the rest can be used."""
     faults: list[Source | InputError] = []
     kind, promised, seen = None, 0.0, set()
     for (line, fields), body in _blocks(data_rows(text, where)):

@@ -65,7 +65,8 @@ def check_positions(points: np.ndarray, where: object) -> None:
     lon, lat, depth = points.T
     if (abs(lat) > 90).any():
         raise InputError(
-            f"{where}: latitude {lat[abs(lat) > 90][0]:g} is impossible. Longitude and latitude look swapped; exchange them."
+            f"{where}: latitude {lat[abs(lat) > 90][0]:g} is impossible. Longitude and latitude look swapped; "
+            "exchange them."
         )
     if (abs(lon) > 360).any():
         raise InputError(f"{where}: longitude {lon[abs(lon) > 360][0]:g} is impossible. Give positions in degrees.")

@@ -23,7 +23,8 @@ def regressions(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     events = pd.DataFrame(slopes, columns=["event", "magnitude", "records", "slope"])
     if events.empty or records["magnitude"].nunique() < 2:
         raise InputError(
-            f"the fit needs two magnitudes or more, and an earthquake with {LEAST_RECORDS} records at different distances."
+            f"the fit needs two magnitudes or more, and an earthquake with {LEAST_RECORDS} records at "
+            "different distances."
         )
     design, y = np.c_[records["log_x"], records["magnitude"], np.ones(len(records))], records["log_y"].to_numpy()
     slope = np.average(events["slope"], weights=events["records"])

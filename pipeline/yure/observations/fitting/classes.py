@@ -42,7 +42,8 @@ def quartics(sites: pd.DataFrame) -> pd.DataFrame:
             rows.append((unit, *fit, counts[unit], mean.idxmax(), mean.max(), misfit))
     if not rows:
         raise InputError(
-            f"no site unit has {LEAST_SITES} sites with five or more periods that span 0.1 to 2 s, which a quartic needs."
+            f"no site unit has {LEAST_SITES} sites with five or more periods that span 0.1 to 2 s, which a "
+            "quartic needs."
         )
     return pd.DataFrame(rows, columns=["site_unit", *"abcde", "sites", "peak_period", "peak", "misfit"])
 

@@ -1,5 +1,7 @@
 """The magnitude term of Si and Midorikawa (1999), fitted as by Kato and Kanno (2014)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -51,7 +53,7 @@ def line_and_parabola(mw: np.ndarray, term: np.ndarray) -> dict[str, np.ndarray]
 
 def polynomials(terms: pd.DataFrame) -> pd.DataFrame:
     """By measure and type. A type without three magnitudes that span a unit takes the fit to all types together."""
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for (measure, kind), group in terms.groupby(["measure", "type"], sort=False):
         own = group["mw"].nunique() >= 3 and np.ptp(group["mw"]) >= 1
         used = group if own else terms[terms["measure"] == measure]
@@ -62,7 +64,8 @@ def polynomials(terms: pd.DataFrame) -> pd.DataFrame:
         raise InputError("in these records shaking falls with magnitude. Add earthquakes, over a wider range of Mw.")
     if not rows:
         raise InputError(
-            f"the fit needs three magnitudes from Mw {LEAST_MW}, each with {LEAST_RECORDS} records of PGA or PGV within {REACH_KM:g} km."
+            f"the fit needs three magnitudes from Mw {LEAST_MW}, each with {LEAST_RECORDS} records of PGA or "
+            f"PGV within {REACH_KM:g} km."
         )
     return pd.DataFrame(
         rows, columns=["measure", "type", "shape", "square", "linear", "constant", "earthquakes", "fitted_to"]

@@ -94,7 +94,8 @@ def site_curves(path: Path, corrections_path: Path, periods: list[float], ground
         )
         if alpha is None or beta is None:
             raise InputError(
-                f"{file}: site {name} needs alpha for class {class_of(unit)} and beta for group {_group(unit)}. Add them."
+                f"{file}: site {name} needs alpha for class {class_of(unit)} and beta for group "
+                f"{_group(unit)}. Add them."
             )
         measured, ratio = read_curve(path.parent / name)
         peak = int(np.argmax(ratio * ((measured >= _PEAK_PERIODS[0]) & (measured <= _PEAK_PERIODS[1]))))

@@ -34,6 +34,7 @@ def parse(root: Element, entries: list[Entry], where: object, notes: list[str]) 
             rows.append((name, entry.lon, entry.lat, middles[grade], True))
     if missing := len(listed) - len(rows):
         notes.append(
-            f"{missing} of {len(listed)} stations of {where} have no class or are not in the station table, and are left out"
+            f"{missing} of {len(listed)} stations of {where} have no class or are not in the station table, "
+            "and are left out"
         )
     return pd.DataFrame(rows, columns=["station", "lon", "lat", "intensity", "class_only"])

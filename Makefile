@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= ../shared/data
 
-.PHONY: demo japan test lint validate sensitivity bench
+.PHONY: demo japan test lint validate sensitivity peer-check bench
 
 demo: .venv/installed  ## All of Japan on a synthetic ground
 	$(BIN)/yure run chuetsu-oki-2007 --demo -o out/demo
@@ -30,7 +30,10 @@ validate: .venv/installed  ## Rewrite the tables of docs/accuracy.md
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md
 	$(BIN)/python benchmarks/sensitivity.py $(DATA)
 
-bench: .venv/installed .venv-peer/installed  ## Rewrite the tables of docs/performance.md
+peer-check: .venv/installed .venv-peer/installed  ## Compare results with OpenQuake
+	$(BIN)/python benchmarks/against_peer.py $(DATA)
+
+bench: .venv/installed .venv-peer/installed  ## Rewrite the table of docs/performance.md
 	$(BIN)/python benchmarks/speed.py $(DATA)
 
 $(BIN)/python:

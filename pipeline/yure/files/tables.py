@@ -14,7 +14,7 @@ from yure import limits
 from yure.errors import InputError
 from yure.files import rows
 from yure.files.inputs import InputFile
-from yure.files.text import name_key, plain, read_text
+from yure.files.text import LARGEST, name_key, plain, read_text
 from yure.grid import mesh
 
 LON = ("lon", "longitude", "long", "lng", "経度", "東経", "x")
@@ -36,6 +36,8 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MISSING = ["", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"]
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _THOUSANDS = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
+_DOTTED = r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$"
+_SPACED = r"^[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d*)?$"
 
 Recogniser = Callable[[set[str]], bool]  # given the name keys of a row, whether it is the header
 
@@ -106,6 +108,7 @@ class Table:
         return pc.utf8_trim(column, " \t\"'=")
 
     def _with_decimal_points(self, column: pa.ChunkedArray, at: int) -> pa.ChunkedArray:
+        column = pc.if_else(_matches(column, _SPACED), pc.replace_substring(column, " ", ""), column)
         commas = _matches(column, ",")
         if not commas.any():
             return column
@@ -115,13 +118,22 @@ class Table:
             self.refuse(commas, at, "may have a decimal comma or a thousands separator. Save it with neither.")
         if grouped and (proven or self.delimiter == ","):
             return pc.replace_substring(column, ",", "")
-        dotted = _matches(column, r"^[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$")
+        dotted = _matches(column, _DOTTED)
         column = pc.if_else(dotted, pc.replace_substring(column, ".", ""), column)
         return pc.replace_substring(column, ",", ".")
+
+    def _refuse_unclear_points(self, column: pa.ChunkedArray, at: int) -> None:
+        """Where other columns have decimal commas, 12.000 may be twelve thousand."""
+        dotted = _matches(column, r"\.")
+        unclear = dotted.any() and _matches(column, _DOTTED)[dotted].all() and not _matches(column, ",").any()
+        if unclear and any(_matches(other, r"^ *-?\d+,\d+ *$").any() for other in self.columns):
+            self.refuse(dotted, at, "may have a decimal point or a thousands separator. Save it without separators.")
 
     def numbers(self, at: int, *, optional: bool = False) -> np.ndarray:
         """A column as floats. If it is optional, an empty cell is NaN."""
         column = self.text(at)
+        if self.delimiter == ";":
+            self._refuse_unclear_points(column, at)
         try:
             values = pc.cast(column, pa.float64()).to_numpy()
         except pa.ArrowInvalid:
@@ -129,7 +141,7 @@ class Table:
             missing = _mask(pc.is_in(pc.utf8_lower(column), pa.array(_MISSING)))
             self.refuse(~missing & ~_matches(column, _NUMBER), at, "is not a number. Correct it.")
             values = pc.cast(pc.if_else(missing, "nan", column), pa.float64()).to_numpy()
-        self.refuse(np.isinf(values), at, "is not a finite number. Correct it.")
+        self.refuse(abs(values) >= LARGEST, at, "is not a finite number. Correct it.")
         if not optional:
             self.refuse(np.isnan(values), at, "is missing. Fill it in or remove the row.")
         return np.array(values)
@@ -148,8 +160,9 @@ class Table:
                 "is in scientific notation: Excel has dropped digits of the mesh code. "
                 "Go back to the original file, and open the column as text.",
             )
-            column = pc.replace_substring_regex(column, r"[.,]0{1,2}$|\.0*$", "")
-            column = pc.replace_substring_regex(column, r"(\d)[-, ]", r"\1")
+            column = pc.replace_substring_regex(column, r"^(\d{8,10})[.,]0*$", r"\1")
+            grouped = _matches(column, r"^\d{1,3}([,. ]\d{3})+$|^\d{4}(-\d+)+$")  # 53,394,611 or 5339-46-11
+            column = pc.if_else(grouped, pc.replace_substring_regex(column, "[-,. ]", ""), column)
             empty = _matches(column, "^$") & optional
             self.refuse(~empty & ~_matches(column, r"^\d{8,10}$"), at, "is not a mesh code of 8, 9 or 10 digits.")
             column = pc.if_else(empty, "0", column)

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+LARGEST = 1e30  # no quantity here comes near this, and arithmetic below it cannot overflow
 
 
 def _encodings(data: bytes) -> tuple[str, ...]:
@@ -65,6 +66,6 @@ def number(value: object, what: str, where: object) -> float:
         result = float(plain(str(value)).replace(",", "."))
     except ValueError:
         result = math.nan
-    if not math.isfinite(result):
+    if not abs(result) < LARGEST:
         raise InputError(f"{where}: {what} is {str(value)[:40]!r}, which is not a number. Correct it.")
     return result

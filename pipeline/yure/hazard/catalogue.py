@@ -49,7 +49,7 @@ def _scale(table: tables.Table, at: int, stated: str | None, notes: list[str]) -
             )
     if stated and own and stated != own:
         raise InputError(f"{table.where}: its magnitudes are {own}, and the model says {stated}. Remove `scale`.")
-    if not (stated or own) and set(map(name_key, table.names)) == _JMA_HEADER:
+    if not (stated or own) and set(map(name_key, table.names)) >= _JMA_HEADER:
         notes.append(f"{Path(table.where).name} has the layout of the JMA catalogue, so its magnitudes are taken as Mj")
         return "Mj"
     if not (scale := stated or own):

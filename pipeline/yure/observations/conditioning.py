@@ -26,17 +26,13 @@ def _masked_mean(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.nansum(values, axis=1) / np.maximum(count, 1), count
 
 
-def _bias(z: np.ndarray, rrup: np.ndarray, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _bias(z: np.ndarray, rrup: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The event term of every measure and its variance, from the near stations' means of the observed measures."""
     reach = max(BIAS_KM, np.sort(rrup)[:_BIAS_STATIONS][-1])
     mean, count = _masked_mean(z[:, rrup <= reach])
     seen = count > 0
-    gain = (
-        EVENT
-        * between[:, seen]
-        @ np.linalg.inv(EVENT * between[np.ix_(seen, seen)] + np.diag((1 - EVENT) / count[seen]))
-    )
-    return (gain @ mean[seen])[:, None], EVENT * (1 - (gain * between[:, seen]).sum(axis=1, keepdims=True))
+    gain = prior[:, seen] @ np.linalg.inv(prior[np.ix_(seen, seen)] + np.diag((1 - EVENT) / count[seen]))
+    return (gain @ mean[seen])[:, None], (np.diag(prior) - (gain * prior[:, seen]).sum(axis=1))[:, None]
 
 
 def _carried(z: np.ndarray, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -119,7 +115,10 @@ def fit_field(prediction: Prediction, stations: Sited) -> Fit:
     kept, z = _one_a_place(z, stations, culprit[useful] == -1)
     covariance, nugget = covariance[np.ix_(kept, kept)], nugget[kept]
 
-    bias, bias_variance = _bias(z, observed.rrup[useful][kept], between)
+    events = EVENT * between
+    if equations.derives_intensity and np.isfinite(z[-1]).any():
+        events[-1, -1] += correlation.conversion_variance(prediction.quake.magnitude)
+    bias, bias_variance = _bias(z, observed.rrup[useful][kept], events)
     rows = [observed.measures.index(measure) for measure in equations.measures]
     filled, loading = (part[rows] for part in _carried(z - bias, between))
     unit, avs30 = stations.ground["site_unit"][kept], stations.ground["avs30"][kept]

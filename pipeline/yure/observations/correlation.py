@@ -24,6 +24,11 @@ _BANDS = {
 _OWN = {"pga": 0.05, "pgv": 0.1, "intensity": 0.02}
 
 
+def conversion_variance(magnitude: float) -> float:
+    """How far one earthquake's intensity may stray as a whole from what its PGV gives. It grows above Mw 7."""
+    return (0.8 * min(max(magnitude - 7, 0), 1.2)) ** 2
+
+
 def spatial(km: np.ndarray) -> np.ndarray:
     """Covariance within one earthquake, without the nugget."""
     return REGIONAL * np.exp(km * (-1 / REGIONAL_KM)) + LOCAL * np.exp(km * (-1 / LOCAL_KM))

@@ -120,7 +120,8 @@ The CSV files beside this page hold every measure.</p>
 <h2>Bias and scatter</h2>{_by_period(summary)}{_table(summary[summary["measure"].isin(measures)])}
 <h2>Residuals by distance ({site})</h2>{_scatter(first, measures, by_class=False)}
 <h2>Residuals by site unit ({site})</h2>{_scatter(first, measures, by_class=True)}
-<h2>Observed and predicted spectra</h2><p class="note">Stations evenly spaced in order of distance, not picked for fit.</p>
+<h2>Observed and predicted spectra</h2>
+<p class="note">Stations evenly spaced in order of distance, not picked for fit.</p>
 {_spectra(rows)}
 <h2>Wilcoxon rank-sum tests</h2>
 <p class="note">On the sizes of the residuals, two-sided. A bias counts against a model as scatter does.

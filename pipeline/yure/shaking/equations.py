@@ -15,6 +15,8 @@ from yure.models.base import Earthquake, GroundMotionModel, Measure
 from yure.models.periods import interpolated
 from yure.models.site import SiteModel
 
+_GREAT = 7.8
+
 
 def checked_periods(periods: Iterable[float] | None, model: GroundMotionModel) -> tuple[float, ...]:
     """In rising order. By default, those of the model's table that the class model covers."""
@@ -123,6 +125,11 @@ class Equations:
                 notes.append(
                     f"{what} {outside[-1]:.3g} is outside the range of {self.model.name} ({low:g} to {high:g})"
                 )
+        if self.derives_intensity and max(magnitudes) >= _GREAT:
+            notes.append(
+                "intensity from PGV can be too high by a class or more in a great earthquake, whose PGV is of long "
+                "period; --model morikawa2013 predicts intensity directly"
+            )
         return notes
 
     @property

@@ -90,7 +90,7 @@ def parse_fault_text(text: str, where: object, name: str) -> Source:
     comments = []
     for count, raw in enumerate(text.split("\n"), start=1):
         line = plain(raw).replace('"', "").strip(",; \t")
-        if line.startswith("#"):
+        if line.startswith("#") or (rings == [[]] and line[:1].isalpha()):  # a comment, or a title above the points
             comments.append(line.lstrip("# "))
         elif line.startswith(">"):
             rings.append([])

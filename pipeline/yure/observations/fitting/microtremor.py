@@ -55,7 +55,7 @@ def read_curve(path: Path) -> tuple[np.ndarray, np.ndarray]:
     columns = [table.require(_FREQUENCY), table.require(_RATIO)]
     hertz, ratio = map(table.numbers, columns)
     for at, values in zip(columns, (hertz, ratio), strict=True):
-        table.refuse(values <= 0, at, "must be above zero.")
+        table.refuse(values < 1e-9, at, "must be above zero.")
     order = np.argsort(-hertz)
     return 1 / hertz[order], ratio[order]
 

@@ -35,6 +35,7 @@ def read_table(file: InputFile, component: str | None) -> pd.DataFrame:
         at,
         "differs from this event's earlier rows.",
     )
+    table.refuse((frame["magnitude"] > 10).to_numpy(), at, "is not a magnitude.")
     if (column := table.find(["depth"])) is not None:
         frame["depth"] = table.numbers(column)
     if (column := table.find(["type"])) is not None:

@@ -1,0 +1,187 @@
+"""Score every model on every earthquake, and rewrite the tables of docs/accuracy.md and the `calibrated` model.
+
+python benchmarks/accuracy.py DATA
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from shared import ROOT, WORK, data_folder, national_ground, publish
+
+import yure
+from yure.api.job import equations_for
+from yure.api.opening import open_ground
+from yure.models.periods import label
+from yure.observations import validation
+from yure.observations.conditioning import fit_field
+from yure.observations.residuals import on_ground, residuals
+from yure.shaking.prediction import Prediction
+
+MEASURES = {"sa(0.3)": "SA 0.3 s", "sa(1.0)": "SA 1 s", "pga": "PGA", "pgv": "PGV", "intensity": "Intensity"}
+MODELS = {
+    "kanno2006": ("senna2009", "avs30", "none", "calibrated"),
+    "kanno2006-northeast": ("senna2009",),
+    "morikawa2013": ("senna2009", "avs30"),
+    **dict.fromkeys(("si1999", "si1999-linear", "si1999-quadratic"), ("avs30",)),
+    **dict.fromkeys(("iai", "iai-vertical", "annaka1", "annaka2"), ("none",)),
+}
+FITTED_ON = ("Kumamoto 2016", "Yamagata 2019", "Tohoku 2011", "Tokachi-oki 2003")
+
+
+def earthquakes(data):
+    def source(name, path, **options):
+        return replace(yure.read_source(data / path if "/" in path else path, **options), name=name)
+
+    def stations(*paths, **options):
+        return yure.read_stations([data / path for path in paths], **options)
+
+    listed = {
+        "Kobe 1995": ("events/kobe-1995/rupture.json", "crustal", stations("events/kobe-1995/stationlist.json")),
+        "Tokachi-oki 2003": (
+            "faults/fsp/s2003TOKACH01KOKE.fsp",
+            "interface",
+            stations("events/tokachi-oki-2003/spectra.csv", "events/tokachi-oki-2003/intensity.csv"),
+        ),
+        "Miyagi-oki 2003, slab": (None, "intraslab", stations("jma/i2003.zip", event="2003-05-26T18:24")),
+        "Chuetsu-oki 2007": ("chuetsu-oki-2007", "crustal", stations("jma/i2007.zip", event="2007-07-16T10:13")),
+        "Tohoku 2011": (
+            "events/tohoku-2011/rupture.json",
+            "interface",
+            stations("events/tohoku-2011/stationlist.json"),
+        ),
+        "Kumamoto 2016": (
+            "events/kumamoto-2016/rupture.json",
+            "crustal",
+            stations("events/kumamoto-2016/stationlist.json"),
+        ),
+        "Yamagata 2019": (
+            "events/yamagata-2019/rupture.json",
+            "crustal",
+            stations("events/yamagata-2019/stationlist.json"),
+        ),
+    }
+    (WORK / "slab.toml").write_text(
+        'mw = 7.0\ndepth = 72\ntype = "intraslab"\nepicentre = [141.65, 38.82]\n'
+    )  # Kato and Kanno, Table 1
+    return {
+        name: (source(name, path or str(WORK / "slab.toml"), type=kind), frame)
+        for name, (path, kind, frame) in listed.items()
+    }
+
+
+def calibrate(data, events, ground):
+    """Write the shipped model, and one without each of its earthquakes. Tohoku's spectra have more periods than its list."""
+    pairs = {name: events[name] for name in FITTED_ON}
+    pairs["Tohoku 2011"] = (events["Tohoku 2011"][0], data / "events/tohoku-2011/spectra.csv")
+    scores = yure.fit_sites(pairs.values(), ground, WORK / "calibrated.toml")["held_out"]
+    note = "# From benchmarks/accuracy.py. Records: NIED K-NET and KiK-net, through USGS ShakeMap and PEER NGA-Sub.\n"
+    (ROOT / "pipeline/yure/models/calibrated.toml").write_text(note + (WORK / "calibrated.toml").read_text())
+    for name in FITTED_ON:
+        yure.fit_sites([pair for other, pair in pairs.items() if other != name], ground, WORK / f"without {name}.toml")
+    rows = [
+        [
+            measure,
+            len(group),
+            *(f"{group[name].mean():.3f}" for name in ("senna2009", "avs30", "fitted")),
+            f"{(group['fitted'] < group[['senna2009', 'avs30']].min(axis=1)).sum()} of {len(group)}",
+        ]
+        for measure, group in scores.groupby("measure")
+    ]
+    publish(
+        "accuracy.md", "calibrated", ["Measure", "Earthquakes", "senna2009", "avs30", "calibrated", "Best in"], rows
+    )
+
+
+def cells(summary):
+    by_measure = summary.set_index("measure")
+    return [f"{by_measure.bias[m]:+.2f} ± {by_measure.sigma[m]:.2f}" if m in by_measure.index else "" for m in MEASURES]
+
+
+def prediction(source, model="kanno2006", site_model=None):
+    return Prediction(
+        source, equations_for({"model": model, "periods": [0.3, 1] if model[0] in "km" else None}, site_model)
+    )
+
+
+def every_model(events, sited):
+    rows = []
+    for name, (source, _) in events.items():
+        for model, site_models in MODELS.items():
+            for site in site_models:
+                chosen = WORK / f"without {name}.toml" if site == "calibrated" and name in FITTED_ON else site
+                each = prediction(source, model, chosen)
+                if np.isfinite(residuals(each, sited[name]).values).any() and (
+                    "northeast" not in model or source.focus[2] > 30
+                ):
+                    summary = validation.statistics(
+                        validation.station_rows(each, sited[name], [each.equations.site_model], 200)
+                    )
+                    rows.append([name, model, site, summary["stations"].max(), *cells(summary)])
+    publish("accuracy.md", "models", ["Earthquake", "Model", "Site model", "Stations", *MEASURES.values()], rows)
+
+
+def conditioned(events, sited):
+    tables = {
+        name: validation.left_out(prediction(source), sited[name], 200).set_index("measure")
+        for name, (source, _) in events.items()
+    }
+    three = [tables[name] for name in ("Kumamoto 2016", "Yamagata 2019", "Tohoku 2011")]
+    tables["**Mean of the last three**"] = sum(three) / 3
+    rows = [
+        [name, *(f"{t.rms[m]:.3f} ({t.within_one_sigma[m]:.0%})" if m in t.index else "" for m in MEASURES)]
+        for name, t in tables.items()
+    ]
+    publish("accuracy.md", "conditioned", ["Earthquake", *MEASURES.values()], rows)
+
+
+def source_areas(data, events, ground, land):
+    reports, folder = data / "events/tohoku-2011/intensity.csv", WORK / "area"
+    yure.source_area(reports, data / "plates/kur_slab2_dep_02.24.18.grd", ground, folder)
+    fault = events["Tohoku 2011"][0]
+    point = replace(fault, planes=np.empty((0, 4, 3)), points=np.array([yure.read_source("tohoku-2011").hypocentre]))
+    spectra, felt = (
+        on_ground(yure.read_stations(path), land) for path in (data / "events/tohoku-2011/spectra.csv", reports)
+    )
+    spectra = spectra.take(residuals(prediction(fault), spectra).rrup <= 200)
+    rows = []
+    for name, source in (
+        ("Hypocentre alone, Mw 8.2", point),
+        ("Estimated area, Mw 8.0", yure.read_source(folder / "source.toml")),
+        ("Published fault, Mw 8.2", fault),
+    ):
+        each = prediction(source)
+        found, ground_there = residuals(each, spectra), (spectra.ground["site_unit"], spectra.ground["avs30"])
+        shift, _ = fit_field(each, felt).field.at(
+            spectra.lon, spectra.lat, *ground_there, each.equations.amplification(*ground_there)
+        )
+        for how, values in (("no", found.values), ("yes", found.values - shift)):
+            scored = {label(m): row[np.isfinite(row)] for m, row in zip(found.measures[:4], values, strict=False)}
+            rows.append([name, how, *(f"{row.mean():+.2f}, {np.sqrt(np.mean(row**2)):.2f}" for row in scored.values())])
+    publish(
+        "accuracy.md", "source-area", ["Source", "With the reports as `--stations`", *list(MEASURES.values())[:4]], rows
+    )
+
+
+def slopes(data):
+    fits = yure.fit_attenuation(data / "jma", component="larger")["regressions"]
+    rows = [
+        [f.method, f"{f.a:.2f}", f"{f.b:.2f}", f"{f.c:.2f}", f"{f.sigma:.2f}", f.earthquakes, f"{f.records:,}"]
+        for f in fits.itertuples()
+    ]
+    publish("fitting.md", "slopes", ["Method", "a", "b", "c", "Sigma", "Earthquakes", "Records"], rows)
+
+
+def main():
+    data = data_folder()
+    ground, events = national_ground(data), earthquakes(data)
+    land = open_ground(ground, False)[0].cells
+    sited = {name: on_ground(frame, land) for name, (_, frame) in events.items()}
+    calibrate(data, events, ground)
+    every_model(events, sited)
+    conditioned(events, sited)
+    source_areas(data, events, ground, land)
+    slopes(data)
+
+
+if __name__ == "__main__":
+    main()

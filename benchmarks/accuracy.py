@@ -70,9 +70,9 @@ def earthquakes(data):
 
 
 def calibrate(data, events, ground):
-    """Write the shipped model, and one without each of its earthquakes. Tohoku's spectra have more periods than its list."""
+    """Write the shipped model, and one without each of its earthquakes."""
     pairs = {name: events[name] for name in FITTED_ON}
-    pairs["Tohoku 2011"] = (events["Tohoku 2011"][0], data / "events/tohoku-2011/spectra.csv")
+    pairs["Tohoku 2011"] = (events["Tohoku 2011"][0], data / "events/tohoku-2011/spectra.csv")  # it has more periods
     scores = yure.fit_sites(pairs.values(), ground, WORK / "calibrated.toml")["held_out"]
     note = "# From benchmarks/accuracy.py. Records: NIED K-NET and KiK-net, through USGS ShakeMap and PEER NGA-Sub.\n"
     (ROOT / "pipeline/yure/models/calibrated.toml").write_text(note + (WORK / "calibrated.toml").read_text())

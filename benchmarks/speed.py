@@ -23,7 +23,10 @@ from yure.models.base import coefficients
 YURE, GROUND, OUT = [sys.executable, "-m", "yure"], WORK / "japan.nc", WORK / "run"
 FAULTS = "faults/jshis/P-Y2017-PRM-SHP_TYPE"
 # A child's peak memory starts from its parent's, so a small process stands between this one and the measured one.
-WATCH = "import resource,subprocess,sys;subprocess.run(sys.argv[1:],check=True,capture_output=True);print(resource.getrusage(-1).ru_maxrss)"
+WATCH = (
+    "import "
+    "resource,subprocess,sys;subprocess.run(sys.argv[1:],check=True,capture_output=True);print(resource.getrusage(-1).ru_maxrss)"
+)
 
 
 def once(command):

@@ -80,7 +80,7 @@ def equations_for(options: ModelOptions, site_model: PathLike | None) -> Equatio
 def checked_reach(km: float | None) -> float:
     if km is not None and not km > 0:
         raise InputError(f"maximum distance {km:g} km: it must be above zero.")
-    return km or math.inf
+    return float(km or math.inf)
 
 
 def prediction_for(source: Source, equations: Equations, options: SourceOptions) -> Prediction:
@@ -124,7 +124,7 @@ class Job:
             prediction.attrs,
             self.equations.periods,
             self.reach,
-            self.options.get("bbox"),
+            self.ground.window,
         )
         text = repr((*settings, sorted(self.layers), sorted(formats)))
         return hashlib.sha256(text.encode(errors="replace") + prediction.source.vertices.round(6).tobytes()).hexdigest()

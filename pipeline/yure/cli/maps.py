@@ -58,8 +58,7 @@ def ground(**chosen: Any) -> None:
     for unit, count in counts.items():
         if count:
             click.echo(f"{unit:<4} {count:>10,} {count / total:>7.1%}  {DESCRIPTIONS[unit]['en']}")
-    fallbacks = len(attrs["warnings"].splitlines())
-    click.echo(f"\nFallbacks used: {f'{fallbacks}, in the warnings above and in the file' if fallbacks else 'none'}.")
+    click.echo("\nFallbacks used:" + "".join(f"\n  {line}" for line in attrs["warnings"].splitlines() or ["none"]))
 
 
 @click.command()

@@ -147,10 +147,11 @@ def recover(folder: Path) -> None:
 
 
 def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
-    for name in stage.names:
-        if (folder / name).is_dir():
-            raise OutputError(f"{folder / name}: a folder stands where a result goes. Move it.")
     earlier = _manifest(folder, kind)["files"]
+    copied = not earlier and (folder / f"{kind}.nc").is_file()  # results that were copied without their hidden list
+    for path in (folder / name for name in stage.names):
+        if path.is_dir() or (path.exists() and path.name not in earlier and not copied):
+            raise InputError(f"{path}: this is not an earlier result of this command. Move it, or use another folder.")
     stale = [name for name, stamp in earlier.items() if name not in stage.names and _stamp(folder / name) == stamp]
     files = {name: _stamp(stage.path(name)) for name in stage.names}
     stage.write_text(f".yure-{kind}.json", json.dumps({"format_version": 1, "job": job, "files": files}))

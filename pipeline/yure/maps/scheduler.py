@@ -3,9 +3,11 @@
 A task gets its cells in the graph and returns its result, so workers need no disk and take no lock.
 """
 
+import errno
 import itertools
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -16,6 +18,7 @@ from yure.errors import InputError, YureError
 from yure.progress import progress
 
 _BATCH = 96  # tiles in one graph: this bounds the results held in memory
+_POLL = 3  # seconds of quiet before asking the scheduler what is going on
 _PATIENCE = 60  # seconds to wait on a cluster that has no worker
 Graph = dict[Any, Any]
 Executor = Callable[[Graph, list[Any], Callable[[Any], None]], None]
@@ -43,36 +46,39 @@ def _locally(get: Callable[..., Any], graph: Graph, keys: list[Any], receive: Ca
 
 
 def _on_cluster(client: Any, graph: Graph, keys: list[Any], receive: Callable[[Any], None]) -> None:
-    import warnings
-    from concurrent.futures import CancelledError
+    """The scheduler's own record is polled, so that a task's fate is known even if its message never arrives."""
 
-    from distributed import KilledWorker, wait
+    def states(dask_scheduler: Any, wanted: list[Any]) -> tuple[int, list[str]]:
+        tasks = dask_scheduler.tasks
+        failed = [tasks[key].exception_text or "?" for key in wanted if key in tasks and tasks[key].state == "erred"]
+        return len(dask_scheduler.workers), failed
 
-    address = client.scheduler.address
+    address, quiet_since, alive = client.scheduler.address, time.monotonic(), time.monotonic()
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # the ground travels in the graph by design
-            pending = set(client.get(graph, keys, sync=False))
-        alive = time.monotonic()
+            pending = list(client.get(graph, keys, sync=False))
         while pending:
-            try:
-                for future in wait(pending, timeout=2, return_when="FIRST_COMPLETED").done:
-                    result = future.result(timeout=2)
-                    pending.remove(future)
+            ready = [future for future in pending if future.done()]
+            if ready:
+                pending = [future for future in pending if future not in ready]
+                for result in client.gather(ready):
                     receive(result)
-                alive = time.monotonic()
-            except TimeoutError:
-                if client.status == "running" and client.nthreads():
-                    alive = time.monotonic()
-                elif time.monotonic() - alive > _PATIENCE:
-                    raise ClusterError(
-                        f"{address}: no worker for {_PATIENCE} s. Start one with `dask worker`."
-                    ) from None
-    except (KilledWorker, CancelledError, ConnectionError, ImportError) as error:
+                quiet_since = alive = time.monotonic()
+            elif time.monotonic() - quiet_since > _POLL:
+                workers, failed = client.run_on_scheduler(states, wanted=[future.key for future in pending])
+                quiet_since, alive = time.monotonic(), time.monotonic() if workers else alive
+                if failed or quiet_since - alive > _PATIENCE:
+                    raise RuntimeError(failed[0] if failed else f"no worker for {_PATIENCE} s")
+            else:
+                time.sleep(0.02)
+    except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+            raise  # this machine's disk, in `receive`
         raise ClusterError(
-            f"{address}: the cluster could not finish ({type(error).__name__}: {error}). "
-            "The scheduler and every worker need the same yure as the client."
-        ) from None
+            f"{address}: the cluster could not finish ({type(error).__name__}: {error}). It needs a running "
+            "scheduler and at least one `dask worker`, all with the same yure as the client."
+        ) from error
 
 
 class ClusterError(YureError):

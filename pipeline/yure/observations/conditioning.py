@@ -194,7 +194,7 @@ def condition(prediction: Prediction, ground: Cells, frame: pd.DataFrame) -> Con
     if outliers := stations.frame["station"][fit.culprit >= 0].astype(str).tolist():
         notes.append(
             f"{len(outliers)} stations are outliers and are left out: "
-            f"{', '.join(outliers[:8])}{' …' * (len(outliers) > 8)} (residuals.csv)"
+            f"{', '.join(outliers[:8])}{' …' * (len(outliers) > 8)} (station_residuals.csv)"
         )
     bias = dict(zip(names, (fit.bias * observed.scale[:, 0]).round(3).tolist(), strict=True))
     attrs = {

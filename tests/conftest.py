@@ -1,0 +1,45 @@
+import pytest
+from hypothesis import settings
+
+import yure
+from helpers import SCENARIO, SHARED, SIDE, SOUTH, WEST, code, require, write
+
+settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    require((SHARED / "data").is_dir(), "the real data is not in ../shared/data")
+    return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def japan(data, tmp_path_factory):
+    path = tmp_path_factory.mktemp("japan") / "japan.nc"
+    yure.build_ground(
+        data / "mesh/Z-V3-JAPAN-AMP-VS400_M250.zip", path, rivers=data / "rivers/globalmap_jp22_rivers.geojson"
+    )
+    return path
+
+
+@pytest.fixture(scope="session")
+def ground(tmp_path_factory):
+    """Stripes of five classes, eight cells wide."""
+    folder, stripes = tmp_path_factory.mktemp("ground"), ["1p,775.5", "9,300", "13,160", "15,190", "17,195"]
+    cells = [(row, col) for row in range(SIDE) for col in range(SIDE) if row >= 30 or col < 120]
+    rows = "".join(f"{code(SOUTH + row, WEST + col)},{stripes[col // 8 % 5]}\n" for row, col in cells)
+    yure.build_ground(write(folder / "mesh.csv", f"mesh,class,avs30\n{rows}"), folder / "ground.nc")
+    return folder / "ground.nc"
+
+
+@pytest.fixture(scope="session")
+def scenario(tmp_path_factory):
+    return write(tmp_path_factory.mktemp("scenario") / "test.toml", SCENARIO)
+
+
+@pytest.fixture(scope="session")
+def results(ground, scenario, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    yure.run(scenario, ground, output=folder, layers=["all"])
+    return folder

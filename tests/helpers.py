@@ -1,0 +1,62 @@
+"""Small inputs whose answers are obvious, and a way to run the command."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-m", "yure"]
+# The test ground: 160 by 160 cells of 1 km from 35°20′N, 139°E, without its south-east corner, which is sea.
+SOUTH, WEST, SIDE = 4240, 3120, 160
+PLANE = "[[plane]]\ncorner = [139.6, 35.8]\nstrike = 0\ndip = 90\nlength = 20\nwidth = 10\ntop_depth = 2\n"
+SCENARIO = f'name = "Test"\nmw = 6.8\ndepth = 10\ntype = "crustal"\n{PLANE}'
+
+
+def require(present, reason):
+    """Skip where something outside the repository is missing, except in CI."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def code(row, col):
+    """The 8-digit mesh code of a row and column, written out from JIS X 0410."""
+    return f"{row // 80}{col // 80}{row % 80 // 10}{col % 80 // 10}{row % 10}{col % 10}"
+
+
+def centre(row, col):
+    return 100 + (col + 0.5) / 80, (row + 0.5) / 120
+
+
+def write(path, text, encoding="utf-8"):
+    path.write_bytes(text.encode(encoding))
+    return path
+
+
+def yure_command(*arguments, **options):
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options)
+
+
+def opened(path):
+    return xr.load_dataset(path / "shaking.nc" if path.is_dir() else path)
+
+
+def at(dataset, lon, lat):
+    if np.ndim(lon):
+        lon, lat = xr.DataArray(np.asarray(lon)), xr.DataArray(np.asarray(lat))
+    return dataset.sel(lon=lon, lat=lat, method="nearest")
+
+
+def names(flags):
+    """The names that a flag variable's values stand for."""
+    meanings = np.array(["", *flags.flag_meanings.split()])
+    return meanings[np.nan_to_num(flags.values).astype(int)].tolist()
+
+
+def snapshot(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}

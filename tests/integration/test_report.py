@@ -1,0 +1,111 @@
+"""report.html in real Chromium."""
+
+import json
+import os
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+import yure
+from helpers import SCENARIO, names, opened, require, write
+from yure.grid import mesh
+
+NAME = "</script><img src=x onerror=alert(1)>断層"
+QUIET = (
+    "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    require(shutil.which("chromium") and shutil.which("chromedriver"), "Chromium and chromedriver are not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in [
+        *QUIET.split(),
+        "window-size=1200,900",
+        "lang=en",
+        *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
+    ]:
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(options, Service(shutil.which("chromedriver"))) as driver:
+        yield driver
+
+
+def load(browser, folder):
+    browser.get((folder / "report.html").as_uri())
+    WebDriverWait(browser, 30).until(lambda _: browser.execute_script("return document.body.dataset.ready"))
+
+
+def click(browser, x=30, y=-20):
+    webdriver.ActionChains(browser).move_to_element_with_offset(
+        browser.find_element("id", "map"), x, y
+    ).click().perform()
+    return dict(
+        browser.execute_script(
+            "return [...document.querySelectorAll('#cell tr')].map(r => [...r.cells].map(c => c.textContent))"
+        )
+    )
+
+
+def drawing(browser):
+    return browser.execute_async_script(
+        "requestAnimationFrame(() => requestAnimationFrame(() => arguments[0](map.toDataURL())))"
+    )
+
+
+@pytest.mark.parametrize("with_stations", [False, True])
+def test_a_click_shows_the_cells_class_and_spectra(browser, ground, tmp_path, with_stations):
+    stations = pd.DataFrame(
+        {"lon": [139.7, 139.9, 139.3], "lat": [36.0, 35.7, 36.2], "sa(0.3)": [900, 200, 90], "sa(1.0)": [200, 300, 60]}
+    )
+    source = write(tmp_path / "s.toml", SCENARIO.replace('"Test"', json.dumps(NAME)))
+    yure.run(source, ground, output=tmp_path, layers=["bedrock"], stations=stations if with_stations else None)
+    load(browser, tmp_path)
+    shown = click(browser)
+    lon, lat = mesh.centres(*mesh.decode(int(shown["Mesh code"])))
+    cell = opened(tmp_path).sel(lon=lon, lat=lat, method="nearest")
+    assert shown["Site unit"].split()[0] == names(cell.site_unit)
+    assert [float(shown[key].split()[0]) for key in ("PGA", "JMA intensity")] == pytest.approx(
+        [cell.pga.item(), cell.intensity.item()], rel=0.008
+    )
+    for name in ("sa", "bedrock_sa"):
+        values = [
+            float(dot.get_attribute("data-value")) for dot in browser.find_elements("css selector", f"circle.{name}")
+        ]
+        np.testing.assert_allclose(values, cell[name], rtol=0.015)
+    assert browser.find_element("id", "title").text == NAME
+    assert not browser.find_elements("tag name", "img")
+    assert not browser.execute_script("return performance.getEntriesByType('resource').length")
+    assert not browser.get_log("browser")
+
+
+def test_pan_zoom_layers_and_japanese(browser, results):
+    load(browser, results)
+    first, pictures = click(browser)["Mesh code"], [drawing(browser)]
+    browser.find_element("id", "in").click()
+    zoomed = click(browser)["Mesh code"]
+    webdriver.ActionChains(browser).drag_and_drop_by_offset(browser.find_element("id", "map"), 80, 60).perform()
+    assert len({first, zoomed, click(browser)["Mesh code"]}) == 3
+    browser.find_element("id", "reset").click()
+    assert click(browser)["Mesh code"] == first
+    for control, value in (("layer", "sa"), ("period", "0.3"), ("layer", "site_unit")):
+        Select(browser.find_element("id", control)).select_by_value(value)
+        pictures.append(drawing(browser))
+    assert len(set(pictures)) == 4
+    browser.find_element("id", "language").click()
+    assert "後背湿地" in browser.find_element("id", "legend").text
+    assert "地殻内" in browser.find_element("id", "facts").text
+
+
+def test_a_national_report_is_a_few_megabytes(browser, japan, tmp_path):
+    yure.run("nankai", japan, output=tmp_path, formats=["html"])
+    assert (tmp_path / "report.html").stat().st_size < 4e6
+    load(browser, tmp_path)
+    assert "capped at 8.2" in browser.find_element("id", "warnings").text
+    assert "J-SHIS" in browser.find_element("id", "credits").text

@@ -35,7 +35,7 @@ def write_result(
         if result.station_table is not None:
             from yure.products.tables import write_csv
 
-            write_csv(stage.path("station_residuals.csv"), result.station_table)
+            write_csv(stage.path("station_residuals.csv"), result.station_table, synthetic=result.cellmap.synthetic)
 
 
 def _folder_names(found: list[tuple[SourceLike, Source | InputError]]) -> list[str]:

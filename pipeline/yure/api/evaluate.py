@@ -125,7 +125,7 @@ def validate(
         tables |= {"wilcoxon": validation.wilcoxon(rows), "left_out": validation.left_out(prediction, sited, reach)}
         with atomic.new_results(output, "validation") as stage:
             for name, frame in tables.items():
-                write_csv(stage.path(f"{name}.csv"), frame.round(5))
+                write_csv(stage.path(f"{name}.csv"), frame.round(5), synthetic=cellmap.synthetic)
             stage.write_text("validation.html", validation_page(attrs, tables, reach))
     return summary
 

@@ -235,9 +235,6 @@ def run_hazard(
                     for column in frame
                     if frame[column].dtype == np.float64
                 }
-                write_csv(
-                    stage.path(f"{name}.csv"),
-                    frame.assign(**rounded, **{"ground": "synthetic ground"} if study.ground.synthetic else {}),
-                )
+                write_csv(stage.path(f"{name}.csv"), frame.assign(**rounded), synthetic=study.ground.synthetic)
         if cellmap:
             write_results(stage, cellmap, chosen, workers, Overlay(), size)

@@ -84,5 +84,5 @@ def classes(**chosen: Any) -> None:
 )
 @options.component
 def sites(**chosen: Any) -> None:
-    """Fit a ridge correction to the AVS30 term, as for `calibrated`."""
+    """Fit a correction to the AVS30 term, like `calibrated`."""
     _report(yure.fit_sites(**given(chosen)), "held_out", chosen["output"], "--site-model")

@@ -51,7 +51,9 @@ ground = together(
     click.option("--ground", metavar="GROUND.nc", help="Ground file from `yure ground`."),
     click.option("--demo", is_flag=True, help="Use a synthetic ground instead."),
 )
-periods = click.option("--periods", type=Listed(float), metavar="T,T,…", help="Spectral periods in seconds.")
+periods = click.option(
+    "--periods", type=Listed(float), metavar="T,T,…", help="Spectral periods in seconds, such as 0.3,1.0."
+)
 bbox = click.option("--bbox", type=Listed(float, 4), metavar="W,S,E,N", help="Only the cells in this box, in degrees.")
 model = together(
     click.option("--model", metavar="NAME|FILE", help="Ground-motion model; see `yure models`. Default: kanno2006."),

@@ -32,7 +32,6 @@ MESH = (
         "コード",
     ),
 )
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MISSING = ["", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"]
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _THOUSANDS = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"

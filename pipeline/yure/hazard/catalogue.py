@@ -87,6 +87,8 @@ def read_catalogue(
     events = events[events["year"].between(start, end) & shallowest & (events["depth"] <= depths[1])].dropna()
     if events.empty or end - start < 0.5:
         raise InputError(f"{path}: has no earthquakes in those years and depths, or spans under half a year.")
+    box = f"{lon.min():.0f} to {lon.max():.0f}°E and {lat.min():.0f} to {lat.max():.0f}°N"
+    notes.append(f"{path.name} covers {box}; near and beyond those edges its hazard is too low")
     notes.append(
         "a catalogue gives no earthquake types, so they are taken from depth and size, and aftershocks are kept"
     )

@@ -5,6 +5,7 @@ A task gets its cells in the graph and returns its result, so workers need no di
 
 import errno
 import itertools
+import signal
 import time
 import uuid
 import warnings
@@ -125,7 +126,8 @@ def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
         import dask.multiprocessing
         from dask.system import CPU_COUNT
 
-        with ProcessPoolExecutor(CPU_COUNT, mp_context=dask.multiprocessing.get_context()) as pool:
+        quietly = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker with no traceback
+        with ProcessPoolExecutor(CPU_COUNT, dask.multiprocessing.get_context(), quietly) as pool:
             yield Scheduler(
                 partial(_locally, partial(dask.multiprocessing.get, pool=pool, optimize_graph=False, chunksize=1))
             )

@@ -14,6 +14,7 @@ import pyarrow.csv
 from yure.errors import InputError, OutputError, warn
 from yure.files.atomic import new_file
 from yure.files.inputs import PathLike
+from yure.maps.cellmap import SYNTHETIC
 from yure.products.markup import printable
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
@@ -39,10 +40,10 @@ def _attributes(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(frame.loc[:, [str(dtype) != "geometry" for dtype in frame.dtypes]])
 
 
-def write_csv(path: Path, frame: pd.DataFrame) -> None:
+def write_csv(path: Path, frame: pd.DataFrame, *, synthetic: bool = False) -> None:
     """UTF-8 with a byte-order mark, without which Japanese Excel reads it as Shift_JIS."""
     columns = []
-    frame = _attributes(frame)
+    frame = _attributes(frame.assign(ground=SYNTHETIC) if synthetic else frame)
     for _, series in frame.items():
         if pd.api.types.is_numeric_dtype(series):
             columns.append(pa.array(series, from_pandas=True))

@@ -19,10 +19,11 @@ def mesh_table(cellmap: CellMap) -> pd.DataFrame:
     order = np.argsort(mesh.encode(cells.row, cells.col, cells.split))
     columns = columns_at(cellmap, order)
     lon, lat = (axis[order].round(6) for axis in cells.centres)
-    frame = pd.DataFrame({"mesh": columns.pop("mesh"), "lon": lon, "lat": lat, **columns}, copy=False)
-    if "jma_class" in frame:  # Japanese studies write 5弱, and Excel may read 5- as a number
-        frame["震度階級"] = frame["jma_class"].cat.rename_categories(layer_toml("words")["ja"]["values"])
-    return frame
+    if "jma_class" in columns:  # Japanese studies write 5弱, and Excel may read 5- as a number
+        columns["震度階級"] = pd.Categorical(columns["jma_class"]).rename_categories(
+            layer_toml("words")["ja"]["values"]
+        )
+    return pd.DataFrame({"mesh": columns.pop("mesh"), "lon": lon, "lat": lat, **columns})
 
 
 def mesh_polygons(cellmap: CellMap) -> gpd.GeoDataFrame:

@@ -123,10 +123,8 @@ def export(
     cellmap = _opened(
         results, "shaking" if by_intensity or to == "shakemap" else None, ("intensity",) if to == "contours" else None
     ).crop(bbox)
-    if by_intensity and "intensity" not in cellmap.variables:
-        raise InputError(
-            f"the map has no intensity, since {cellmap.attrs.get('model')} gives no PGV. Run another model."
-        )
+    if by_intensity:
+        cellmap.require_intensity()
     if min_intensity is not None:
         if not (strong := cellmap.cells.values["intensity"] >= min_intensity).any():
             raise InputError(f"no cell reaches intensity {min_intensity:g}. Lower --min-intensity.")

@@ -12,7 +12,6 @@ from yure.api.opening import MapLike, open_ground
 from yure.errors import InputError, warn
 from yure.files.atomic import new_file
 from yure.files.inputs import PathLike, as_paths, one_file
-from yure.landforms import UNITS
 from yure.models import site
 from yure.models.base import Measure
 from yure.models.periods import label
@@ -30,7 +29,6 @@ from yure.sources import reader
 
 Earthquakes = Iterable[tuple[SourceLike, StationsLike]]
 Tables = dict[str, pd.DataFrame]
-_DISTANCES = ("river_distance", "upland_distance", "natural_distance")
 _SITE_PERIODS = (0.1, 0.3, 1.0, 3.0)
 _SCORED_KM = 200.0
 
@@ -123,26 +121,6 @@ def fit_attenuation(
     return _saved(output, content, {"regressions": fits, "earthquakes": events})
 
 
-def _magnitude_records(events: list[tuple[Prediction, Sited]]) -> pd.DataFrame:
-    frames = []
-    for number, (prediction, stations) in enumerate(events, start=1):
-        found, quake = residuals(prediction, stations), prediction.quake
-        bedrock = found.observed[:2] - prediction.equations.amplification(
-            stations.ground["site_unit"], stations.ground["avs30"]
-        )
-        about = {
-            "event": f"{number} {prediction.source.name}",
-            "mw": quake.magnitude,
-            "depth": quake.depth,
-            "type": quake.type,
-        }
-        frames += [
-            pd.DataFrame({**about, "distance": found.rrup, "measure": m, "log_y": y})
-            for m, y in zip(("pga", "pgv"), bedrock, strict=True)
-        ]
-    return pd.concat(frames)
-
-
 def fit_magnitude(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -162,7 +140,7 @@ def fit_magnitude(
         raise InputError(f"shape {shape!r}: choose linear or quadratic.")
     if records is None:
         events = _events(earthquakes, ground, demo, equations_for({"model": magnitude.MODEL.name}, "avs30"), component)
-        frame, origin = _magnitude_records(events), _names(events, demo)
+        frame, origin = magnitude.bedrock_records(events), _names(events, demo)
     else:
         wide, origin = (
             record_files.read_table(one_file(records), station_files.checked_component(component) or "larger"),
@@ -185,23 +163,6 @@ def fit_magnitude(
     return _saved(output, content, {"event_terms": terms, "polynomials": fits})
 
 
-def _recorded_curves(events: list[tuple[Prediction, Sited]], periods: list[float]) -> pd.DataFrame:
-    """A station's curve is its spectrum over Kanno's bedrock spectrum, averaged in logs over its earthquakes."""
-    frames = []
-    for prediction, stations in events:
-        found = residuals(prediction, stations)
-        about = {
-            "site": stations.frame["station"].to_numpy(),
-            "site_unit": np.array(UNITS)[stations.ground["site_unit"] - 1],
-        }
-        frame = pd.DataFrame(about | {name: stations.ground[name] for name in _DISTANCES})
-        frame[periods] = found.values[: len(periods)].T
-        frames.append(frame[found.rrup <= _SCORED_KM].dropna(subset=periods, how="all"))
-    curves = pd.concat(frames).groupby(["site", "site_unit"], as_index=False).mean()
-    curves[periods] = 10 ** curves[periods]
-    return curves.assign(peak_period=curves[periods].idxmax(axis=1).astype(float), peak=curves[periods].max(axis=1))
-
-
 def fit_classes(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -219,15 +180,17 @@ def fit_classes(
     """
     equations = equations_for({}, "none")
     if hv is None:
-        events = _events(earthquakes, ground, demo, equations, component, _DISTANCES)
-        curves, origin = _recorded_curves(events, list(equations.periods)), _names(events, demo)
+        events = _events(earthquakes, ground, demo, equations, component, classes.DISTANCES)
+        curves, origin = classes.recorded_curves(events, list(equations.periods)), _names(events, demo)
     elif corrections is None:
         raise InputError(
             "H/V needs --corrections: the paper does not print its factors alpha and beta. See docs/fitting.md."
         )
     else:
         cells = (
-            open_ground(ground, demo, (*GROUND_INPUTS, *_DISTANCES))[0].cells if demo or ground is not None else None
+            open_ground(ground, demo, (*GROUND_INPUTS, *classes.DISTANCES))[0].cells
+            if demo or ground is not None
+            else None
         )
         curves, origin = (
             microtremor.site_curves(Path(hv), Path(corrections), list(equations.periods), cells),

@@ -36,6 +36,11 @@ class InputFile:
     def suffix(self) -> str:
         return PurePosixPath((self.member or self.path.name).lower().removesuffix(".gz")).suffix
 
+    @property
+    def gdal_address(self) -> str:
+        path = self.path.absolute().as_posix()
+        return path if self.member is None else f"/vsizip/{path}/{self.member}"
+
     def read(self, limit: int = limits.FILE_BYTES) -> bytes:
         limits.check(self.size, limit, "bytes", self)
         with reading(self):

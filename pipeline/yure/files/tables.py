@@ -277,12 +277,12 @@ def parse_table(text: str, where: str, recognise: Recogniser, expected: str) -> 
     return _tidy(table)
 
 
-def read_table(file: InputFile, recognise: Recogniser, expected: str) -> Table:
-    """A CSV or xlsx table. `expected` describes the header for the message when none is found."""
+def read_table(file: InputFile, recognise: Recogniser, expected: str, text: str = "") -> Table:
+    """A CSV or xlsx table. `expected` describes the header, for errors; `text` is the file's, if already read."""
     if file.suffix == ".xls":
         raise InputError(f"{file}: the old Excel format is not read. Save it as xlsx or CSV.")
     if file.suffix != ".xlsx":
-        return parse_table(read_text(file, limits.FILE_BYTES), str(file), recognise, expected)
+        return parse_table(text or read_text(file, limits.FILE_BYTES), str(file), recognise, expected)
     for sheet in rows.workbook_sheets(file):
         if header := _header(sheet, recognise):
             line, names = header

@@ -40,9 +40,7 @@ def _address(file: InputFile) -> Any:
     """What to hand to GDAL."""
     if file.suffix in _JSON:
         return text.read_text(file, limits.FILE_BYTES).lstrip().encode()
-    if file.member is None:
-        return file.path.absolute()
-    return f"/vsizip/{file.path.absolute().as_posix()}/{file.member}" if file.suffix == ".shp" else file.read()
+    return file.gdal_address if file.member is None or file.suffix == ".shp" else file.read()
 
 
 def _redecode(frame: pd.DataFrame) -> pd.DataFrame:

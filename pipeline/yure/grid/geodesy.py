@@ -19,6 +19,11 @@ def to_xyz(lon: ArrayLike, lat: ArrayLike, depth: ArrayLike = 0.0) -> np.ndarray
     return np.stack(parts, axis=-1)
 
 
+def points_xyz(points: np.ndarray) -> np.ndarray:
+    """As `to_xyz`, for a last axis of longitude, latitude and depth."""
+    return to_xyz(*np.moveaxis(points, -1, 0))
+
+
 def to_lonlat(xyz: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The surface point on the line from the Earth's centre through each position."""
     x, y, z = np.moveaxis(xyz, -1, 0)

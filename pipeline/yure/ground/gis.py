@@ -79,14 +79,11 @@ def sample_polygons(
 
 def sample_raster(file: InputFile, datum: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Row, column and value of each cell whose centre has a value other than zero in the first band."""
-    address = (
-        file.path.absolute() if file.member is None else f"/vsizip/{file.path.absolute().as_posix()}/{file.member}"
-    )
     parts: list[tuple[np.ndarray, ...]] = []
     try:
         with (
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            rasterio.open(address) as raster,
+            rasterio.open(file.gdal_address) as raster,
         ):
             if raster.crs is None and not (122 <= raster.bounds.right <= 180 and 0 < raster.bounds.top < 90):
                 raise InputError(f"{file}: has no CRS, and is not in degrees over Japan. Assign its CRS.")

@@ -136,6 +136,12 @@ class CellMap:
     def warnings(self) -> list[str]:
         return self.attrs.get("warnings", "").splitlines()
 
+    def require_intensity(self) -> None:
+        if "intensity" not in self.variables:
+            raise InputError(
+                f"the map has no intensity, since {self.attrs.get('model')} gives no PGV. Run another model."
+            )
+
     def tiles(self, size: int) -> dict[tuple[int, int], np.ndarray]:
         return tiles.land_tiles(*self.window.pixels(self.cells.row, self.cells.col), size)
 

@@ -42,7 +42,7 @@ def _from_table(file: InputFile) -> np.ndarray:
         header = rows.sniff_delimiter(rows.head_lines(text)).join(["lon", "lat", "depth"])
         table = tables.parse_table(f"{header}\n{text}", str(file), is_header, _EXPECTED)
     else:
-        table = tables.read_table(file, is_header, _EXPECTED)
+        table = tables.read_table(file, is_header, _EXPECTED, text)
     return np.column_stack([*table.positions(), table.numbers(table.require(_DEPTH), optional=True)])
 
 

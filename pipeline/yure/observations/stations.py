@@ -81,7 +81,9 @@ def read(
                 notes.append(f"{missing} stations of {file} are not in the station table, and are left out")
         else:
             frames.append(
-                delimited.parse(tables.read_table(file, delimited.is_header, delimited.EXPECTED), component, notes)
+                delimited.parse(
+                    tables.read_table(file, delimited.is_header, delimited.EXPECTED, text), component, notes
+                )
             )
     if records:
         frames.append(knet.observations(records, event, notes))

@@ -9,7 +9,7 @@ def subtitle(attrs: dict[str, Any]) -> str:
     parts = []
     if "magnitude" in attrs:
         size = f"{attrs['magnitude_scale']} {attrs['magnitude']:.1f}"
-        if "is capped at" in attrs["caps"].split(";")[0] and attrs["caps"].startswith("M"):
+        if attrs["caps"].startswith(("Mw ", "Mj ")):
             size += f" (capped at {attrs['magnitude_used']:g})"
         parts += [size, f"depth {attrs['hypocentre_depth']:.0f} km"]
     parts += [f"model {attrs['model']}", f"site {attrs['site_model']}"] if "model" in attrs else []

@@ -110,10 +110,7 @@ def count_exposure(
     cellmap: CellMap, geometries: np.ndarray, places: Places, field: str | None, snap_km: float
 ) -> Exposure:
     cells = cellmap.cells
-    if "intensity" not in cells.values:
-        raise InputError(
-            f"the map has no intensity, since {cellmap.attrs.get('model')} gives no PGV. Run another model."
-        )
+    cellmap.require_intensity()
     name, amount = _amounts(places, field)
     placed = np.isfinite(places.lon + places.lat)
     unplaced, amount, lon, lat = float(amount[~placed].sum()), amount[placed], places.lon[placed], places.lat[placed]

@@ -33,18 +33,14 @@ def check_size(dip: float, length: float, width: float, where: object) -> None:
         raise InputError(f"{where}: a plane of {length:g} by {width:g} km is impossible. Give both in km, above zero.")
 
 
-def _xyz(points: np.ndarray) -> np.ndarray:
-    return geodesy.to_xyz(*np.moveaxis(points, -1, 0))
-
-
 def _progress(edge: np.ndarray) -> np.ndarray:
-    steps = np.linalg.norm(np.diff(_xyz(edge), axis=0), axis=-1) + 1e-12
+    steps = np.linalg.norm(np.diff(geodesy.points_xyz(edge), axis=0), axis=-1) + 1e-12
     return np.concatenate([[0], np.cumsum(steps)]) / steps.sum()
 
 
 def between_edges(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """Planes that join two edges, which may run either way and have different numbers of points."""
-    ends, other_ends = _xyz(top[[0, -1]]), _xyz(bottom[[0, -1]])
+    ends, other_ends = geodesy.points_xyz(top[[0, -1]]), geodesy.points_xyz(bottom[[0, -1]])
     if np.dot(ends[1] - ends[0], other_ends[1] - other_ends[0]) < 0:
         bottom = bottom[::-1]
     if len(top) != len(bottom):
@@ -75,7 +71,7 @@ def triangles(planes: np.ndarray) -> np.ndarray:
 
     Inside a plane, position and depth are bilinear between the corners, so corners need not be coplanar.
     """
-    corners, surface = _xyz(planes), geodesy.to_xyz(planes[..., 0], planes[..., 1])
+    corners, surface = geodesy.points_xyz(planes), geodesy.to_xyz(planes[..., 0], planes[..., 1])
     sides = np.linalg.norm(surface - np.roll(surface, -1, axis=1), axis=-1)
     normal = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
     normal /= np.maximum(np.linalg.norm(normal, axis=-1, keepdims=True), 1e-12)

@@ -45,7 +45,7 @@ class Source:
         middles, weights = self.points, None
         xyz = geodesy.to_xyz(middles[:, 0], middles[:, 1])
         if len(self.planes):
-            corners = geodesy.to_xyz(*np.moveaxis(self.planes, -1, 0))
+            corners = geodesy.points_xyz(self.planes)
             area = np.linalg.norm(np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]), axis=-1)
             middles, weights = self.planes.mean(axis=1), area + 1e-9
             xyz = geodesy.to_xyz(self.planes[..., 0], self.planes[..., 1]).mean(axis=1)
@@ -85,7 +85,7 @@ def check(source: Source, where: object) -> None:
     if len(source.planes):
         if not source.planes[..., 2].any():
             raise InputError(f"{where}: every depth is zero, so this is an outline and not a fault. Give the depths.")
-        corners = geodesy.to_xyz(*np.moveaxis(source.planes, -1, 0))
+        corners = geodesy.points_xyz(source.planes)
         if (longest := geodesy.pairwise(corners, corners).max()) > _LONGEST:
             raise InputError(f"{where}: one plane is {longest:,.0f} km across. Check its corners and its size in km.")
     if source.hypocentre:

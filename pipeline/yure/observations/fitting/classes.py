@@ -9,10 +9,31 @@ import pandas as pd
 
 from yure.errors import InputError
 from yure.landforms import UNITS, class_of
+from yure.observations.residuals import Sited, residuals
+from yure.shaking.prediction import Prediction
 
 LEAST_SITES = 3
-INDICES = ("elevation", "slope", "river_distance", "upland_distance", "natural_distance")
+DISTANCES = ("river_distance", "upland_distance", "natural_distance")
+INDICES = ("elevation", "slope", *DISTANCES)
+_REACH_KM = 200.0
 CLEAR_PEAK = 2.5
+
+
+def recorded_curves(events: list[tuple[Prediction, Sited]], periods: list[float]) -> pd.DataFrame:
+    """A station's curve is its spectrum over Kanno's bedrock spectrum, averaged in logs over its earthquakes."""
+    frames = []
+    for prediction, stations in events:
+        found = residuals(prediction, stations)
+        about = {
+            "site": stations.frame["station"].to_numpy(),
+            "site_unit": np.array(UNITS)[stations.ground["site_unit"] - 1],
+        }
+        frame = pd.DataFrame(about | {name: stations.ground[name] for name in DISTANCES})
+        frame[periods] = found.values[: len(periods)].T
+        frames.append(frame[found.rrup <= _REACH_KM].dropna(subset=periods, how="all"))
+    curves = pd.concat(frames).groupby(["site", "site_unit"], as_index=False).mean()
+    curves[periods] = 10 ** curves[periods]
+    return curves.assign(peak_period=curves[periods].idxmax(axis=1).astype(float), peak=curves[periods].max(axis=1))
 
 
 def _periods(sites: pd.DataFrame) -> list[float]:

@@ -8,10 +8,32 @@ import pandas as pd
 from yure.errors import InputError
 from yure.models.base import Earthquake
 from yure.models.si_midorikawa_1999 import SiMidorikawa1999
+from yure.observations.residuals import Sited, residuals
+from yure.shaking.prediction import Prediction
 
 MODEL = SiMidorikawa1999()
 REACH_KM, LEAST_RECORDS, LEAST_MW = 200.0, 10, 5.8
 _RISES_UNTIL = 10.0
+
+
+def bedrock_records(events: list[tuple[Prediction, Sited]]) -> pd.DataFrame:
+    frames = []
+    for number, (prediction, stations) in enumerate(events, start=1):
+        found, quake = residuals(prediction, stations), prediction.quake
+        bedrock = found.observed[:2] - prediction.equations.amplification(
+            stations.ground["site_unit"], stations.ground["avs30"]
+        )
+        about = {
+            "event": f"{number} {prediction.source.name}",
+            "mw": quake.magnitude,
+            "depth": quake.depth,
+            "type": quake.type,
+        }
+        frames += [
+            pd.DataFrame({**about, "distance": found.rrup, "measure": m, "log_y": y})
+            for m, y in zip(("pga", "pgv"), bedrock, strict=True)
+        ]
+    return pd.concat(frames)
 
 
 def event_terms(records: pd.DataFrame) -> pd.DataFrame:

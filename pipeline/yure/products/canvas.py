@@ -171,16 +171,10 @@ def draw_source(axes: Axes, source: Source) -> list[Any]:
             )
         entries.append(Patch(facecolor="none", edgecolor="black", label="fault" if many else "fault (top edge bold)"))
     if len(source.points) > 1:
-        size = 2.5 if len(source.points) < 1000 else 0.9
-        entries += axes.plot(
-            *source.points[:, :2].T,
-            ".",
-            color="black",
-            markersize=size,
-            markeredgewidth=0,
-            label="source points",
-            zorder=4,
-        )
+        # A dense cloud goes under the cells: over them, it would darken one intensity class into the next.
+        size, order = (2.5, 4) if len(source.points) < 1000 else (1.6, 0.5)
+        dots = {"color": "black", "markersize": size, "markeredgewidth": 0, "zorder": order}
+        entries += axes.plot(*source.points[:, :2].T, ".", label="source points", **dots)
     if source.hypocentre and len(source.points) <= 1:
         entries += axes.plot(
             *source.hypocentre[:2],

@@ -173,7 +173,7 @@ def draw_source(axes: Axes, source: Source) -> list[Any]:
     if len(source.points) > 1:
         # A dense cloud goes under the cells: over them, it would darken one intensity class into the next.
         size, order = (2.5, 4) if len(source.points) < 1000 else (1.6, 0.5)
-        dots = {"color": "black", "markersize": size, "markeredgewidth": 0, "zorder": order}
+        dots: dict[str, Any] = {"color": "black", "markersize": size, "markeredgewidth": 0, "zorder": order}
         entries += axes.plot(*source.points[:, :2].T, ".", label="source points", **dots)
     if source.hypocentre and len(source.points) <= 1:
         entries += axes.plot(

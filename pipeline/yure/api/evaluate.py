@@ -49,7 +49,8 @@ def read_stations(files: PathLike | Iterable[PathLike], **options: Unpack[Statio
     """Read observations in any format into one table, with a row a station.
 
     The columns are station, lon and lat, and any of pga and sa(T) in cm/s² and pgv in cm/s (all as the geometric mean
-    of the horizontals), pga_vertical, intensity, class_only and time. Flagged values are empty.
+    of the horizontals), pga_vertical, intensity, class_only, truncated (the intensity is cut to one decimal, as JMA
+    lists it) and time. Flagged values are empty.
 
     station_table: JMA's code_p.dat, for bulletins and telegrams; by default the one beside the file.
     event: the time in Japan of one earthquake in a bulletin or among records, such as "2007-07-16T10:13".

@@ -44,6 +44,9 @@ def finished(frame: pd.DataFrame, where: object, notes: list[str]) -> pd.DataFra
         notes.append(f"{(~useful).sum()} stations have no unflagged value, and are left out")
     frame = frame[useful].dropna(axis=1, how="all").reset_index(drop=True)
     frame["class_only"] = frame["class_only"].eq(True) if "class_only" in frame else False
+    frame = stations.with_truncation(frame)
+    if "truncated" in frame:
+        frame["truncated"] = frame["truncated"].eq(True)
     if "station" not in frame:
         frame.insert(0, "station", (frame.index + 1).astype(str))
     limits.check(len(frame.drop_duplicates(["lon", "lat"])), limits.STATIONS, "stations", where)
@@ -90,4 +93,4 @@ def read(
     where = ", ".join(map(str, paths[:3]))
     if not frames:
         raise InputError(f"{where}: no observations are given.")
-    return finished(pd.concat(frames, ignore_index=True), where, notes)
+    return finished(pd.concat(map(stations.with_truncation, frames), ignore_index=True), where, notes)

@@ -1,7 +1,8 @@
 """The station table: a row a station, with `station`, `lon`, `lat` and a column a measure.
 
 `pga` and `sa(T)` are in cm/s² and `pgv` in cm/s, as the geometric mean of the horizontals. `intensity` is JMA's, and
-`class_only` marks one known only as a class. `pga_vertical` and `time` (seconds) are there if the file has them.
+`class_only` marks one known only as a class. `truncated` marks one that JMA has cut to one decimal: the table holds it
+as listed, and `observed_logs` puts back the mean of what was cut. `pga_vertical` and `time` (seconds) are there if the file has them.
 """
 
 import re
@@ -79,6 +80,15 @@ def to_geometric_mean(values: np.ndarray, measure: Measure, component: str) -> n
     return values * 10 ** components.log_ratio([measure], component, COMPONENT)[0, 0]
 
 
+def with_truncation(frame: pd.DataFrame) -> pd.DataFrame:
+    """Add `truncated` to the table of one file. Its intensities are JMA's listed ones if none has a second decimal."""
+    if "intensity" not in frame or "truncated" in frame:
+        return frame
+    instrumental = frame["intensity"].notna() & ~frame.get("class_only", pd.Series(False, frame.index)).eq(True)
+    tenths = 10 * frame.loc[instrumental, "intensity"].to_numpy(float)
+    return frame.assign(truncated=instrumental & np.allclose(tenths, tenths.round(), rtol=0, atol=1e-4))
+
+
 def observed_logs(frame: pd.DataFrame, measures: Sequence[Measure], component: str) -> np.ndarray:
     """Log10 motion in a model's component (half the intensity), as (measures, stations), with NaN for none."""
     logs = np.full((len(measures), len(frame)), np.nan)
@@ -86,7 +96,12 @@ def observed_logs(frame: pd.DataFrame, measures: Sequence[Measure], component: s
         name = f"{label(measure)}_vertical" if component == "vertical" else label(measure)
         if name in frame:
             values = frame[name].to_numpy(float)
-            logs[row] = values / 2 if measure == "intensity" else np.log10(np.where(values > 0, values, np.nan))
+            if measure != "intensity":
+                logs[row] = np.log10(np.where(values > 0, values, np.nan))
+            elif "truncated" in frame:
+                logs[row] = (values + jma.CUT_OFF * frame["truncated"].eq(True).to_numpy()) / 2
+            else:
+                logs[row] = values / 2
     return logs if component == "vertical" else logs + components.log_ratio(measures, COMPONENT, component)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from yure import jma
 from yure.landforms import DESCRIPTIONS, UNITS
 from yure.maps.cellmap import CellMap, Cells
 from yure.products import captions, packing, pages
@@ -14,7 +15,8 @@ from yure.products.markup import printable
 from yure.products.view import Overlay, lead_variable, view_of
 from yure.resources import layer_toml
 
-# Layers stored in linear steps; the rest are in steps of log10. Intensity is rounded down, so no cell changes class.
+# Layers stored in linear steps; the rest are in steps of log10.
+# Intensity is rounded as by JMA, so no cell changes class.
 _LINEAR_STEPS = {"intensity": 0.01, "sigma_intensity": 0.01, "rrup": 0.1}
 
 
@@ -34,8 +36,8 @@ def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
         )
         return layer | {"spectra": packing.spectra(logs, cells.values["site_unit"]), "overBedrock": bedrock is not None}
     if step := _LINEAR_STEPS.get(name):
-        rounding = np.floor if name == "intensity" else np.round
-        return layer | {"step": step, "data": packing.integers(rounding(values.astype(float) * round(1 / step)))}
+        steps = jma.hundredths(values) if name == "intensity" else np.round(values.astype(float) * round(1 / step))
+        return layer | {"step": step, "data": packing.integers(steps)}
     return layer | {
         "step": packing.LOG_STEP,
         "log": True,

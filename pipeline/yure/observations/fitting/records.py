@@ -12,6 +12,7 @@ from yure.files.text import read_text
 from yure.grid import geodesy
 from yure.observations.readers import bulletin, delimited, jma_stations
 from yure.observations.stations import station_files
+from yure.observations.table import with_truncation
 from yure.sources.source import TYPES
 
 _EVENT, _DISTANCE = ("event", "eventid", "earthquake"), ("distance", "distancekm", "rhypo", "rrup", "rrupkm")
@@ -41,7 +42,7 @@ def read_table(file: InputFile, component: str | None) -> pd.DataFrame:
     if (column := table.find(["type"])) is not None:
         frame["type"] = [word.lower() for word in table.text(column).to_pylist()]
         table.refuse(~frame["type"].isin(TYPES).to_numpy(), column, f"is not one of {', '.join(TYPES)}.")
-    return frame.assign(distance=distance, **delimited.motions(table, component), class_only=False)
+    return with_truncation(frame.assign(distance=distance, **delimited.motions(table, component)))
 
 
 def _from_bulletin(text: str, file: InputFile, station_table: PathLike | None, least: float) -> list[pd.DataFrame]:

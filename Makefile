@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= ../shared/data
 
-.PHONY: demo japan test lint validate sensitivity peer-check bench
+.PHONY: demo japan test lint model validate sensitivity peer-check bench
 
 demo: .venv/installed  ## All of Japan on a synthetic ground
 	$(BIN)/yure run chuetsu-oki-2007 --demo -o out/demo
@@ -24,7 +24,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-validate: .venv/installed  ## Rewrite the tables of docs/accuracy.md
+model: .venv/installed  ## Rebuild the file of yure2026
+	$(BIN)/python benchmarks/fit_yure2026.py $(DATA)
+
+validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md
+	$(BIN)/python benchmarks/set_aside.py $(DATA)
 	$(BIN)/python benchmarks/accuracy.py $(DATA)
 
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md

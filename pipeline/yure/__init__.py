@@ -9,7 +9,7 @@ from yure.version import __version__
 if TYPE_CHECKING:
     from yure.api.assess import export, sample, zones
     from yure.api.evaluate import read_stations, source_area, validate
-    from yure.api.fitting import fit_attenuation, fit_classes, fit_magnitude, fit_sites
+    from yure.api.fitting import fit_attenuation, fit_classes, fit_magnitude, fit_regional, fit_sites
     from yure.api.ground import build_ground, fetch
     from yure.api.hazard import hazard_curves, hazard_maps, run_hazard
     from yure.api.shaking import run, shake, write
@@ -28,6 +28,7 @@ __all__ = [
     "fit_attenuation",
     "fit_classes",
     "fit_magnitude",
+    "fit_regional",
     "fit_sites",
     "hazard_curves",
     "hazard_maps",
@@ -48,7 +49,7 @@ __all__ = [
 _MODULES = {
     "assess": ("export", "sample", "zones"),
     "evaluate": ("read_stations", "source_area", "validate"),
-    "fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_sites"),
+    "fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_regional", "fit_sites"),
     "ground": ("build_ground", "fetch"),
     "hazard": ("hazard_curves", "hazard_maps", "run_hazard"),
     "shaking": ("run", "shake", "write"),

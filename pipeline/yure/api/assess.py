@@ -37,7 +37,7 @@ def _opened(results: MapLike, kind: str | None, names: tuple[str, ...] | None = 
 
 
 def _finish(frame: pd.DataFrame, cellmap: CellMap, output: PathLike | None, **attrs: object) -> pd.DataFrame:
-    keys = ("title", "ground", "model", "site_model", "component", "caps", "yure_version")
+    keys = ("title", "ground", "model", "site_model", "intensity_model", "component", "caps", "yure_version")
     frame.attrs = {key: cellmap.attrs[key] for key in keys if key in cellmap.attrs} | attrs
     if output is not None:
         write_frame(output, frame)

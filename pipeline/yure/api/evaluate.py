@@ -1,12 +1,13 @@
 """Working with observations."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
 from yure.api import job
-from yure.api.job import ModelOptions, SourceLike, SourceOptions, StationOptions, StationsLike
+from yure.api.job import MotionOptions, SourceLike, SourceOptions, StationOptions, StationsLike
 from yure.api.opening import MapLike, open_ground
 from yure.errors import InputError, warn
 from yure.files import atomic
@@ -21,10 +22,10 @@ from yure.sources import reader
 if TYPE_CHECKING:
     import geopandas as gpd
 
-_COMPARED = ("senna2009", "avs30", "none", "calibrated", "senna2009-undivided")
+_COMPARED = ("learned", "senna2009", "avs30", "none", "calibrated", "senna2009-undivided")
 
 
-class _ValidateOptions(ModelOptions, SourceOptions, StationOptions, total=False):
+class _ValidateOptions(MotionOptions, SourceOptions, StationOptions, total=False):
     pass
 
 
@@ -87,7 +88,9 @@ def validate(
     """Compare the map of one earthquake with its stations, for each site model. The options are those of `shake`.
 
     Returns the count, bias, standard deviation and RMS of log10(observed / predicted) by site model and measure;
-    for intensity, of the plain difference. `output` gets every table as CSV, and validation.html.
+    for intensity, of the plain difference. Where a map would take its intensity from another model, as it does from
+    yure2026 by default, the first row is that intensity, with the model's name in place of a site model. `output` gets
+    every table as CSV, and validation.html.
     """
     from yure.observations import validation
 
@@ -96,13 +99,17 @@ def validate(
         job.checked_reach(max_distance),
         _site_models(site_models, model_files.choose_model(options.get("model"))),
     )
-    prediction = job.prediction_for(reader.read_one(source), job.equations_for(options, "none"), options)
+    equations = replace(job.equations_for(options, "none"), site_model=compared[0])
+    equations = job.for_one_earthquake(
+        equations, options, defaults=options.get("model") is None and site_models is None
+    )
+    prediction = job.prediction_for(reader.read_one(source), equations, options)
     cellmap, inputs = open_ground(ground, options.get("demo", False))
     sited = on_ground(station_frame(stations, options), cellmap.cells)
     periods = (
         observed_periods(sited.frame, prediction) if options.get("periods") is None else prediction.equations.periods
     )
-    prediction = prediction.with_equations(periods=periods, site_model=compared[0])
+    prediction = prediction.with_equations(periods=periods)
     rows = validation.station_rows(prediction, sited, compared, reach)
     notes = [*prediction.notes, *sited.notes]
     notes += [

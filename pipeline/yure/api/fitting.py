@@ -7,18 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yure.api.evaluate import station_frame
 from yure.api.job import SourceLike, StationsLike, equations_for
 from yure.api.opening import MapLike, open_ground
 from yure.errors import InputError, warn
-from yure.files.atomic import new_file
+from yure.files.atomic import new_file, refuse_overwriting
 from yure.files.inputs import PathLike, as_paths, one_file
+from yure.maps.cellmap import Cells
 from yure.models import site
 from yure.models.base import Measure
 from yure.models.periods import label
+from yure.models.regional import content as regional_files
 from yure.observations import stations as station_files
 from yure.observations import table
 from yure.observations.fitting import attenuation, classes, magnitude, microtremor, sites
 from yure.observations.fitting import records as record_files
+from yure.observations.fitting.regional import fit as regional
+from yure.observations.fitting.regional import records as regional_records
 from yure.observations.residuals import Sited, on_ground, residuals
 from yure.products.tables import check_suffix, write_frame
 from yure.shaking import model_files
@@ -43,6 +48,14 @@ def _saved(output: PathLike | None, content: model_files.ModelFile, tables: Tabl
     return tables
 
 
+def _sited(stations: StationsLike, ground: Cells, component: str | None) -> Sited:
+    """Station files may be FILE@TIME, which picks an earthquake from a JMA bulletin."""
+    event = None
+    if isinstance(stations, str) and "@" in stations and not Path(stations).exists():
+        stations, _, event = stations.rpartition("@")
+    return on_ground(station_frame(stations, {"event": event, "component": component}), ground)
+
+
 def _events(
     earthquakes: Earthquakes,
     ground: "MapLike | None",
@@ -51,9 +64,6 @@ def _events(
     component: str | None,
     extra: tuple[str, ...] = (),
 ) -> list[tuple[Prediction, Sited]]:
-    """Station files may be FILE@TIME, which picks an earthquake from a JMA bulletin."""
-    from yure.api.evaluate import station_frame
-
     pairs = list(earthquakes)
     if not pairs:
         raise InputError("no data is given. Use --earthquake SOURCE STATIONS, once for each earthquake.")
@@ -61,14 +71,9 @@ def _events(
     warn(*cellmap.warnings * cellmap.synthetic)
     events = []
     for source, stations in pairs:
-        event = None
-        if isinstance(stations, str) and "@" in stations and not Path(stations).exists():
-            stations, _, event = stations.rpartition("@")
         prediction = Prediction(reader.read_one(source), equations)
         warn(*(f"{prediction.source.name}: {note}" for note in prediction.notes))
-        events.append(
-            (prediction, on_ground(station_frame(stations, {"event": event, "component": component}), cellmap.cells))
-        )
+        events.append((prediction, _sited(stations, cellmap.cells, component)))
     return events
 
 
@@ -249,3 +254,41 @@ def fit_sites(
     return _saved(
         output, content, {"held_out": pd.DataFrame(rows, columns=None if rows else ["earthquake", "measure"])}
     )
+
+
+def fit_regional(
+    bulletins: PathLike | Iterable[PathLike],
+    ground: "MapLike | None" = None,
+    output: PathLike | None = None,
+    *,
+    station_table: PathLike | None = None,
+    positions: PathLike | None = None,
+    ruptures: Iterable[tuple[str, SourceLike]] = (),
+    earthquakes: Earthquakes = (),
+    component: str | None = None,
+    demo: bool = False,
+) -> Tables:
+    """Learn a model like yure2026 from JMA's yearly intensity bulletins, and write it to `output`, such as "my.npz".
+
+    bulletins: files, zips or folders of them.
+    station_table: JMA's code_p.dat; by default the one beside each bulletin.
+    positions: a table of code, lon and lat that places stations more finely than code_p.dat's minute of arc.
+    ruptures: pairs of an earthquake's time in Japan and its fault, which then gives its distances.
+    earthquakes: pairs of source and stations with spectra, to fit how the learned terms carry over to PGV and SA.
+        Without them, the weights of yure2026 are kept. `component` is that of a station table which does not say.
+
+    Returns "held_out": the errors of intensity in cross-validation.
+    """
+    paths = as_paths(bulletins)
+    refuse_overwriting(output, [*paths, ground, station_table, positions])
+    cellmap, _ = open_ground(ground, demo)
+    warn(*cellmap.warnings * cellmap.synthetic)
+    faults = [(time, reader.read_one(source)) for time, source in ruptures]
+    recorded = [(reader.read_one(source), _sited(each, cellmap.cells, component)) for source, each in earthquakes]
+    events = regional_records.read_events(paths, station_table, positions)
+    records = regional_records.on_ground(events, cellmap.cells, faults)
+    model, held_out = regional.fit(records, recorded, " on the synthetic ground" if cellmap.synthetic else "")
+    if output is not None:
+        with new_file(output) as part:
+            part.write_bytes(regional_files.to_bytes(model))
+    return {"held_out": held_out}

@@ -21,6 +21,7 @@ from yure.hazard.models import HazardModels
 from yure.maps.cellmap import CellMap, check_tile_size
 from yure.maps.lookup import nearest_cells
 from yure.maps.scheduler import open_scheduler
+from yure.models.regional.model import RegionalModel
 from yure.products.results import checked_formats, write_results
 from yure.products.tables import significant, write_csv
 from yure.products.view import Overlay
@@ -80,6 +81,8 @@ class _Study:
             by_type[kind] = job.equations_for(
                 {"model": model, "magnitude_cap": self.options.get("magnitude_cap")}, site_model
             )
+            if isinstance(by_type[kind].model, RegionalModel):
+                raise InputError(f"model {model}: `yure hazard` cannot use a regional model. Choose another.")
             self.inputs |= checksums(model_files.model_paths(model, site_model))
         periods = self.options.get("periods")
         if periods is None:

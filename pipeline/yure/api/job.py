@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict
 
@@ -14,6 +14,7 @@ from yure.errors import InputError
 from yure.files.inputs import PathLike, as_paths, checksums
 from yure.grid import tiles
 from yure.maps.cellmap import Box, CellMap, check_tile_size
+from yure.models.registry import DEFAULT_INTENSITY_MODEL
 from yure.products.view import Overlay
 from yure.shaking import model_files, scenario_map
 from yure.shaking.equations import Equations, checked_cap, checked_periods
@@ -36,8 +37,14 @@ class ModelOptions(TypedDict, total=False):
     periods: Iterable[float] | None
 
 
+class MotionOptions(ModelOptions, total=False):
+    intensity_model: PathLike | None
+    nonlinear: bool | None
+
+
 class SourceOptions(TypedDict, total=False):
     mw: float | None
+    mj: float | None
     depth: float | None
     type: str | None
 
@@ -55,7 +62,7 @@ class MapOptions(ModelOptions, total=False):
     tile_size: int
 
 
-class ShakeOptions(MapOptions, SourceOptions, StationOptions, total=False):
+class ShakeOptions(MapOptions, MotionOptions, SourceOptions, StationOptions, total=False):
     layers: Iterable[str]
     stations: "StationsLike | None"
 
@@ -77,6 +84,24 @@ def equations_for(options: ModelOptions, site_model: PathLike | None) -> Equatio
     )
 
 
+def _with_soil(equations: Equations, nonlinear: bool | None) -> Equations:
+    if nonlinear is None:
+        nonlinear = equations.model.nonlinear and bool(equations.nonlinear_rows.any())
+    return replace(equations, nonlinear=nonlinear)
+
+
+def for_one_earthquake(equations: Equations, options: MotionOptions, *, defaults: bool) -> Equations:
+    """Add the choices of soil and of intensity. `defaults` says that the user named no model and no site model."""
+    equations = _with_soil(equations, options.get("nonlinear"))
+    choice = options.get("intensity_model") or (DEFAULT_INTENSITY_MODEL if defaults else "own")
+    if choice in ("own", equations.model.name):
+        return equations
+    lender = equations_for({"model": choice, "periods": (), "magnitude_cap": options.get("magnitude_cap")}, None)
+    if "intensity" not in lender.measures:
+        raise InputError(f"intensity model {choice}: it gives neither intensity nor PGV. Choose yure2026, or own.")
+    return replace(equations, intensity_from=_with_soil(lender, options.get("nonlinear")))
+
+
 def checked_reach(km: float | None) -> float:
     if km is not None and not km > 0:
         raise InputError(f"maximum distance {km:g} km: it must be above zero.")
@@ -84,7 +109,8 @@ def checked_reach(km: float | None) -> float:
 
 
 def prediction_for(source: Source, equations: Equations, options: SourceOptions) -> Prediction:
-    return Prediction(reader.amended(source, options.get("mw"), options.get("depth"), options.get("type")), equations)
+    changes = (options.get("mw"), options.get("depth"), options.get("type"), options.get("mj"))
+    return Prediction(reader.amended(source, *changes), equations)
 
 
 def station_paths(stations: object) -> list[Path]:
@@ -104,13 +130,18 @@ class Job:
     def __init__(self, ground: "MapLike | None", options: ShakeOptions) -> None:
         check_keywords(options, ShakeOptions)
         self.options = options
-        self.equations = equations_for(options, options.get("site_model"))
+        defaults = options.get("model") is None and options.get("site_model") is None
+        self.equations = for_one_earthquake(
+            equations_for(options, options.get("site_model")), options, defaults=defaults
+        )
         self.layers = scenario_map.checked_layers(options.get("layers", ()), self.equations)
         self.reach = checked_reach(options.get("max_distance"))
         self.tile_size = check_tile_size(options.get("tile_size", tiles.TILE))
         self.whole_ground, self.inputs = open_ground(ground, options.get("demo", False))
         self.ground = self.whole_ground.crop(options.get("bbox"))
-        models = model_files.model_paths(options.get("model"), options.get("site_model"))
+        models = model_files.model_paths(
+            options.get("model"), options.get("site_model"), options.get("intensity_model")
+        )
         self.inputs |= checksums(models + station_paths(options.get("stations")))
 
     def prediction(self, source: Source) -> Prediction:

@@ -31,12 +31,14 @@ def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack
 
     demo: use the synthetic ground instead of `ground`.
     model, site_model: a name, or a file from one of the `fit_` functions.
+    intensity_model: "yure2026", "own" or a file. By default it is yure2026, unless model or site_model is given.
+    nonlinear: whether soft soil amplifies strong shaking less. By default, as each model has it.
     periods: seconds. By default, the model's own from 0.1 to 2 s.
     bbox: west, south, east and north, in degrees.
     max_distance: km from the rupture.
     layers: any of "bedrock", "amplification" and "sigma".
     magnitude_cap: by default the model's own; "none" lifts it.
-    mw, depth, type: replace the source's.
+    mw, mj, depth, type: replace the source's.
     stations: files or a table of observations to condition the map on. See `read_stations` for them and for
         station_table, event and component.
     tile_size: cells along the side of a tile. It does not change the values.

@@ -11,15 +11,20 @@ if TYPE_CHECKING:
 
 
 def read_source(
-    source: PathLike, *, mw: float | None = None, depth: float | None = None, type: str | None = None
+    source: PathLike,
+    *,
+    mw: float | None = None,
+    mj: float | None = None,
+    depth: float | None = None,
+    type: str | None = None,
 ) -> Source:
     """Read a bundled scenario by name, a scenario TOML, a rupture file, or one fault of many as "FILE:CODE".
 
-    `mw`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says. The
-    result has `name`, `magnitude`, `magnitude_scale`, `type`, `hypocentre`, `planes` (n, 4, 3) and `points` (n, 3).
+    `mw` or `mj`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says.
+    The result has `name`, `magnitude`, `magnitude_scale`, `type`, `hypocentre`, `planes` (n, 4, 3) and `points` (n, 3).
     Positions are longitude, latitude and depth in km.
     """
-    return reader.amended(reader.read_one(source), mw, depth, type)
+    return reader.amended(reader.read_one(source), mw, depth, type, mj)
 
 
 def scenarios(file: PathLike | None = None) -> "pd.DataFrame":

@@ -24,6 +24,7 @@ from yure.cli.options import Listed, given
     metavar="NAME,…",
     help="Site models to compare. Default: all that apply.",
 )
+@options.motion
 @options.source
 @options.station_details
 def validate(**chosen: Any) -> None:

@@ -9,14 +9,20 @@ from yure.cli import options
 from yure.cli.options import given
 
 _model_file = options.output("MODEL.toml", "The model file to write. Its tables go beside it as CSV.")
-_events = click.option(
-    "--earthquake",
-    "earthquakes",
-    type=(str, str),
-    multiple=True,
-    metavar="SOURCE STATIONS",
-    help="An earthquake and its observations. Repeat for each.",
-)
+
+
+def _earthquakes(text: str) -> options.Decorator:
+    return click.option(
+        "--earthquake",
+        "earthquakes",
+        type=(str, str),
+        multiple=True,
+        metavar="SOURCE STATIONS",
+        help=f"{text} Repeat for each.",
+    )
+
+
+_events = _earthquakes("An earthquake and its observations.")
 
 
 @click.group()
@@ -27,6 +33,31 @@ def fit() -> None:
 def _report(tables: dict[str, Any], shown: str, output: str, flag: str) -> None:
     click.echo(tables[shown].to_string(index=False, float_format="{:.3f}".format))
     click.echo(f"\nWrote {output}. Use it with `yure run {flag} {output}`.")
+
+
+@fit.command()
+@click.argument("bulletins", metavar="BULLETIN...", nargs=-1, required=True)
+@options.output("MODEL.npz", "The model file to write.")
+@options.ground
+@options.station_table
+@click.option("--positions", metavar="FILE", help="Table of code, lon and lat that places the stations more finely.")
+@click.option(
+    "--rupture",
+    "ruptures",
+    type=(str, str),
+    multiple=True,
+    metavar="TIME SOURCE",
+    help="The fault of one earthquake, by its time in Japan. Repeat for each.",
+)
+@_earthquakes("An earthquake with recorded spectra, to refit the weights of PGV and SA.")
+@options.component
+def regional(**chosen: Any) -> None:
+    """Learn site, path and source terms, like those of yure2026.
+
+    BULLETIN is one of JMA's yearly intensity bulletins (i2020.zip), or a folder of them. Twenty years take a few
+    minutes. It prints the errors of intensity on earthquakes left out of the fit.
+    """
+    _report(yure.fit_regional(**given(chosen)), "held_out", chosen["output"], "--model")
 
 
 @fit.command()

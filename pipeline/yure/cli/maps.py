@@ -71,6 +71,7 @@ def ground(**chosen: Any) -> None:
 @click.option("--layers", type=Listed(), metavar="L,L,…", help="Extra layers: bedrock, amplification, sigma, or all.")
 @options.model
 @options.site_model
+@options.motion
 @options.source
 @options.stations("Observations to condition the map on.")
 @options.station_details
@@ -110,11 +111,12 @@ def scenarios(file: str | None) -> None:
 @click.command()
 def models() -> None:
     """List the ground-motion models and the site models."""
-    from yure.models.registry import DEFAULT_MODEL, all_models
-    from yure.shaking.model_files import choose_site_model, site_model_names
+    from yure.models.registry import model_named, model_names
+    from yure.shaking.model_files import site_model_named, site_model_names
 
     click.echo("Ground-motion models (--model)")
-    for name, model in all_models().items():
+    for name in model_names():
+        model = model_named(name)
         table = model.coefficients
         gives = [*(["sa"] if table.periods else []), *(m for m in table.measures if isinstance(m, str))]
         reference = f"AVS30 {model.reference_avs30:g}" if model.reference_avs30 else "the surface"
@@ -124,7 +126,7 @@ def models() -> None:
         )
     click.echo("\nSite models (--site-model)")
     for name in site_model_names():
-        click.echo(f"  {name:<21}{choose_site_model(name, all_models()[DEFAULT_MODEL]).citation}")
+        click.echo(f"  {name:<21}{site_model_named(name).citation}")
 
 
 @click.command()

@@ -65,8 +65,21 @@ site_model = click.option(
     "--site-model", metavar="NAME|FILE", help="Site model; see `yure models`. Default: senna2009, where it applies."
 )
 mw = click.option("--mw", type=float, metavar="M", help="Moment magnitude, in place of the source's.")
+motion = together(
+    click.option(
+        "--intensity-model",
+        metavar="yure2026|own|FILE",
+        help="Where intensity comes from. Default: yure2026, or own if --model or --site-model is given.",
+    ),
+    click.option(
+        "--nonlinear/--linear",
+        default=None,
+        help="Whether soft soil amplifies strong shaking less. Default: only in yure2026.",
+    ),
+)
 source = together(
     mw,
+    click.option("--mj", type=float, metavar="M", help="JMA magnitude, in place of the source's."),
     click.option("--depth", type=float, metavar="KM", help="Focal depth, in place of the source's."),
     click.option(
         "--type",

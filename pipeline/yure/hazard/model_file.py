@@ -1,6 +1,5 @@
 """The seismicity TOML, format version 1. docs/hazard.md describes it."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -119,8 +118,7 @@ def _rupture(fault: _Fault, folder: Path, where: str) -> Source:
         check(source, where)
     if fault.mj and fault.mw:
         raise InputError(f"{where}: give `mw` or `mj`, not both.")
-    source = reader.amended(source, fault.mw, fault.depth, fault.type)
-    source = replace(source, magnitude=fault.mj, magnitude_scale="Mj") if fault.mj else source
+    source = reader.amended(source, fault.mw, fault.depth, fault.type, fault.mj)
     if source.magnitude is None or source.type is None:
         raise InputError(f"{where}: needs a magnitude (`mw` or `mj`) and a `type`.")
     return source

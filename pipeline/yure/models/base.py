@@ -23,6 +23,19 @@ class Earthquake:
     type: str
 
 
+@dataclass(frozen=True)
+class Sites:
+    """Places to predict for: arrays of degrees, site unit codes and m/s."""
+
+    lon: np.ndarray
+    lat: np.ndarray
+    unit: np.ndarray
+    avs30: np.ndarray
+
+    def take(self, at: np.ndarray) -> "Sites":
+        return Sites(self.lon[at], self.lat[at], self.unit[at], self.avs30[at])
+
+
 class Coefficients:
     """A table with a row a measure."""
 
@@ -59,6 +72,8 @@ class GroundMotionModel:
     distance = "rupture"  # or "hypocentral" or "epicentral"
     magnitude_cap: float | None = None  # by default
     uses_type = False
+    nonlinear = False  # whether soil is non-linear by default
+    held_soil_avs30 = 300.0  # the soil whose non-linearity is already in the equation
     magnitudes: tuple[float, float]
     depths: tuple[float, float]
     distances: tuple[float, float]
@@ -75,15 +90,22 @@ class GroundMotionModel:
         """Total standard deviation of log10 motion, (measures, 1)."""
         return self.coefficients(measures)["sigma"]
 
+    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
+        """As `sigma`, but (measures, sites) for a model whose scatter differs from place to place."""
+        return self.sigma(measures, quake)
+
     def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
         """Log10 amplification from the reference ground to this AVS30, (measures, sites)."""
         raise NotImplementedError
 
+    def has_regional_term(self, quake: Earthquake) -> bool:
+        return False
+
     def regional_term(
         self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
-    ) -> np.ndarray | None:
-        """A term of the median that depends on where the site is, if the model has one."""
-        return None
+    ) -> np.ndarray:
+        """A term of the median that depends on where the site is, (measures, sites)."""
+        raise NotImplementedError
 
     def distance_floor(self, quake: Earthquake) -> float:
         """The least distance at which the equation is used."""

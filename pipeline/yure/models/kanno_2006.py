@@ -72,11 +72,12 @@ class Kanno2006NorthEast(Kanno2006):
     name = "kanno2006-northeast"
     citation = "Kanno et al. (2006) with the north-east correction"
 
+    def has_regional_term(self, quake: Earthquake) -> bool:
+        return quake.depth > _SHALLOW_KM
+
     def regional_term(
         self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
-    ) -> np.ndarray | None:
-        if quake.depth <= _SHALLOW_KM:
-            return None
+    ) -> np.ndarray:
         c = self.coefficients(measures)
         return (c["alpha"] * trench_distance(lon, lat) + c["beta"]) * (quake.depth - _SHALLOW_KM)
 

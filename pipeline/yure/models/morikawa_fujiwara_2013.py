@@ -1,4 +1,7 @@
-"""Morikawa and Fujiwara (2013), model 1, with M = min(Mw, 8.2).
+"""Morikawa and Fujiwara (2013), model 1, with M = min(Mw, 8.2), and the site terms as NIED has since revised them.
+
+NIED asks that this version be cited as Morikawa, N. and Fujiwara, H. (2023): Ground Motion Prediction Equation based on
+Morikawa and Fujiwara (2013), https://www.j-shis.bosai.go.jp/labs/mf2013/en
 
     log Y = a (M - 16)² + b X + c - log(X + d 10^(0.5 M)) + pd log(max(Dlmin, D1400) / 300)
     AVS30 term: ps log(min(Vsmax, AVS30) / 350)
@@ -15,7 +18,10 @@ from yure.models.base import Earthquake, GroundMotionModel, Measure
 
 class MorikawaFujiwara2013(GroundMotionModel):
     name = "morikawa2013"
-    citation = "Morikawa and Fujiwara (2013)"
+    citation = (
+        "Morikawa and Fujiwara (2023): Ground Motion Prediction Equation based on Morikawa and Fujiwara (2013), "
+        "https://www.j-shis.bosai.go.jp/labs/mf2013/en"
+    )
     table = "morikawa_fujiwara_2013.csv"
     component = "vector"
     reference_avs30 = 350.0

@@ -8,8 +8,9 @@ import numpy as np
 from yure.errors import InputError
 from yure.landforms import UNITS
 from yure.models import senna_midorikawa_2009 as senna
-from yure.models.base import GroundMotionModel, Measure
+from yure.models.base import GroundMotionModel, Measure, Sites
 from yure.models.periods import interpolated
+from yure.models.regional.model import RegionalModel
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,10 @@ class SiteModel:
     ) -> np.ndarray:
         """Log10, as (measures, sites)."""
         return np.zeros((len(measures), len(unit)))
+
+    def at(self, model: GroundMotionModel, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
+        """As `amplification`, with any part that depends on where a site is."""
+        return self.amplification(model, measures, sites.unit, sites.avs30)
 
 
 @dataclass(frozen=True)
@@ -111,6 +116,23 @@ class Calibrated(Avs30):
         return own + table[:, :1] * np.log10(avs30 / senna.REFERENCE_AVS30) + table.take(unit, axis=1)
 
 
+@dataclass(frozen=True)
+class Learned(Avs30):
+    """A regional model's own site terms: AVS30, the unit and the place."""
+
+    def check(self, model: GroundMotionModel) -> None:
+        if not isinstance(model, RegionalModel):
+            raise InputError(
+                f"site model {self.name} is part of a regional model, and cannot go with {model.name}. "
+                "Use --model yure2026, or --intensity-model yure2026 for its intensity alone."
+            )
+
+    def at(self, model: GroundMotionModel, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
+        assert isinstance(model, RegionalModel)
+        local = interpolated(lambda some: model.local_term(some, sites), measures, model.coefficients.periods)
+        return super().at(model, measures, sites) + local
+
+
 _SENNA = "Senna and Midorikawa (2009)"
 PUBLISHED = {
     site.name: site
@@ -123,6 +145,7 @@ PUBLISHED = {
             senna.quartics(subdivided=False),
             cap_dune=True,
         ),
+        Learned("learned", "the regional model's own terms for AVS30, unit and place"),
         Avs30("avs30", "the ground-motion model's own AVS30 term"),
         SiteModel("none", "no site term"),
     )
@@ -130,7 +153,9 @@ PUBLISHED = {
 
 
 def default_for(model: GroundMotionModel) -> SiteModel:
-    """The class model, or failing that the most that the ground-motion model can take."""
+    """A regional model's own, else the class model, or failing that the most that the ground-motion model can take."""
+    if isinstance(model, RegionalModel):
+        return PUBLISHED["learned"]
     if model.reference_avs30 is None:
         return PUBLISHED["none"]
     return PUBLISHED["senna2009" if model.coefficients.periods else "avs30"]

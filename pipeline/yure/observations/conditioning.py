@@ -93,36 +93,38 @@ class Fit:
     bias: np.ndarray  # log10, for the rows of `observed`
 
 
-def fit_field(prediction: Prediction, stations: Sited) -> Fit:
-    """Periods that were observed count even where the run does not ask for them."""
-    equations = prediction.equations
-    wide = prediction.with_equations(
-        periods=tuple(sorted({*equations.periods, *observed_periods(stations.frame, prediction)}))
-    )
-    observed, sigma = residuals(wide, stations), wide.equations.sigma(prediction.quake)
-    z, between = observed.values / sigma, correlation.between(observed.measures)
-    useful = np.isfinite(z).any(axis=0)
-    if not useful.any():
-        raise InputError(f"the stations observe nothing that {equations.model.name} predicts. Choose another model.")
-    culprit, stations, z = np.full(len(useful), -2), stations.take(useful), z[:, useful]
+@dataclass
+class _Network:
+    """The stations that observe something, and which of them are no outliers."""
 
-    xyz = geodesy.to_xyz(stations.lon, stations.lat)
-    covariance = correlation.spatial(kriging.distances(xyz, xyz))
-    nugget = NUGGET + correlation.CLASS_NOISE * (
-        stations.frame["class_only"].to_numpy(bool) & (np.isfinite(z).sum(axis=0) == 1)
-    )
-    culprit[useful] = _outliers(z, between, covariance, nugget)
-    kept, z = _one_a_place(z, stations, culprit[useful] == -1)
-    covariance, nugget = covariance[np.ix_(kept, kept)], nugget[kept]
+    stations: Sited
+    usable: np.ndarray
+    covariance: np.ndarray
+    nugget: np.ndarray
+
+
+def _observed(prediction: Prediction, stations: Sited) -> tuple[Residuals, np.ndarray]:
+    """Residuals and their sigmas. Periods that were observed count even where the run does not ask for them."""
+    periods = {*prediction.equations.periods, *observed_periods(stations.frame, prediction)}
+    wide = prediction.with_equations(periods=tuple(sorted(periods)))
+    return residuals(wide, stations), wide.sigma()
+
+
+def _kriged(prediction: Prediction, network: _Network) -> tuple[kriging.Field, np.ndarray]:
+    """The field of one model's residuals, and the event's bias in log10 for every measure of `_observed`."""
+    equations, (observed, sigma) = prediction.equations, _observed(prediction, network.stations)
+    between = correlation.between(observed.measures)
+    kept, z = _one_a_place(observed.values / sigma, network.stations, network.usable)
+    covariance, nugget = network.covariance[np.ix_(kept, kept)], network.nugget[kept]
 
     events = EVENT * between
     if equations.derives_intensity and np.isfinite(z[-1]).any():
         events[-1, -1] += correlation.conversion_variance(prediction.quake.magnitude)
-    bias, bias_variance = _bias(z, observed.rrup[useful][kept], events)
+    bias, bias_variance = _bias(z, observed.rrup[kept], events)
     rows = [observed.measures.index(measure) for measure in equations.measures]
     filled, loading = (part[rows] for part in _carried(z - bias, between))
-    unit, avs30 = stations.ground["site_unit"][kept], stations.ground["avs30"][kept]
-    site = kriging.site_features(unit, avs30, equations.amplification(unit, avs30), len(rows))
+    sites = network.stations.sites.take(kept)
+    site = kriging.site_features(sites, prediction.at(sites, observed.rrup[kept]).site_terms)
     weights = kriging.solve(covariance, nugget, site, filled / loading, loading)
     site_terms = site.coefficients(weights)
 
@@ -136,7 +138,7 @@ def fit_field(prediction: Prediction, stations: Sited) -> Fit:
 
     has_intensity = "intensity" in observed.measures and bool(np.isfinite(z[-1]).any())
     field = kriging.Field(
-        xyz[kept],
+        geodesy.to_xyz(sites.lon, sites.lat),
         nugget,
         weights,
         loading,
@@ -147,7 +149,34 @@ def fit_field(prediction: Prediction, stations: Sited) -> Fit:
         sigma[rows],
         has_intensity,
     )
-    return Fit(field, observed, culprit, (bias * sigma)[:, 0])
+    return field, (bias * sigma)[:, 0]
+
+
+def fit_field(prediction: Prediction, stations: Sited) -> Fit:
+    """Each model is conditioned on its own residuals, so an intensity from another model changes no other measure."""
+    own = prediction.with_equations(intensity_from=None)
+    observed, sigma = _observed(own, stations)
+    z = observed.values / sigma
+    useful = np.isfinite(z).any(axis=0)
+    if not useful.any():
+        raise InputError(
+            f"the stations observe nothing that {own.equations.model.name} predicts. Choose another model."
+        )
+    culprit, used, z = np.full(len(useful), -2), stations.take(useful), z[:, useful]
+
+    xyz = geodesy.to_xyz(used.lon, used.lat)
+    covariance = correlation.spatial(kriging.distances(xyz, xyz))
+    class_alone = used.frame["class_only"].to_numpy(bool) & (np.isfinite(z).sum(axis=0) == 1)
+    nugget = NUGGET + correlation.CLASS_NOISE * class_alone
+    culprit[useful] = _outliers(z, correlation.between(observed.measures), covariance, nugget)
+    network = _Network(used, culprit[useful] == -1, covariance, nugget)
+    field, bias = _kriged(own, network)
+    if prediction.of_intensity_model:
+        intensity_field, intensity_bias = _kriged(prediction.of_intensity_model, network)
+        field = field.with_last_row(intensity_field, len(prediction.equations.measures))
+        observed, _ = _observed(prediction, stations)
+        bias = np.append(bias[: len(observed.measures) - 1], intensity_bias[-1])
+    return Fit(field, observed, culprit, bias)
 
 
 @dataclass

@@ -3,12 +3,13 @@
 The mean uses every station. The variance uses the nearest few, which screen the rest.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from yure.grid import geodesy, tiles
 from yure.landforms import UNITS
+from yure.models.base import Sites
 from yure.observations import correlation
 from yure.observations.correlation import LOCAL, NUGGET, REGIONAL
 
@@ -164,10 +165,15 @@ class Field:
             (self.loading[:, chosen] ** 2).mean(axis=1, keepdims=True),
         )
 
-    def at(
-        self, lon: np.ndarray, lat: np.ndarray, unit: np.ndarray, avs30: np.ndarray, amplification: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def with_last_row(self, other: "Field", rows: int) -> "Field":
+        """This field's first rows and then the last of another on the same stations, to make that many rows."""
+        by_measure = ("weights", "loading", "site_terms", "bias", "bias_variance", "scatter", "sigma")
+        joined = {name: np.vstack([getattr(self, name)[: rows - 1], getattr(other, name)[-1:]]) for name in by_measure}
+        return replace(self, **joined)  # type: ignore[arg-type]
+
+    def at(self, places: Sites, amplification: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The shift of the log10 median, and the standard deviation, each (measures, sites)."""
+        lon, lat = places.lon, places.lat
         (i, x), (j, y) = np.divmod(lon / _BLOCK_DEGREES, 1), np.divmod(lat / _BLOCK_DEGREES, 1)
         xyz, blocks = geodesy.to_xyz(lon, lat), tiles.groups(i * 4096 + j)
         first, steps = [at[0] for at in blocks], np.array([0, 0.5, 1])
@@ -181,12 +187,10 @@ class Field:
         sites, stations = _lifted(xyz)[0], _lifted(self.xyz)
         for at, corners in zip(blocks, _lifted(nodes)[0], strict=True):
             mean[:, at], explained[at], total[at], known[:, at] = self._block(sites[at], corners, blend[at], stations)
-        mean += self.bias + site_features(unit, avs30, amplification, len(self.sigma)).terms(self.site_terms)
+        mean += self.bias + site_features(places, amplification).terms(self.site_terms)
         within = known * variance(explained, self.scatter) + (1 - known) * (REGIONAL + LOCAL + NUGGET)
         return self.sigma * mean, self.sigma * np.sqrt(within + self.bias_variance * (1 - known * total) ** 2)
 
 
-def site_features(unit: np.ndarray, avs30: np.ndarray, amplification: np.ndarray, measures: int) -> SiteFeatures:
-    """An intensity that is derived from PGV has no amplification of its own, and takes PGV's."""
-    rows = np.minimum(np.arange(measures), len(amplification) - 1)
-    return SiteFeatures(unit.astype(np.intp), np.log10(avs30.astype(float) / 300), amplification[rows])
+def site_features(sites: Sites, amplification: np.ndarray) -> SiteFeatures:
+    return SiteFeatures(sites.unit.astype(np.intp), np.log10(sites.avs30.astype(float) / 300), amplification)

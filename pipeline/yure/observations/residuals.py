@@ -8,7 +8,7 @@ import pandas as pd
 from yure.errors import InputError
 from yure.maps.cellmap import Cells
 from yure.maps.lookup import SNAP_KM, nearest_cells
-from yure.models.base import Measure
+from yure.models.base import Measure, Sites
 from yure.observations import table
 from yure.shaking.prediction import Prediction
 
@@ -28,6 +28,10 @@ class Sited:
     @property
     def lat(self) -> np.ndarray:
         return self.frame["lat"].to_numpy(float)
+
+    @property
+    def sites(self) -> Sites:
+        return Sites(self.lon, self.lat, self.ground["site_unit"], self.ground["avs30"])
 
     @property
     def notes(self) -> list[str]:
@@ -84,7 +88,6 @@ def observed_periods(frame: pd.DataFrame, prediction: Prediction) -> tuple[float
 
 def residuals(prediction: Prediction, stations: Sited) -> Residuals:
     equations = prediction.equations
-    motion = prediction.at(stations.lon, stations.lat, stations.ground["site_unit"], stations.ground["avs30"])
-    predicted = equations.with_intensity(motion.bedrock + motion.amplification)
+    motion = prediction.at(stations.sites)
     observed = table.observed_logs(stations.frame, equations.measures, equations.model.component)
-    return Residuals(equations.measures, observed, predicted, motion.rrup)
+    return Residuals(equations.measures, observed, motion.surface, motion.rrup)

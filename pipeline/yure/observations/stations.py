@@ -26,7 +26,7 @@ def checked_component(component: str | None) -> str | None:
 def station_files(paths: list[Path]) -> Iterator[InputFile]:
     for path in paths:
         for file in expand(path, (".csv", ".xlsx", ".json", ".xml", ".dat", *knet.SUFFIXES), "station file"):
-            if not Path(file.member or file.path).name.startswith("code_p"):
+            if not jma_stations.is_table(file):
                 yield file
 
 

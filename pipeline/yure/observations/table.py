@@ -2,7 +2,8 @@
 
 `pga` and `sa(T)` are in cm/s² and `pgv` in cm/s, as the geometric mean of the horizontals. `intensity` is JMA's, and
 `class_only` marks one known only as a class. `truncated` marks one that JMA has cut to one decimal: the table holds it
-as listed, and `observed_logs` puts back the mean of what was cut. `pga_vertical` and `time` (seconds) are there if the file has them.
+as listed, and `observed_logs` puts back the mean of what was cut. `pga_vertical` and `time` (seconds) are there if the
+file has them.
 """
 
 import re

@@ -19,21 +19,29 @@ _UNDIVIDED = "senna2009-undivided"
 
 
 def station_rows(prediction: Prediction, stations: Sited, site_models: list[SiteModel], reach: float) -> pd.DataFrame:
-    """A row for each site model, measure and station. Motion is in the model's component."""
+    """A row for each site model, measure and station. Motion is in the model's component.
+
+    An intensity that comes from another model is listed first, under that model's name.
+    """
+    rivals = {each.name: prediction.with_equations(site_model=each, intensity_from=None) for each in site_models}
+    if lender := prediction.of_intensity_model:
+        rivals = {lender.equations.model.name: lender} | rivals
     parts = []
-    for site_model in site_models:
-        found = residuals(prediction.with_equations(site_model=site_model), stations)
+    for name, rival in rivals.items():
+        found = residuals(rival, stations)
         about = stations.frame[["station", "lon", "lat"]].assign(
             site_unit=np.array(UNITS)[stations.ground["site_unit"] - 1], avs30=stations.ground["avs30"], rrup=found.rrup
         )
         for row, measure in enumerate(found.measures):
+            if rival is lender and measure != "intensity":
+                continue
             observed, predicted = (
                 2 * logs[row] if measure == "intensity" else 10 ** logs[row]
                 for logs in (found.observed, found.predicted)
             )
             part = about.assign(observed=observed, predicted=predicted, residual=(found.values * found.scale)[row])
             part.insert(0, "measure", label(measure))
-            part.insert(0, "site_model", site_model.name)
+            part.insert(0, "site_model", name)
             parts.append(part[part["residual"].notna() & (part["rrup"] <= reach)])
     rows = pd.concat(parts, ignore_index=True)
     if rows.empty:
@@ -84,7 +92,7 @@ def wilcoxon(rows: pd.DataFrame) -> pd.DataFrame:
         chosen = rows[rows["site_unit"].map(class_of).isin(["13", "15", "19"])] if _UNDIVIDED in (one, other) else rows
         for measure, group in chosen.groupby("measure", sort=False):
             first, second = (group.loc[group["site_model"] == name, "residual"].to_numpy() for name in (one, other))
-            if not np.allclose(first, second):
+            if len(first) == len(second) and not np.allclose(first, second):
                 w, p = rank_sum(first, second)
                 expected = len(first) * (2 * len(first) + 1) / 2
                 results.append((one, other, measure, len(first), w, p, one if w < expected else other))
@@ -101,10 +109,7 @@ def left_out(prediction: Prediction, stations: Sited, reach: float) -> pd.DataFr
         others = np.isfinite(found.values[:, fold != number])
         if others.any():
             out, field = stations.take(fold == number), fit_field(prediction, stations.take(fold != number)).field
-            unit, avs30 = out.ground["site_unit"], out.ground["avs30"]
-            shift, sigma[:, fold == number] = field.at(
-                out.lon, out.lat, unit, avs30, prediction.equations.amplification(unit, avs30)
-            )
+            shift, sigma[:, fold == number] = field.at(out.sites, prediction.at(out.sites).site_terms)
             errors[:, fold == number] = found.values[:, fold == number] - shift
     results = []
     for row, measure in enumerate(found.measures):

@@ -13,6 +13,10 @@ def subtitle(attrs: dict[str, Any]) -> str:
             size += f" (capped at {attrs['magnitude_used']:g})"
         parts += [size, f"depth {attrs['hypocentre_depth']:.0f} km"]
     parts += [f"model {attrs['model']}", f"site {attrs['site_model']}"] if "model" in attrs else []
+    if "intensity_model" in attrs and attrs["intensity_model"] != attrs["model"]:
+        parts.append(f"intensity from {attrs['intensity_model']}")
+    if attrs.get("soil", "linear").startswith("non-linear"):
+        parts.append("non-linear soil")
     if "truncation" in attrs:
         parts.append(f"sigma {attrs['sigma']}, cut at ±{attrs['truncation']:g}")
     if "stations_used" in attrs:

@@ -24,14 +24,13 @@ class _Task:
     def __call__(self, cells: Cells) -> Values:
         equations, (lon, lat) = self.predictions[0].equations, cells.centres
         given = {name: cells.values[name] for name in scenario_map.GROUND_INPUTS}
-        xyz = geodesy.to_xyz(lon, lat)
+        sites, xyz = scenario_map.sites_of(cells), geodesy.to_xyz(lon, lat)
         greatest = np.full((len(equations.measures), len(cells)), -np.inf)
         cause = np.zeros(greatest.shape, np.int16)
         for number, prediction in enumerate(self.predictions, start=1):
             at, rrup = prediction.surface.within(xyz, self.reach)
             if len(at):
-                motion = prediction.at(lon[at], lat[at], given["site_unit"][at], given["avs30"][at], rrup)
-                surface = equations.with_intensity(motion.bedrock + motion.amplification)
+                surface = prediction.at(sites.take(at), rrup).surface
                 cause[:, at] = np.where(surface > greatest[:, at], number, cause[:, at])
                 greatest[:, at] = np.maximum(surface, greatest[:, at])
         values = scenario_map.motion_values(np.where(cause > 0, greatest, np.nan), equations)

@@ -1,8 +1,9 @@
 """A ground-motion model and a site model as one set of equations, for chosen measures."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from yure.errors import InputError
 from yure.grid import geodesy
 from yure.models import components, intensity
 from yure.models import senna_midorikawa_2009 as senna
-from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.models import seyhan_stewart_2014 as seyhan
+from yure.models.base import Earthquake, GroundMotionModel, Measure, Sites
 from yure.models.periods import interpolated
-from yure.models.site import SiteModel
+from yure.models.regional.model import RegionalModel
+from yure.models.site import Avs30, SiteModel
 
 _GREAT = 7.8
 
@@ -52,24 +55,36 @@ def checked_cap(cap: float | str | None, model: GroundMotionModel) -> float:
 
 @dataclass(frozen=True)
 class Equations:
-    """Rows of every result are in the order of `measures`: the periods, then PGA, PGV and intensity as far as known."""
+    """Rows of every result are in the order of `measures`: the periods, then PGA, PGV and intensity as far as known.
+
+    With `intensity_from`, the intensity is that of those other equations, and no other measure changes.
+    """
 
     model: GroundMotionModel
     site_model: SiteModel
     periods: tuple[float, ...]
     cap: float = math.inf
+    nonlinear: bool = False
+    intensity_from: "Equations | None" = None
 
-    @property
+    @cached_property
     def own_measures(self) -> list[Measure]:
+        """Those that the ground-motion model itself predicts."""
         return [*self.periods, *(m for m in ("pga", "pgv", "intensity") if m in self.model.coefficients.measures)]
 
     @property
     def derives_intensity(self) -> bool:
-        return "pgv" in self.own_measures and "intensity" not in self.own_measures
+        """Whether the intensity is converted from PGV."""
+        return "pgv" in self.own_measures and "intensity" not in self.own_measures and self.intensity_from is None
 
     @property
     def measures(self) -> list[Measure]:
-        return self.own_measures + ["intensity"] * self.derives_intensity
+        if "intensity" not in self.own_measures and (self.derives_intensity or self.intensity_from):
+            return [*self.own_measures, "intensity"]
+        return self.own_measures
+
+    def _for_own_measures(self, function: Callable[[Sequence[Measure]], np.ndarray]) -> np.ndarray:
+        return interpolated(function, self.own_measures, self.model.coefficients.periods)
 
     def model_distance(self, focus: tuple[float, float, float], xyz: np.ndarray, rrup: np.ndarray) -> np.ndarray:
         """The distance that the model was fitted with, to Earth-centred sites."""
@@ -81,21 +96,36 @@ class Equations:
     def bedrock(self, quake: Earthquake, km: np.ndarray) -> np.ndarray:
         """Log10 motion on the reference ground, for `own_measures`, without any regional term."""
         held = np.maximum(km, self.model.distance_floor(quake))
-        return interpolated(
-            lambda some: self.model.median(some, quake, held), self.own_measures, self.model.coefficients.periods
-        )
+        return self._for_own_measures(lambda some: self.model.median(some, quake, held))
 
     def regional(self, quake: Earthquake, lon: np.ndarray, lat: np.ndarray) -> np.ndarray | None:
-        if self.model.regional_term(self.model.coefficients.measures[:1], quake, lon[:1], lat[:1]) is None:
+        """The term of the bedrock motion that depends on where the site is, if there is one for this earthquake."""
+        if not self.model.has_regional_term(quake):
             return None
-
-        def term(some: Sequence[Measure]) -> np.ndarray:
-            return np.asarray(self.model.regional_term(some, quake, lon, lat))
-
-        return interpolated(term, self.own_measures, self.model.coefficients.periods)
+        return self._for_own_measures(lambda some: self.model.regional_term(some, quake, lon, lat))
 
     def amplification(self, unit: np.ndarray, avs30: np.ndarray) -> np.ndarray:
+        """Log10 of the linear amplification by the kind of ground alone."""
         return self.site_model.amplification(self.model, self.own_measures, unit, avs30)
+
+    @cached_property
+    def nonlinear_rows(self) -> np.ndarray:
+        """Which of `own_measures` have a site term, which strong shaking can change."""
+        if not isinstance(self.site_model, Avs30):
+            return np.zeros(len(self.own_measures), dtype=bool)
+        soft, hard = self._for_own_measures(lambda some: self.model.avs30_term(some, np.array([200.0, 600.0]))).T
+        return soft != hard
+
+    def site_terms(self, sites: Sites, bedrock: np.ndarray) -> np.ndarray:
+        """Log10 of the whole amplification of this bedrock motion, for `own_measures`."""
+        terms = self.site_model.at(self.model, self.own_measures, sites)
+        if self.nonlinear and self.nonlinear_rows.any():
+            to_rock = self.model.avs30_term(["pga"], np.array([seyhan.ROCK_AVS30]))
+            to_rock = to_rock + components.log_ratio(["pga"], self.model.component, "geometric mean")
+            rock_pga = 10 ** (bedrock[self.own_measures.index("pga")] + to_rock.item())
+            soil = seyhan.log_factor(self.own_measures, sites.avs30, rock_pga, self.model.held_soil_avs30)
+            terms += soil * self.nonlinear_rows[:, None]
+        return terms
 
     @property
     def to_intensity_component(self) -> float:
@@ -104,16 +134,22 @@ class Equations:
     def half_intensity(self, log_pgv: np.ndarray) -> np.ndarray:
         return intensity.from_pgv(log_pgv + self.to_intensity_component) / 2
 
-    def with_intensity(self, surface: np.ndarray) -> np.ndarray:
-        """From rows of `own_measures` to rows of `measures`."""
-        return np.vstack([surface, self.half_intensity(surface[-1])]) if self.derives_intensity else surface
+    def sigma(self, quake: Earthquake, sites: Sites | None = None, rrup: np.ndarray | None = None) -> np.ndarray:
+        """For `own_measures` and a derived intensity, which has PGV's times the relation's slope.
 
-    def sigma(self, quake: Earthquake) -> np.ndarray:
-        """For `measures`, as a column. A derived intensity has PGV's, times the relation's slope."""
-        own = interpolated(
-            lambda some: self.model.sigma(some, quake), self.own_measures, self.model.coefficients.periods
-        )
+        It is one column, unless sites and their distances are given and the model tells them apart.
+        """
+        if sites is None or rrup is None:
+            own = self._for_own_measures(lambda some: self.model.sigma(some, quake))
+        else:
+            own = self._for_own_measures(lambda some: self.model.sigma_at(some, quake, sites, rrup))
         return np.vstack([own, own[-1] * intensity.SLOPE / 2]) if self.derives_intensity else own
+
+    def between_sigma(self, quake: Earthquake) -> np.ndarray:
+        """The part of a regional model's sigma that all sites share, for `own_measures`, as a column."""
+        model = self.model
+        assert isinstance(model, RegionalModel)
+        return self._for_own_measures(lambda some: model.between_sigma(some, quake))
 
     def range_warnings(self, magnitudes: Sequence[float], depths: Sequence[float]) -> list[str]:
         notes = []
@@ -128,17 +164,30 @@ class Equations:
         if self.derives_intensity and max(magnitudes) >= _GREAT:
             notes.append(
                 "intensity from PGV can be too high by a class or more in a great earthquake, whose PGV is of long "
-                "period; --model morikawa2013 predicts intensity directly"
+                "period; --intensity-model yure2026 does not have this fault"
             )
         return notes
 
     @property
     def attrs(self) -> dict[str, str]:
-        reference = self.model.reference_avs30
-        return {
+        reference, lender = self.model.reference_avs30, self.intensity_from
+        references = f"{self.model.citation}; site: {self.site_model.citation}"
+        soil = "linear"
+        if self.nonlinear and self.nonlinear_rows.any():
+            soil = "non-linear"
+            references += f"; soil: {seyhan.CITATION}"
+        attrs = {}
+        if lender:
+            attrs["intensity_model"] = lender.attrs["intensity_model"]
+            references += f"; intensity: {lender.attrs['references']}"
+            soil += "" if lender.attrs["soil"] == soil else f" ({lender.attrs['soil']} for intensity)"
+        elif "intensity" in self.measures:
+            attrs["intensity_model"] = f"PGV of {self.model.name}" if self.derives_intensity else self.model.name
+        return attrs | {
             "model": self.model.name,
             "site_model": self.site_model.name,
-            "references": f"{self.model.citation}; site: {self.site_model.citation}",
+            "soil": soil,
+            "references": references,
             "component": self.model.component,
             "reference_ground": f"AVS30 {reference:g} m/s"
             if reference

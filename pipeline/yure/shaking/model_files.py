@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from yure import limits
 from yure.errors import InputError
 from yure.files.documents import Strict, parse_toml, toml_string
 from yure.files.inputs import PathLike, one_file
@@ -14,7 +15,9 @@ from yure.landforms import UNITS
 from yure.models import fitted, site
 from yure.models import senna_midorikawa_2009 as senna
 from yure.models.base import GroundMotionModel, Measure
-from yure.models.registry import DEFAULT_MODEL, model_named
+from yure.models.regional import content as regional_files
+from yure.models.regional.model import RegionalModel
+from yure.models.registry import DEFAULT_MODEL, model_named, model_names
 from yure.sources.scenario import EarthquakeType
 
 CALIBRATED = Path(site.__file__).with_name("calibrated.toml")
@@ -117,11 +120,16 @@ def build(content: ModelFile, name: str) -> GroundMotionModel | site.SiteModel:
 
 def _read(path: Path, name: str) -> GroundMotionModel | site.SiteModel:
     file = one_file(path)
+    if regional_files.looks_like(data := file.read(limits.DOCUMENT_BYTES)):
+        return RegionalModel(name, data)
     return build(parse_toml(read_text(file), ModelFile, file, "docs/fitting.md"), name)  # type: ignore[arg-type]
 
 
 def _is_file(choice: PathLike) -> bool:
-    return bool(re.search(r"[./\\]", str(choice)))
+    """A model's name is never taken for a file."""
+    if str(choice) in ("own", *model_names(), *site_model_names()):
+        return False
+    return bool(re.search(r"[./\\]", str(choice))) or Path(choice).is_file()
 
 
 def model_paths(*choices: PathLike | None) -> list[Path]:
@@ -141,6 +149,12 @@ def site_model_names() -> list[str]:
     return [*site.PUBLISHED, "calibrated"]
 
 
+def site_model_named(name: str) -> GroundMotionModel | site.SiteModel:
+    if name not in site_model_names():
+        raise InputError(f"site model {name!r}: there is no such model. Choose among {', '.join(site_model_names())}.")
+    return site.PUBLISHED.get(name) or _read(CALIBRATED, "calibrated")
+
+
 def choose_site_model(choice: PathLike | None, model: GroundMotionModel) -> site.SiteModel:
     """The site model, checked against the ground-motion model that it is to amplify."""
     chosen: GroundMotionModel | site.SiteModel
@@ -148,12 +162,8 @@ def choose_site_model(choice: PathLike | None, model: GroundMotionModel) -> site
         chosen = site.default_for(model)
     elif _is_file(choice):
         chosen = _read(Path(choice), Path(choice).name)
-    elif choice in site_model_names():
-        chosen = site.PUBLISHED.get(str(choice)) or _read(CALIBRATED, "calibrated")
     else:
-        raise InputError(
-            f"site model {choice!r}: there is no such model. Choose among {', '.join(site_model_names())}."
-        )
+        chosen = site_model_named(str(choice))
     if not isinstance(chosen, site.SiteModel):
         raise InputError(f"{choice}: this is a ground-motion model. Give it with --model.")
     chosen.check(model)

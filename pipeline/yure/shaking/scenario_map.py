@@ -1,6 +1,5 @@
 """The lazy shaking map of one earthquake."""
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -10,7 +9,7 @@ import numpy as np
 from yure.errors import InputError
 from yure.grid import geodesy, mesh
 from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable, file_attrs
-from yure.models.periods import label
+from yure.models.base import Sites
 from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 
@@ -25,10 +24,12 @@ class Correction(Protocol):
 
     observes_intensity: bool
 
-    def at(
-        self, lon: np.ndarray, lat: np.ndarray, unit: np.ndarray, avs30: np.ndarray, amplification: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def at(self, sites: Sites, amplification: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The shift of the log10 median, and the standard deviation, each (measures, sites)."""
+
+
+def sites_of(cells: Cells) -> Sites:
+    return Sites(*cells.centres, cells.values["site_unit"], cells.values["avs30"])
 
 
 def checked_layers(layers: Iterable[str], equations: Equations) -> frozenset[str]:
@@ -81,17 +82,16 @@ class _Task:
     correction: Correction | None
 
     def __call__(self, cells: Cells) -> Values:
-        equations, (lon, lat) = self.prediction.equations, cells.centres
+        equations, sites = self.prediction.equations, sites_of(cells)
         given = {name: cells.values[name] for name in GROUND_INPUTS}
-        motion = self.prediction.at(lon, lat, given["site_unit"], given["avs30"], cells.values.get("rrup"))
-        surface = equations.with_intensity(motion.bedrock + motion.amplification)
-        sigma = equations.sigma(self.prediction.quake)
+        motion = self.prediction.at(sites, cells.values.get("rrup"))
+        surface, sigma = motion.surface, None
         if self.correction:
-            shift, sigma = self.correction.at(lon, lat, given["site_unit"], given["avs30"], motion.amplification)
+            shift, sigma = self.correction.at(sites, motion.site_terms)
             surface += shift
             motion.bedrock += shift[: len(motion.bedrock)]  # so that sa stays bedrock times amplification
             if equations.derives_intensity and not self.correction.observes_intensity:
-                surface[-1] = equations.half_intensity(surface[-2])
+                surface[-1] = equations.half_intensity(surface[equations.measures.index("pgv")])
         values = motion_values(surface, equations) | given | {"rrup": motion.rrup.astype(np.float32)}
         count = len(equations.periods)
         if "bedrock" in self.layers:
@@ -99,6 +99,7 @@ class _Task:
         if "amplification" in self.layers:
             values["amplification"] = linear(motion.amplification[:count])
         if "sigma" in self.layers:
+            sigma = self.prediction.sigma(sites, motion.rrup) if sigma is None else sigma
             for name, rows in by_variable(np.broadcast_to(sigma, surface.shape), equations).items():
                 values[f"sigma_{name}"] = rows.astype(np.float32) * (2 if name == "intensity" else 1)
         return values
@@ -173,9 +174,6 @@ def shaking_map(
     equations = prediction.equations
     notes = [*prediction.notes, *prediction.distance_warnings(*sample_of(ground.cells)), *notes]
     attrs = derived_attrs("shaking", prediction.source.name, ground, inputs | prediction.source.checksums, notes)
-    sigma = equations.sigma(prediction.quake)[:, 0].round(4).tolist()
-    attrs |= prediction.attrs | {
-        "model_sigma_log10": json.dumps(dict(zip(map(label, equations.measures), sigma, strict=True)))
-    }
+    attrs |= prediction.attrs
     task = _Task(prediction, layers | unwritten, correction)
     return CellMap(ground.window, ground.cells, _variables(equations, layers, ground), attrs, task)

@@ -124,15 +124,28 @@ class Surface:
     def __init__(self, source: Source) -> None:
         self._parts: list[_Points] = []
         corners = [geodesy.to_xyz(*source.points.T)]
+        self._middles, self._areas = corners[0], np.ones(len(source.points))
         if len(source.points):
             self._parts.append(_Points(corners[0]))
         if len(source.planes):
             triangles = geometry.triangles(source.planes)
             self._parts.append(_Triangles(triangles))
             corners.append(triangles.reshape(-1, 3))
+            sides = triangles[:, 1:] - triangles[:, :1]
+            areas = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=-1) + 1e-9
+            self._middles = np.concatenate([self._middles, triangles.mean(axis=1)])
+            self._areas = np.concatenate([self._areas, areas / areas.mean()])
         every = np.concatenate(corners)
         self._centre = every.mean(axis=0)
         self._radius = float(np.linalg.norm(every - self._centre, axis=1).max())
+
+    def patches(self) -> np.ndarray:
+        """The rupture as a few dozen pieces at most: rows of longitude, latitude and share of the area."""
+        side_km = max(self._radius / 6, 5.0)
+        _, patch = np.unique(np.round((self._middles - self._centre) / side_km), axis=0, return_inverse=True)
+        areas = np.bincount(patch.ravel(), self._areas)
+        middles = np.column_stack([np.bincount(patch.ravel(), self._areas * axis) for axis in self._middles.T])
+        return np.column_stack([*geodesy.to_lonlat(middles), areas / areas.sum()])
 
     def distance(self, xyz: np.ndarray) -> np.ndarray:
         """Km in a straight line from Earth-centred sites (n, 3)."""

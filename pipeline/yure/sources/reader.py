@@ -34,7 +34,7 @@ def _locate(spec: PathLike) -> tuple[Path, str | None]:
 def parse(text: str, where: object, name: str, suffix: str = "", code: str | None = None) -> list[Source | InputError]:
     """The format is told from the content, so a file may have any name."""
     start = plain(text.lstrip()[:20])
-    if suffix == ".toml" or re.search(r"(?m)^[ \t]*(mw[ \t]*=|\[\[plane\]\])", text):
+    if suffix == ".toml" or re.search(r"(?m)^[ \t]*(m[wj][ \t]*=|\[\[plane\]\])", text):
         reader = scenario.parse
     elif start.startswith(("{", "[")):
         reader = shakemap.parse_rupture
@@ -85,14 +85,15 @@ def read_one(spec: PathLike | Source) -> Source:
     return sources[0]
 
 
-def amended(source: Source, mw: float | None, depth: float | None, type: str | None) -> Source:
-    """The source with what the user says in place of what its file says."""
+def amended(source: Source, mw: float | None, depth: float | None, type: str | None, mj: float | None = None) -> Source:
+    """The source with what the user says in place of what its file says. Either magnitude replaces both."""
     if mw is not None:
-        source = replace(source, magnitude=mw, magnitude_scale="Mw")
+        source = replace(source, magnitude=mw, magnitude_scale="Mw", mj=mj)
+    elif mj is not None:
+        source = replace(source, magnitude=mj, magnitude_scale="Mj", mj=None)
     if depth is not None:
-        single = len(source.vertices) == 1
         source = replace(source, hypocentre=(*source.focus[:2], depth))
-        if single:
+        if source.is_point:
             source = replace(source, points=source.points * (1, 1, 0) + (0, 0, depth))
     if type is not None:
         source = replace(source, type=type)

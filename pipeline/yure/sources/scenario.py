@@ -27,12 +27,13 @@ class Plane(Strict):
 
 
 class _Scenario(Strict):
-    type: EarthquakeType
     depth: Annotated[float, msgspec.Meta(ge=0)]
     format_version: int = 1
     name: str = ""
     reference: str = ""
+    type: EarthquakeType | None = None
     mw: float | None = None
+    mj: float | None = None
     epicentre: tuple[float, float] | None = None
     plane: list[Plane] = []
     points: list[Point] = []
@@ -56,14 +57,14 @@ def corners_of(planes: list[Plane], where: object) -> np.ndarray:
     return corners
 
 
-def _magnitude(scenario: _Scenario, where: object) -> float:
+def _moment_magnitude(scenario: _Scenario, where: object) -> float | None:
     parts = [plane.mw for plane in scenario.plane if plane.mw is not None]
     if parts and len(parts) < len(scenario.plane):
         raise InputError(f"{where}: some planes have `mw` and some do not. Give it for all, or once at the top.")
     total = math.log10(sum(10 ** (1.5 * mw) for mw in parts)) / 1.5 if parts else None
     if scenario.mw is None:
-        if total is None:
-            raise InputError(f"{where}: missing key `mw`. Give the moment magnitude.")
+        if total is None and scenario.mj is None:
+            raise InputError(f"{where}: missing key `mw` or `mj`. Give the moment magnitude, or JMA's.")
         return total
     if total is not None and abs(total - scenario.mw) > 0.051:
         raise InputError(
@@ -84,9 +85,12 @@ def parse(text: str, where: object, name: str) -> Source:
     planes, cloud = corners_of(scenario.plane, where), np.reshape(points, (-1, 3))
     check_positions(np.concatenate([planes.reshape(-1, 3), cloud]), where)
     lon, lat = scenario.epicentre or Source(name, planes=planes, points=cloud).centre[:2]
+    mw = _moment_magnitude(scenario, where)
     return Source(
         scenario.name or name,
-        _magnitude(scenario, where),
+        magnitude=scenario.mj if mw is None else mw,
+        magnitude_scale="Mj" if mw is None else "Mw",
+        mj=None if mw is None else scenario.mj,
         hypocentre=(lon, lat, scenario.depth),
         type=scenario.type,
         planes=planes,

@@ -34,6 +34,12 @@ class Source:
     reference: str = ""
     notes: tuple[str, ...] = ()
     checksums: dict[str, str] = field(default_factory=dict)
+    mj: float | None = None  # where it is known beside an Mw
+
+    @property
+    def is_point(self) -> bool:
+        """Whether only the hypocentre is known."""
+        return len(self.vertices) == 1
 
     @property
     def vertices(self) -> np.ndarray:
@@ -90,7 +96,8 @@ def check(source: Source, where: object) -> None:
             raise InputError(f"{where}: one plane is {longest:,.0f} km across. Check its corners and its size in km.")
     if source.hypocentre:
         check_positions(np.array([source.hypocentre]), f"{where}, hypocentre")
-    if source.magnitude is not None and not 1 <= source.magnitude <= 10:
-        raise InputError(f"{where}: magnitude {source.magnitude:g} is impossible. It must be from 1 to 10.")
+    for magnitude in (source.magnitude, source.mj):
+        if magnitude is not None and not 1 <= magnitude <= 10:
+            raise InputError(f"{where}: magnitude {magnitude:g} is impossible. It must be from 1 to 10.")
     if source.type not in (None, *TYPES):
         raise InputError(f"{where}: the type is {source.type!r}. It must be one of {', '.join(TYPES)}.")

@@ -1,12 +1,16 @@
 """JMA's table of intensity stations, code_p.dat, which bulletins and telegrams need for positions."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from yure.errors import InputError
-from yure.files.inputs import InputFile, PathLike, expand
+from yure.files import tables
+from yure.files.inputs import InputFile, PathLike, expand, one_file
 from yure.files.text import plain, read_text
+
+_CODE = ("code", "station", "観測点コード", "観測点番号")
+_SAME_PLACE_DEGREES = 0.05
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,38 @@ def _table_path(table: PathLike | None, beside: InputFile) -> Path:
     )
 
 
-def read_entries(table: PathLike | None, beside: InputFile) -> list[Entry]:
+def is_table(file: InputFile) -> bool:
+    """Whether a file among bulletins is the station table."""
+    return Path(file.member or file.path).name.startswith("code_p")
+
+
+def _finer_positions(path: PathLike) -> dict[str, tuple[float, float]]:
+    table = tables.read_table(
+        one_file(path), lambda keys: tables.has_any(keys, _CODE, tables.LON, tables.LAT), "code, lon and lat"
+    )
+    codes = table.text(table.require(_CODE)).to_pylist()
+    return dict(zip(codes, zip(*table.positions(), strict=True), strict=True))
+
+
+def _refined(entries: list[Entry], path: PathLike) -> list[Entry]:
+    """code_p.dat gives positions to a minute of arc, so a finer one must lie close by."""
+    finer = _finer_positions(path)
+    if not any(entry.code in finer for entry in entries):
+        raise InputError(f"{path}: none of its codes is in the station table. It needs the codes of code_p.dat.")
+    refined = []
+    for entry in entries:
+        lon, lat = finer.get(entry.code, (entry.lon, entry.lat))
+        if max(abs(lon - entry.lon), abs(lat - entry.lat)) > _SAME_PLACE_DEGREES:
+            raise InputError(
+                f"{path}: station {entry.code} is at {lon:g}, {lat:g}, but the station table has it at "
+                f"{entry.lon:.2f}, {entry.lat:.2f}. It needs the codes of code_p.dat, which are not the telegrams'."
+            )
+        refined.append(replace(entry, lon=lon, lat=lat))
+    return refined
+
+
+def read_entries(table: PathLike | None, beside: InputFile, positions: PathLike | None = None) -> list[Entry]:
+    """The stations of `table`, or of the one beside a file. `positions` is a table of finer ones, by code."""
     path, entries = _table_path(table, beside), []
     for file in expand(path, (".dat",), "station table"):
         for line in read_text(file).split("\n"):
@@ -49,4 +84,4 @@ def read_entries(table: PathLike | None, beside: InputFile) -> list[Entry]:
                 )
     if not entries:
         raise InputError(f"{path}: not JMA's code_p.dat, whose lines are code, name, DDMM and DDDMM.")
-    return entries
+    return entries if positions is None else _refined(entries, positions)

@@ -1,0 +1,144 @@
+"""What a fit learns, and its file: a NumPy .npz archive of format version 1. docs/regional.md describes it."""
+
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import msgspec
+import numpy as np
+
+from yure import limits
+from yure.errors import InputError
+from yure.models.base import Measure
+from yure.models.regional.grids import Axis, Grid, Table
+
+FORMAT_VERSION = 1
+# The rows of every table: corrections to half the intensity and to log10 PGA, and how much data stands behind them.
+INTENSITY, PGA, SUPPORT = 0, 1, 2
+STEPS = np.array([[0.001], [0.001], [0.02]], np.float32)  # each row is stored in whole steps
+
+Role = Literal["scale", "size", "source", "distance", "path", "pair", "avs30", "unit", "place"]
+# The axes that a term of each role may have. Those that one earthquake fixes come first in its grid.
+_ROLE_AXES = {
+    "scale": {"magnitude", "depth", "source_lon", "source_lat"},
+    "size": {"magnitude", "depth"},
+    "source": {"depth", "source_lon", "source_lat"},
+    "distance": {"magnitude", "depth", "log_km"},
+    "path": {"depth", "lon", "lat"},
+    "pair": {"depth", "source_lon", "source_lat", "lon", "lat"},
+    "avs30": set(),
+    "unit": {"unit"},
+    "place": {"lon", "lat", "softness"},
+}
+_Variance = Annotated[float, msgspec.Meta(ge=0)]
+
+
+class Scatter(msgspec.Struct, frozen=True):
+    """The parts of the variance of half the intensity. `sigma.py` says what each is multiplied by."""
+
+    between: dict[str, _Variance]
+    within: dict[str, _Variance]
+
+
+class Carry(msgspec.Struct, frozen=True):
+    """How one measure takes the learned corrections, and how its sigma compares with that of half the intensity."""
+
+    measure: Measure
+    intensity: float
+    pga: float
+    softness: float
+    between: _Variance
+    within: _Variance
+
+
+class About(msgspec.Struct, frozen=True):
+    """Everything but the tables."""
+
+    fitted_on: str
+    magnitudes: tuple[float, float]
+    depths: tuple[float, float]
+    scatter: Scatter
+    carries: list[Carry]
+
+
+@dataclass(frozen=True)
+class Content:
+    """A fitted model. Its corrections are the sums of the tables of each role."""
+
+    about: About
+    tables: list[tuple[Role, Table]]
+
+    def of(self, role: Role) -> list[Table]:
+        return [table for its_role, table in self.tables if its_role == role]
+
+
+class _Version(msgspec.Struct):
+    format_version: int
+    kind: Literal["regional"]
+
+
+class _Header(_Version):
+    about: About
+    tables: list[tuple[Role, list[Axis]]]
+
+
+def rounded(table: Table) -> Table:
+    """The table as a file holds it: in whole steps, and without the nodes that are then zero."""
+    steps = np.round(table.values / STEPS)
+    kept = steps.any(axis=0)
+    return Table(table.grid, table.keys[kept], steps[:, kept].astype(np.float32) * STEPS)
+
+
+def to_bytes(content: Content, *, compressed: bool = True) -> bytes:
+    """The file. The same content always gives the same bytes."""
+    listed = [(role, list(table.grid.axes)) for role, table in content.tables]
+    header = msgspec.json.encode(_Header(FORMAT_VERSION, "regional", content.about, listed))
+    arrays = {"header": np.frombuffer(header, np.uint8)}
+    for number, (_, table) in enumerate(content.tables):
+        arrays[f"gaps_{number}"] = np.diff(table.keys, prepend=0).astype("<u4")
+        arrays[f"steps_{number}"] = np.round(table.values / STEPS).astype("<i2", order="C")
+    buffer, method = io.BytesIO(), zipfile.ZIP_DEFLATED if compressed else zipfile.ZIP_STORED
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, array in arrays.items():
+            member = io.BytesIO()
+            np.save(member, array)
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), method)
+    return buffer.getvalue()
+
+
+def looks_like(data: bytes) -> bool:
+    return data.startswith(b"PK")
+
+
+def _table(role: Role, axes: list[Axis], gaps: np.ndarray, steps: np.ndarray) -> Table:
+    grid, keys = Grid(tuple(axes)), np.cumsum(gaps, dtype=np.int64)
+    sound_axes = all(axis.name in _ROLE_AXES[role] and len(axis.knots) > 1 for axis in axes)
+    if not sound_axes or steps.shape != (len(STEPS), len(keys)) or (len(keys) and keys[-1] >= grid.size):
+        raise ValueError(f"a {role} table does not fit its grid")
+    return Table(grid, keys, steps * STEPS)
+
+
+def from_bytes(data: bytes, where: object) -> Content:
+    """Read a file. `where` names it in errors."""
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
+            unpacked = sum(member.file_size for member in arrays.zip.infolist())
+            limits.check(unpacked, limits.FILE_BYTES, "bytes when unpacked", where)
+            text = arrays["header"].tobytes()
+            version = msgspec.json.decode(text, type=_Version).format_version
+            if version != FORMAT_VERSION:
+                raise InputError(f"{where}: its format version is {version}, and this yure reads 1. Upgrade yure.")
+            header = msgspec.json.decode(text, type=_Header)
+            tables = [
+                (role, _table(role, axes, arrays[f"gaps_{number}"], arrays[f"steps_{number}"]))
+                for number, (role, axes) in enumerate(header.tables)
+            ]
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, msgspec.DecodeError) as error:
+        raise InputError(
+            f"{where}: not a whole model file from `yure fit regional` ({error}). Make it again."
+        ) from None
+    return Content(header.about, tables)

@@ -1,0 +1,188 @@
+"""A fitted regional model as a ground-motion model. docs/regional.md gives the method.
+
+log motion = base equation + size + source + distance + path + pair    on the reference ground
+           + AVS30 + unit + place                                      from there to the surface
+
+Each learned term corrects half the intensity and log PGA. Other measures take a weighted sum of those two.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+
+import msgspec
+import numpy as np
+
+from yure.models.base import Coefficients, Earthquake, GroundMotionModel, Measure, Sites
+from yure.models.regional import content, physics, sigma
+from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Content
+from yure.models.regional.grids import Axis, Table, Where, on_lattice
+from yure.models.seyhan_stewart_2014 import ROCK_AVS30
+
+_MAGNITUDES = Axis.even("magnitude", 1, physics.SATURATION_MW, 0.1)
+_NEAR_KM = 3.0
+_DISTANCES = Axis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
+_TYPICAL_KM, _TYPICAL_SUPPORT = 50.0, 0.3
+_read = lru_cache(4)(content.from_bytes)  # a worker is sent the same file with many tasks
+
+
+@dataclass(frozen=True, eq=False)
+class LocatedEarthquake(Earthquake):
+    """An earthquake with the learned terms that it fixes. `magnitude` is the model's own, which is close to Mw."""
+
+    patches: np.ndarray  # rows of longitude, latitude and share of the rupture's area
+    length_km: float  # of a rupture that is known only by its hypocentre, or else zero
+    curves: dict[Measure, np.ndarray]  # log10 motion at `_DISTANCES`, without the terms of the site's position
+    paths: list[Table]
+    pairs: list[Table]
+    between_variance: float  # of half the intensity
+
+    def rupture_km(self, km: np.ndarray) -> np.ndarray:
+        """From the distance to the source as it was given, to the distance that the equation takes."""
+        return physics.finite_distance(km, depth=self.depth, length_km=self.length_km) if self.length_km else km
+
+    def path_terms(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """The path and pair terms at sites, with a row for each row of the tables."""
+        ray_lon, ray_lat, weight = physics.ray_points(*physics.ray_origins(self.patches, lon, lat), lon, lat)
+        along_rays = _sum(self.paths, {"lon": ray_lon.ravel(), "lat": ray_lat.ravel()})
+        path = weight * along_rays.reshape(-1, *ray_lon.shape).mean(axis=-1)
+        return path + _sum(self.pairs, {"lon": lon, "lat": lat})
+
+
+def _sum(tables: Iterable[Table], where: Where) -> np.ndarray:
+    nothing = np.zeros((SUPPORT + 1, len(next(iter(where.values())))), np.float32)
+    return sum((table.at(where) for table in tables), nothing)
+
+
+class RegionalModel(GroundMotionModel):
+    """The model in a file from `yure fit regional`, given as the file's bytes."""
+
+    component = "vector"
+    reference_avs30 = physics.REFERENCE_AVS30
+    magnitude_scale = "Mj or Mw"
+    distances = (0, np.inf)
+    nonlinear = True
+    held_soil_avs30 = ROCK_AVS30  # the fit takes all non-linearity out of the records
+
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name, self._data = name, data
+        about = self.content.about
+        self.citation = f"Morikawa and Fujiwara (2023) with terms learned from {about.fitted_on}"
+        self.magnitudes, self.depths = about.magnitudes, about.depths
+
+    @property
+    def content(self) -> Content:
+        return _read(self._data, self.name)
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        rows = [msgspec.structs.asdict(carry) for carry in self.content.about.carries]
+        return Coefficients({row.pop("measure"): row for row in rows})
+
+    def _carried(self, measures: Sequence[Measure], corrections: np.ndarray) -> np.ndarray:
+        """From the rows of the tables to the measures."""
+        c = self.coefficients(measures)
+        return (
+            c["intensity"].astype(np.float32) * corrections[INTENSITY] + c["pga"].astype(np.float32) * corrections[PGA]
+        )
+
+    def _curves(self, measures: Sequence[Measure], mw: float, depth: float, source: np.ndarray) -> np.ndarray:
+        """Motion at `_DISTANCES`. Whatever was learned, it never falls with magnitude nor rises with distance."""
+        (below,), (share,) = _MAGNITUDES.locate(np.array([mw]))
+        magnitudes = np.array(_MAGNITUDES.knots[max(below - 20, 0) : below + 2])  # smaller ones are far weaker
+        distances = np.maximum(10 ** np.array(_DISTANCES.knots) - _NEAR_KM, 0)
+        magnitude, km = (grid.ravel() for grid in np.meshgrid(magnitudes, distances, indexing="ij"))
+        where = {"magnitude": magnitude, "depth": np.full(len(km), depth), "log_km": np.log10(np.maximum(km, 1))}
+        learned = source[:, None] + _sum(self.content.of("size") + self.content.of("distance"), where)
+        motion = physics.base_motion(measures, magnitude, depth, km) + self._carried(measures, learned)
+
+        motion = np.maximum.accumulate(motion.reshape(len(measures), len(magnitudes), -1), axis=1)
+        curves = (1 - share) * motion[:, -2] + share * motion[:, -1]
+        return np.maximum.accumulate(curves[:, ::-1], axis=1)[:, ::-1].astype(np.float32)
+
+    def locate(self, quake: Earthquake, scale: str, patches: np.ndarray, *, is_point: bool) -> LocatedEarthquake:
+        """Fix the terms of one earthquake, whose magnitude is on that scale and whose rupture has those patches."""
+        lon, lat, shares = patches.T
+        where = {"source_lon": lon, "source_lat": lat, "depth": np.full(len(lon), quake.depth)}
+        if scale == "Mj":
+            mw = size = float(physics.mw_from_mj(quake.magnitude, quake.depth))
+        else:
+            # The terms were learned on Mj, whose gap from Mw differs by region. Mj saturates in a great earthquake.
+            size = quake.magnitude
+            gap = _sum(self.content.of("scale"), where | {"magnitude": np.full(len(lon), size)})[INTENSITY] @ shares
+            mw = float(size + gap * (1 - physics.ramp(size, 7, 8)))
+        source = _sum(self.content.of("source"), where) @ shares
+        measures = self.coefficients.measures
+        causes = sigma.between_causes(source_support=source[SUPPORT], mw=mw, from_mw=scale == "Mw")
+        return LocatedEarthquake(
+            magnitude=mw,
+            depth=quake.depth,
+            type=quake.type,
+            patches=patches,
+            length_km=float(physics.fault_length(size)) if is_point else 0.0,
+            curves=dict(zip(measures, self._curves(measures, mw, quake.depth, source), strict=True)),
+            paths=[table.averaged(where, shares) for table in self.content.of("path")],
+            pairs=[table.averaged(where, shares) for table in self.content.of("pair")],
+            between_variance=float(sigma.variance(self.content.about.scatter.between, causes)),
+        )
+
+    def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake)
+        below, share = _DISTANCES.locate(np.log10(quake.rupture_km(km) + _NEAR_KM))
+        curves = np.array([quake.curves[measure] for measure in measures])
+        return curves.take(below, axis=1) + share * np.diff(curves).take(below, axis=1)
+
+    def has_regional_term(self, quake: Earthquake) -> bool:
+        return True
+
+    def regional_term(
+        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
+    ) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake)
+        return self._carried(measures, on_lattice(quake.path_terms, lon, lat))
+
+    def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
+        learned = _sum(self.content.of("avs30"), {"anywhere": np.zeros(1)})
+        slope = self._carried(measures, learned) + self.coefficients(measures)["softness"]
+        return physics.base_amplification(measures, avs30) + slope * physics.softness(avs30)
+
+    def _site_terms(self, sites: Sites) -> np.ndarray:
+        where = {"lon": sites.lon, "lat": sites.lat, "softness": physics.softness(sites.avs30), "unit": sites.unit}
+        return _sum(self.content.of("unit") + self.content.of("place"), where)
+
+    def local_term(self, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
+        """What a site's unit and place add to the AVS30 term, in log10, as (measures, sites)."""
+        return self._carried(measures, self._site_terms(sites))
+
+    def between_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake)
+        return self.coefficients(measures)["between"] * np.sqrt(quake.between_variance)
+
+    def _total_sigma(self, measures: Sequence[Measure], quake: Earthquake, causes: sigma.Causes) -> np.ndarray:
+        variance = sigma.variance(self.content.about.scatter.within, causes)
+        within = self.coefficients(measures)["within"] * np.sqrt(variance)
+        return np.hypot(self.between_sigma(measures, quake), within)
+
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        """At a typical site; `sigma_at` gives each site's own."""
+        typical = partial(sigma.within_causes, place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT)
+        return self._total_sigma(measures, quake, typical(km=np.array([_TYPICAL_KM]), length_km=0))
+
+    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake)
+        causes = sigma.within_causes(
+            place_support=self._site_terms(sites)[SUPPORT],
+            pair_support=_sum(quake.pairs, {"lon": sites.lon, "lat": sites.lat})[SUPPORT],
+            km=quake.rupture_km(km),
+            length_km=quake.length_km,
+        )
+        return self._total_sigma(measures, quake, causes)
+
+    def remarks(self, quake: Earthquake) -> list[str]:
+        assert isinstance(quake, LocatedEarthquake)
+        if quake.length_km and quake.magnitude >= 7.5:
+            return [
+                f"only the hypocentre is known, so {self.name} allows for a rupture about {quake.length_km:.0f} km "
+                "long in any direction; a fault model gives a truer map near it"
+            ]
+        return []

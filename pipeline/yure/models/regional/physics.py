@@ -1,0 +1,111 @@
+"""The fixed part of a regional model, which holds where there are no data. The fit and the maps both use it.
+
+Model files of format version 1 were fitted on top of these equations, so changing one needs a new version.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yure.models.base import Measure, coefficients
+
+BASE_TABLE = "morikawa_fujiwara_2013.csv"
+REFERENCE_AVS30 = 350.0
+SATURATION_MW = 8.2
+RAY_POINTS = 16
+_KM_A_DEGREE = 111.2
+_NEAREST_KM = 2.0  # no rupture known only by its hypocentre is taken to be nearer
+
+
+def ramp(values: ArrayLike, start: float, end: float) -> np.ndarray:
+    """Zero up to `start`, rising in a line to one at `end`."""
+    return np.clip((np.asarray(values) - start) / (end - start), 0, 1)
+
+
+def mw_from_mj(mj: ArrayLike, depth: ArrayLike) -> np.ndarray:
+    """The model's own magnitude, which is close to Mw. Mj runs up to 0.4 higher, most in large shallow earthquakes."""
+    shallow = 1 - ramp(depth, 15, 40)
+    return np.asarray(mj) - 0.1 - 0.3 * ramp(mj, 5, 7) * shallow
+
+
+def base_motion(measures: Sequence[Measure], mw: ArrayLike, depth: ArrayLike, km: np.ndarray) -> np.ndarray:
+    """Log10 motion on the reference ground by Morikawa and Fujiwara (2013), as (measures, sites).
+
+    A bulletin gives no earthquake type, so their three equations are blended by focal depth: crustal down to 10 km,
+    interface at 30 km and intraslab from 70 km.
+    """
+    c = coefficients(BASE_TABLE)(measures)
+    intraslab, crustal = ramp(depth, 30, 70), 1 - ramp(depth, 10, 30)
+    shares = {"crustal": crustal, "interface": 1 - crustal - intraslab, "intraslab": intraslab}
+    constant = sum(share * c[f"c_{kind}"] for kind, share in shares.items())
+    attenuation = sum(share * c[f"b_{kind}"] for kind, share in shares.items())
+    sediments = c["pd"] * np.log10(np.maximum(c["dl_min"], 300) / 300)
+
+    magnitude = np.minimum(mw, SATURATION_MW)
+    # The equation ends at 200 km. Deeper and longer paths run mostly where little is absorbed, so only a part counts.
+    absorbing_km = km / np.sqrt(1 + (np.asarray(depth) / 200) ** 2 + (km / 900) ** 2)
+    spreading = np.log10(km + c["d"] * 10 ** (0.5 * magnitude))
+    return c["a"] * (magnitude - 16) ** 2 + constant + sediments + attenuation * absorbing_km - spreading
+
+
+def base_amplification(measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
+    """Morikawa and Fujiwara's AVS30 term, in log10, as (measures, sites)."""
+    c = coefficients(BASE_TABLE)(measures)
+    return c["ps"] * np.minimum(np.log10(c["vs_max"] / REFERENCE_AVS30), np.log10(avs30 / REFERENCE_AVS30))
+
+
+def softness(avs30: np.ndarray) -> np.ndarray:
+    """Log10 of the reference AVS30 over this one, within the range of Japan's stations."""
+    return np.log10(REFERENCE_AVS30 / np.clip(avs30, 100, 1000))
+
+
+def fault_length(mw: ArrayLike) -> np.ndarray:
+    """In km, by Utsu (1977): log10 L = 0.5 Mw - 1.85."""
+    return 10 ** (0.5 * np.asarray(mw) - 1.85)
+
+
+def finite_distance(hypocentral_km: np.ndarray, *, depth: ArrayLike, length_km: ArrayLike) -> np.ndarray:
+    """The likely distance to a rupture that is known only by its hypocentre and its length, in km.
+
+    Over all strikes and all places of the hypocentre on it, a fault reaches L / π towards a distant site, and its
+    width is half its length, so it reaches about L / 4 upwards. Each reach r shortens a distance d to d² / (d + r):
+    that is d - r far away, and falls smoothly to zero close by.
+    """
+    depth, length_km = np.asarray(depth), np.asarray(length_km)
+    epicentral = np.sqrt(np.maximum(hypocentral_km**2 - depth**2, 0))
+    across = epicentral**2 / (epicentral + length_km / np.pi)
+    down = depth**2 / (abs(depth) + length_km / 4)
+    return np.sqrt(across**2 + down**2 + _NEAREST_KM**2)
+
+
+def _flat_km(lon: np.ndarray, lat: np.ndarray, other_lon: np.ndarray, other_lat: np.ndarray) -> np.ndarray:
+    east = (lon - other_lon) * np.cos(np.radians((lat + other_lat) / 2))
+    return _KM_A_DEGREE * np.hypot(east, lat - other_lat)
+
+
+def ray_origins(patches: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where on a rupture the waves to each site mostly come from. `patches` has rows of lon, lat and share of area.
+
+    It is a mean that favours the near patches. The nearest point itself would jump from one end of a bent fault to
+    the other, and leave a seam in the map.
+    """
+    patch_lon, patch_lat, share = patches.T
+    spacing = _flat_km(patch_lon.min(), patch_lat.min(), patch_lon.max(), patch_lat.max()) / 12
+    km = _flat_km(lon[:, None], lat[:, None], patch_lon, patch_lat)
+    weights = share / (km**2 + max(spacing, 15) ** 2) ** 3
+    weights /= weights.sum(axis=1, keepdims=True)
+    return (weights * patch_lon).sum(axis=1), (weights * patch_lat).sum(axis=1)
+
+
+def ray_points(
+    origin_lon: np.ndarray, origin_lat: np.ndarray, lon: np.ndarray, lat: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Points along each ray on the map, as (sites, RAY_POINTS), and the weight of the mean over them.
+
+    The weight is (km / 100)^0.7. It grows less than the length does, since a long ray dives below the crust.
+    """
+    along = (np.arange(RAY_POINTS) + 0.5) / RAY_POINTS
+    ray_lon = origin_lon[:, None] + along * (lon - origin_lon)[:, None]
+    ray_lat = origin_lat[:, None] + along * (lat - origin_lat)[:, None]
+    return ray_lon, ray_lat, (_flat_km(origin_lon, origin_lat, lon, lat) / 100) ** 0.7

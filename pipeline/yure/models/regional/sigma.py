@@ -1,0 +1,43 @@
+"""What the scatter of a regional model depends on.
+
+Each variance is a sum of these causes, every one from about 0 to 1, times a part that the fit measures on earthquakes
+that it has left out. A *support* is the share of a term that the data there have settled, from 0 to 1.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from yure.models.regional.physics import ramp
+
+NEAR_KM = 200.0
+Causes = dict[str, np.ndarray]
+
+
+def between_causes(*, source_support: ArrayLike, mw: ArrayLike, from_mw: ArrayLike) -> Causes:
+    """Why a whole earthquake may be stronger or weaker than its map. `from_mw` is true where Mj is not known."""
+    return {
+        "always": np.ones(np.shape(mw)),
+        "new source region": 1 - np.asarray(source_support),
+        "large magnitude": ramp(mw, 6, 8),
+        "only Mw": np.asarray(from_mw, dtype=float),
+    }
+
+
+def within_causes(*, place_support: ArrayLike, pair_support: ArrayLike, km: np.ndarray, length_km: ArrayLike) -> Causes:
+    """Why one place may differ from the rest. `length_km` is that of a rupture of unknown position, or else zero."""
+    reach = np.asarray(length_km) / np.pi
+    return {
+        "always": np.ones(np.shape(km)),
+        "new place": 1 - np.asarray(place_support),
+        "new path": 1 - np.asarray(pair_support),
+        "short path": 1 - ramp(km, 10, 70),
+        "long path": ramp(km, NEAR_KM, 600),
+        "unknown rupture": reach**2 / (reach**2 + km**2 + 1),
+    }
+
+
+def variance(parts: Mapping[str, float], causes: Causes) -> np.ndarray:
+    """Of half the intensity."""
+    return np.asarray(sum(parts.get(name, 0.0) * cause for name, cause in causes.items()))

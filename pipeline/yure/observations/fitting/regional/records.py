@@ -1,0 +1,152 @@
+"""The records of many bulletins, as arrays to fit to."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from yure.errors import InputError, warn
+from yure.files.inputs import InputFile, PathLike, expand
+from yure.files.text import read_text
+from yure.grid import geodesy
+from yure.maps.cellmap import Cells
+from yure.maps.lookup import nearest_cells
+from yure.models.regional import physics
+from yure.models.regional.model import RegionalModel
+from yure.observations import table
+from yure.observations.readers import bulletin, jma_stations
+from yure.sources.distance import Surface
+from yure.sources.source import Source
+
+LEAST_MJ = 4.5
+LEAST_EVENTS, LEAST_RECORDS = 20, 500
+_RIVAL_GAP = 1.0  # an earthquake that is this much larger than those listed with it caused the shaking
+_REGION = (121, 20, 155, 50)  # west, south, east, north
+_OFF_RUPTURE_KM = 50.0
+
+
+@dataclass(frozen=True)
+class Records:
+    """`event` and `station` give each record's row in `events` and in `stations`."""
+
+    events: pd.DataFrame  # time, lon, lat, depth, mj, mw (NaN if not listed), magnitude (the model's own), length_km
+    stations: pd.DataFrame  # lon, lat, unit, avs30
+    event: np.ndarray
+    station: np.ndarray
+    observed: np.ndarray  # (2, records): half the intensity, and log10 PGA or NaN
+    km: np.ndarray  # to the rupture, or its likely distance
+    origins: np.ndarray  # (2, records): the longitude and latitude from which the ray starts
+
+    def of_event(self, column: str) -> np.ndarray:
+        return self.events[column].to_numpy()[self.event]
+
+    def of_station(self, column: str) -> np.ndarray:
+        return self.stations[column].to_numpy()[self.station]
+
+
+def _usable(event: bulletin.Event) -> bool:
+    west, south, east, north = _REGION
+    located = west <= event.lon <= east and south <= event.lat <= north and math.isfinite(event.depth)
+    rivalled = any(rival > event.mj - _RIVAL_GAP for rival in event.rivals)
+    return located and event.mj >= LEAST_MJ and not rivalled
+
+
+def _bulletins(paths: Iterable[Path]) -> Iterator[tuple[InputFile, list[bulletin.Event]]]:
+    for path in paths:
+        for file in expand(path, (".dat",), "JMA bulletin"):
+            if not jma_stations.is_table(file):
+                text = read_text(file)
+                if not bulletin.looks_like(text):
+                    raise InputError(f"{file}: not one of JMA's yearly intensity bulletins, such as i2020.zip.")
+                yield file, bulletin.events(text, file)
+
+
+def read_events(
+    paths: Iterable[Path], station_table: PathLike | None, positions: PathLike | None
+) -> list[tuple[bulletin.Event, pd.DataFrame]]:
+    """Each earthquake that can be learned from, with its instrumental records, in order of time."""
+    found: dict[tuple[str, float, float], tuple[bulletin.Event, pd.DataFrame]] = {}
+    repeats = unplaced = 0
+    for file, events in _bulletins(paths):
+        entries = {entry.code: entry for entry in jma_stations.read_entries(station_table, file, positions)}
+        for event in filter(_usable, events):
+            if (key := (event.time, event.lon, event.lat)) in found:
+                repeats += 1
+                continue
+            frame = bulletin.observations(event, entries)
+            unplaced += len(event.lines) - len(frame)
+            found[key] = (replace(event, lines=[]), frame[frame["truncated"]])
+    if repeats:
+        warn(f"{repeats:,} earthquakes are in more than one of the files, and count once")
+    if unplaced:
+        warn(f"{unplaced:,} records are of stations that the station table lacks, and are left out; get a newer one")
+    return [found[key] for key in sorted(found) if len(found[key][1])]
+
+
+def _with_ruptures(records: Records, events: list[bulletin.Event], ruptures: Iterable[tuple[str, Source]]) -> Records:
+    """Measure distances and rays from the known rupture of some earthquakes."""
+    km, origins, lengths = records.km.copy(), records.origins.copy(), records.events["length_km"].copy()
+    for time, source in ruptures:
+        event = bulletin.choose(events, time, f"--rupture {time}: the list of usable earthquakes")
+        surface = Surface(source)
+        gap = surface.distance(geodesy.to_xyz(event.lon, event.lat, event.depth)[None])[0]
+        if gap > _OFF_RUPTURE_KM:
+            raise InputError(f"--rupture {time}: {source.name} is {gap:,.0f} km from that earthquake. Check the time.")
+        if not source.is_point:
+            number = next(number for number, each in enumerate(events) if each is event)
+            own = records.event == number
+            lon, lat = records.of_station("lon")[own], records.of_station("lat")[own]
+            km[own] = surface.distance(geodesy.to_xyz(lon, lat))
+            origins[:, own] = physics.ray_origins(surface.patches(), lon, lat)
+            lengths[number] = 0.0
+    return replace(records, km=km, origins=origins, events=records.events.assign(length_km=lengths))
+
+
+def _event_table(events: list[bulletin.Event]) -> pd.DataFrame:
+    rows = [(event.label, event.lon, event.lat, event.depth, event.mj, event.mw) for event in events]
+    frame = pd.DataFrame(rows, columns=["time", "lon", "lat", "depth", "mj", "mw"])
+    frame["magnitude"] = physics.mw_from_mj(frame["mj"], frame["depth"])
+    return frame.assign(length_km=physics.fault_length(frame["magnitude"]))
+
+
+def _check_enough(events: int, records: int, which: str) -> None:
+    if events < LEAST_EVENTS or records < LEAST_RECORDS:
+        raise InputError(
+            f"the bulletins hold {records:,} instrumental records{which}, of {events:,} earthquakes of Mj {LEAST_MJ:g} "
+            f"or more. A fit needs {LEAST_RECORDS} records of {LEAST_EVENTS} earthquakes: give more years from 1997 on."
+        )
+
+
+def on_ground(
+    found: list[tuple[bulletin.Event, pd.DataFrame]], ground: Cells, ruptures: Iterable[tuple[str, Source]] = ()
+) -> Records:
+    """The records of the stations on the ground's land. `ruptures` pairs the time of an earthquake with its fault."""
+    _check_enough(len(found), sum(len(frame) for _, frame in found), "")
+    events = [event for event, _ in found]
+    frame = pd.concat([frame.assign(event=number) for number, (_, frame) in enumerate(found)], ignore_index=True)
+    stations = frame.drop_duplicates("station").set_index("station")[["lon", "lat"]].sort_index()
+    cell, _ = nearest_cells(ground, stations["lon"].to_numpy(float), stations["lat"].to_numpy(float))
+    if (cell < 0).mean() > 0.05:
+        warn(f"{(cell < 0).sum():,} of {len(cell):,} stations are not on the ground's land, and are left out")
+    values = ground.take(cell[cell >= 0]).values
+    stations = stations[cell >= 0].assign(unit=values["site_unit"], avs30=values["avs30"].astype(float))
+    frame = frame[frame["station"].isin(stations.index)]
+    _check_enough(frame["event"].nunique(), len(frame), " on the ground's land")
+
+    listed, event = _event_table(events), frame["event"].to_numpy()
+    lon, lat, depth, length_km = listed[["lon", "lat", "depth", "length_km"]].to_numpy()[event].T
+    sites = geodesy.to_xyz(frame["lon"].to_numpy(float), frame["lat"].to_numpy(float))
+    hypocentral_km = np.linalg.norm(sites - geodesy.to_xyz(lon, lat, depth), axis=-1)
+    records = Records(
+        events=listed,
+        stations=stations,
+        event=event,
+        station=stations.index.get_indexer(frame["station"]),
+        observed=table.observed_logs(frame, ["intensity", "pga"], RegionalModel.component),
+        km=physics.finite_distance(hypocentral_km, depth=depth, length_km=length_km),
+        origins=np.array([lon, lat]),
+    )
+    return _with_ruptures(records, events, ruptures)

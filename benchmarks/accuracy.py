@@ -1,4 +1,5 @@
-"""Score every model on every earthquake, and rewrite the tables of docs/accuracy.md and the `calibrated` model.
+"""Score the published models on seven earthquakes, and rewrite docs/accuracy.csv, the later tables of docs/accuracy.md
+and the `calibrated` model. It follows set_aside.py, whose fit it uses.
 
 python benchmarks/accuracy.py DATA
 """
@@ -6,10 +7,12 @@ python benchmarks/accuracy.py DATA
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import set_aside
 from shared import ROOT, WORK, data_folder, national_ground, publish
 
 import yure
-from yure.api.job import equations_for
+from yure.api.job import equations_for, for_one_earthquake
 from yure.api.opening import open_ground
 from yure.models.periods import label
 from yure.observations import validation
@@ -92,15 +95,9 @@ def calibrate(data, events, ground):
     )
 
 
-def cells(summary):
-    by_measure = summary.set_index("measure")
-    return [f"{by_measure.bias[m]:+.2f} ± {by_measure.sigma[m]:.2f}" if m in by_measure.index else "" for m in MEASURES]
-
-
-def prediction(source, model="kanno2006", site_model=None):
-    return Prediction(
-        source, equations_for({"model": model, "periods": [0.3, 1] if model[0] in "km" else None}, site_model)
-    )
+def prediction(source, model="kanno2006", site_model=None, intensity_model=None):
+    options = {"model": model, "periods": [0.3, 1] if model[0] in "km" else None, "intensity_model": intensity_model}
+    return Prediction(source, for_one_earthquake(equations_for(options, site_model), options, defaults=False))
 
 
 def every_model(events, sited):
@@ -116,15 +113,18 @@ def every_model(events, sited):
                     summary = validation.statistics(
                         validation.station_rows(each, sited[name], [each.equations.site_model], 200)
                     )
-                    rows.append([name, model, site, summary["stations"].max(), *cells(summary)])
-    publish("accuracy.md", "models", ["Earthquake", "Model", "Site model", "Stations", *MEASURES.values()], rows)
+                    summary = summary[summary["measure"].isin(MEASURES)].drop(columns="site_model")
+                    rows += [[name, model, site, *row] for row in summary.round(3).itertuples(index=False)]
+    columns = ["earthquake", "model", "site_model", "measure", "stations", "bias", "sigma", "rms"]
+    pd.DataFrame(rows, columns=columns).to_csv(ROOT / "docs/accuracy.csv", index=False)
 
 
 def conditioned(events, sited):
-    tables = {
-        name: validation.left_out(prediction(source), sited[name], 200).set_index("measure")
-        for name, (source, _) in events.items()
-    }
+    """The default map, with its intensity from the fit that had none of these earthquakes."""
+    tables = {}
+    for name, (source, _) in events.items():
+        default = prediction(source, intensity_model=set_aside.MODEL)
+        tables[name] = validation.left_out(default, sited[name], 200).set_index("measure")
     three = [tables[name] for name in ("Kumamoto 2016", "Yamagata 2019", "Tohoku 2011")]
     tables["**Mean of the last three**"] = sum(three) / 3
     rows = [
@@ -150,10 +150,8 @@ def source_areas(data, events, ground, land):
         ("Published fault, Mw 8.2", fault),
     ):
         each = prediction(source)
-        found, ground_there = residuals(each, spectra), (spectra.ground["site_unit"], spectra.ground["avs30"])
-        shift, _ = fit_field(each, felt).field.at(
-            spectra.lon, spectra.lat, *ground_there, each.equations.amplification(*ground_there)
-        )
+        found = residuals(each, spectra)
+        shift, _ = fit_field(each, felt).field.at(spectra.sites, each.at(spectra.sites).site_terms)
         for how, values in (("no", found.values), ("yes", found.values - shift)):
             scored = {label(m): row[np.isfinite(row)] for m, row in zip(found.measures[:4], values, strict=False)}
             rows.append([name, how, *(f"{row.mean():+.2f}, {np.sqrt(np.mean(row**2)):.2f}" for row in scored.values())])

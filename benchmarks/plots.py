@@ -10,6 +10,7 @@ from shared import ROOT, WORK
 import yure
 from yure import jma
 from yure.api.opening import open_ground
+from yure.grid import geodesy
 from yure.models import yure_2026
 from yure.models.base import Earthquake
 from yure.models.regional.content import INTENSITY
@@ -88,15 +89,17 @@ def learned_terms(path):
     ground, model = open_ground(path, False)[0], yure_2026.shipped()
     sites, style = sites_of(ground.cells), {"cmap": "RdBu_r", "vmin": -1, "vmax": 1}
     figure, panels = plt.subplots(2, 3, figsize=(11, 8), layout="constrained")
-    local = 2 * model.local_term(["intensity"], sites)[0]
-    draw(panels[0, 0], ground, local, JAPAN, "Site: unit and place, beyond AVS30", **style)
+    local = 2 * model.local_terms(Earthquake(5.5, 10, ""), sites, np.zeros(1))[INTENSITY]
+    draw(panels[0, 0], ground, local, JAPAN, "Site, beyond AVS30, in weak shaking", **style)
     draw(panels[1, 0], ground, local, (138.9, 35.0, 140.9, 36.75), "The same in Kanto", **style)
     for axes, (name, lon, lat, depth) in zip(
         panels[:, 1], [("off Miyagi", 142.1, 38.3, 50), ("in Nagano", 137.9, 36.6, 10)], strict=True
     ):
         quake = model.locate(Earthquake(7, depth, ""), "Mw", np.array([[lon, lat, 1.0]]), is_point=True)
         path_term = 2 * model.regional_term(["intensity"], quake, sites.lon, sites.lat)[0]
-        draw(axes, ground, path_term, JAPAN, f"Path: a focus {depth} km deep {name}", **style)
+        path_term[geodesy.separation(sites.lon, sites.lat, lon, lat) > 500] = np.nan
+        draw(axes, ground, 1, JAPAN, "", cmap="Greys", vmin=0, vmax=4)
+        draw(axes, ground, path_term, JAPAN, f"Path, to 500 km: a focus {depth} km deep\n{name}", **style)
         axes.plot(lon, lat, "k*", markersize=10)
     lon, lat = np.meshgrid(np.linspace(*JAPAN[::2], 500), np.linspace(*JAPAN[:0:-2], 500))
     for axes, depth in zip(panels[:, 2], (50, 10), strict=True):
@@ -111,7 +114,11 @@ def learned_terms(path):
 
 def before_and_after(ground):
     (WORK / "deep.toml").write_text(DEEP)
-    cases = {"nankai": (130, 30.8, 141.5, 38), "tokyo": (138.4, 34.8, 141, 36.5), WORK / "deep.toml": (130, 31, 146, 42)}
+    cases = {
+        "nankai": (130, 30.8, 141.5, 38),
+        "tokyo": (138.4, 34.8, 141, 36.5),
+        WORK / "deep.toml": (130, 31, 146, 42),
+    }
     colours = layer_toml("legends")["intensity"]["colours"]
     style = {"cmap": ListedColormap(colours), "norm": BoundaryNorm([-99, *jma.EDGES, 99], len(colours))}
     figure, panels = plt.subplots(2, 3, figsize=(12, 6.6), layout="constrained")

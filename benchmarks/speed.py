@@ -70,13 +70,19 @@ def against_hazardlib():
     )
     script = [*PEER, ROOT / "benchmarks/peer/scenario.py", GROUND, WORK / "job.json", WORK / "peer"]
     once(script)  # its first import compiles
-    theirs, full, ours = side_by_side(script, run("chuetsu-oki-2007", formats=None), run("chuetsu-oki-2007"), rounds=3)
+    theirs, full, learned, ours = side_by_side(
+        script,
+        run("chuetsu-oki-2007", formats=None),
+        run("chuetsu-oki-2007", "--model", "yure2026"),
+        run("chuetsu-oki-2007"),
+    )
     with xr.open_dataset(OUT / "shaking.nc") as mine, xr.open_dataset(WORK / "peer/shaking.nc") as other:
         near = {"lon": slice(137, 140), "lat": slice(39, 36)}
         np.testing.assert_allclose(mine.sa.sel(near), other.sa.sel(near), rtol=0.03)  # the same job was done
     return [
         row("hazardlib and rioxarray, 1 km", theirs),
-        row("`yure run`, 1 km", ours, f"{theirs[0] / ours[0]:.0f} times as fast", "5 times; 1 GB"),
+        row("`yure run`, 1 km", ours, f"{theirs[0] / ours[0]:.0f} times as fast", "12 times; 0.5 GB"),
+        row("the same with `--model yure2026`", learned, f"{learned[0] / ours[0]:.2f} × the default", "1.5 ×"),
         row("the same with every format", full, "", "8 s; 1 GB"),
     ]
 

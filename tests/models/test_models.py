@@ -9,7 +9,7 @@ from yure.landforms import UNIT_CODE
 from yure.models import intensity
 from yure.models.base import Earthquake
 from yure.models.kanno_2006 import trench_distance
-from yure.models.registry import all_models
+from yure.models.registry import published_models
 from yure.models.site import PUBLISHED
 
 # Senna and Midorikawa (2009), Table 2: the peak period and factor of each class's mean curve.
@@ -33,13 +33,13 @@ def factor(site, unit, period):
     return (
         10
         ** PUBLISHED[site]
-        .amplification(all_models()["kanno2006"], [period], np.array([UNIT_CODE[unit]]), np.array([300]))
+        .amplification(published_models()["kanno2006"], [period], np.array([UNIT_CODE[unit]]), np.array([300]))
         .item()
     )
 
 
 def test_kanno_matches_the_authors_vectors(data):
-    model, checked = all_models()["kanno2006"], 0
+    model, checked = published_models()["kanno2006"], 0
     for path in (data / "verification/KNMF06").iterdir():
         table = pd.read_csv(path)
         measures = [name.lower() if name[0] == "P" else float(name) for name in table.columns[5:]]
@@ -138,7 +138,7 @@ def test_kato_and_kannos_corrections_lower_a_great_earthquake():
     [("crustal", [0.01, -0.07], 7), ("interface", [-0.02, -0.06], 9), ("intraslab", [-0.2, -0.22], 7.1)],
 )
 def test_recovered_digits_round_to_the_printed_ones_and_agree_with_the_line(kind, printed, top):
-    line, parabola = all_models()["si1999-linear"], all_models()["si1999-quadratic"]
+    line, parabola = published_models()["si1999-linear"], published_models()["si1999-quadratic"]
     assert parabola.polynomial(["pga", "pgv"], kind)[0].round(2).ravel().tolist() == printed
     quakes = [Earthquake(mw, 10, kind) for mw in np.linspace(5.8, top, 30)]
     assert (

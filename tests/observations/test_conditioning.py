@@ -5,6 +5,7 @@ import pytest
 import yure
 from helpers import SOUTH, WEST, at, centre, opened
 from yure.grid import geodesy
+from yure.models.base import Sites
 from yure.observations import correlation, kriging, validation
 
 
@@ -86,13 +87,13 @@ def test_the_fast_field_is_textbook_kriging():
     (lon, lat), (x, y) = rng.uniform((139, 35), (141, 37), (2, 150, 2)).transpose(0, 2, 1)
     xyz, z, nugget = geodesy.to_xyz(lon, lat), rng.normal(size=(1, 150)), np.full(150, correlation.NUGGET)
     covariance, towards = (correlation.spatial(geodesy.pairwise(points, xyz)) for points in (xyz, geodesy.to_xyz(x, y)))
-    flat = (np.ones(150, int), np.full(150, 300.0), np.zeros((1, 150)))  # one unit, so its offset is a constant
-    site, one = kriging.site_features(*flat, 1), np.ones((1, 1))
+    places = Sites(x, y, np.ones(150, int), np.full(150, 300.0))  # one unit, so its offset is a constant
+    site, one = kriging.site_features(places, np.zeros((1, 150))), np.ones((1, 1))
     weights = kriging.solve(covariance, nugget, site, z, np.ones_like(z))
     field = kriging.Field(
         xyz, nugget, weights, np.ones_like(z), site.coefficients(weights), 0 * one, 0 * one, one, one, False
     )
-    mean, sigma = field.at(x, y, *flat)
+    mean, sigma = field.at(places, np.zeros((1, 150)))
     system = covariance + np.diag(nugget)
     np.testing.assert_allclose(
         mean[0], (towards + correlation.OFFSET) @ np.linalg.solve(system + correlation.OFFSET, z[0]), atol=0.01

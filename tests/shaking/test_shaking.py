@@ -16,7 +16,7 @@ def point(path, mw=7.0, depth=10):
 
 
 def test_one_cell_by_hand(ground, tmp_path):
-    shaking = yure.shake(point(tmp_path), ground, layers=["all"])
+    shaking = yure.shake(point(tmp_path), ground, layers=["all"], intensity_model="own")
     assert shaking.sa.chunks is not None
     cell = at(shaking, LON, LAT).sel(period=1).compute()
     bedrock = 10 ** (0.71 * 7 - 0.00878 - np.log10(10 + 0.00208 * 10**3.5) - 1.04)

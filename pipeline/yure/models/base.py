@@ -73,7 +73,6 @@ class GroundMotionModel:
     magnitude_cap: float | None = None  # by default
     uses_type = False
     nonlinear = False  # whether soil is non-linear by default
-    held_soil_avs30 = 300.0  # the soil whose non-linearity is already in the equation
     magnitudes: tuple[float, float]
     depths: tuple[float, float]
     distances: tuple[float, float]

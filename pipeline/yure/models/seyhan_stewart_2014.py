@@ -2,11 +2,11 @@
 
     ln F = f2 ln((PGAr + f3) / f3),    f2 = f4 (exp(f5 (min(Vs30, 760) - 360)) - exp(f5 (760 - 360)))
 
-PGAr is the PGA on rock of Vs30 760 m/s, where F is one. An equation that was fitted to strong records already holds the
-non-linearity of its stations' average soil, so F is divided by its value for that soil.
+PGAr is the PGA on rock of Vs30 760 m/s, where F is one.
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from yure.models.periods import interpolated
 
 CITATION = "Seyhan and Stewart (2014)"
 ROCK_AVS30 = 760.0
+_AVERAGE_AVS30 = 300.0
 _SOFTEST_AVS30 = 150.0  # the equation holds down to here
 _F3 = 0.1 * 980.665  # cm/s²
 _TABLE = "seyhan_stewart_2014.csv"
@@ -27,10 +28,22 @@ def _f2(measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
     return c["f4"] * (np.exp(c["f5"] * (speed - 360)) - np.exp(c["f5"] * (ROCK_AVS30 - 360)))
 
 
-def log_factor(measures: Sequence[Measure], avs30: np.ndarray, rock_pga: np.ndarray, held_avs30: float) -> np.ndarray:
-    """Log10 of F(AVS30) / F(held_avs30), as (measures, sites). `rock_pga` is the geometric mean, in cm/s²."""
+@dataclass(frozen=True)
+class Soil:
+    """How one ground-motion model takes F: as F(300)^average times (F(AVS30) / F(300))^contrast."""
 
-    def slope(some: Sequence[Measure]) -> np.ndarray:
-        return _f2(some, avs30) - _f2(some, np.array([held_avs30]))
+    average: float
+    contrast: float
 
-    return interpolated(slope, measures, coefficients(_TABLE).periods) * np.log10(1 + rock_pga / _F3)
+    def log_factor(self, measures: Sequence[Measure], avs30: np.ndarray, rock_pga: np.ndarray) -> np.ndarray:
+        """In log10, as (measures, sites). `rock_pga` is the geometric mean of the horizontals, in cm/s²."""
+
+        def slope(some: Sequence[Measure]) -> np.ndarray:
+            of_average = _f2(some, np.array([_AVERAGE_AVS30], np.float32))
+            return self.contrast * _f2(some, avs30) + (self.average - self.contrast) * of_average
+
+        return interpolated(slope, measures, coefficients(_TABLE).periods) * np.log10(1 + rock_pga / _F3)
+
+
+# An equation that was fitted to strong records already holds the non-linearity of its stations' average soil.
+BEYOND_AVERAGE = Soil(average=0.0, contrast=1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from yure.errors import InputError
 from yure.landforms import UNITS
 from yure.models import senna_midorikawa_2009 as senna
-from yure.models.base import GroundMotionModel, Measure, Sites
+from yure.models.base import Earthquake, GroundMotionModel, Measure, Sites
 from yure.models.periods import interpolated
 from yure.models.regional.model import RegionalModel
 
@@ -32,8 +32,18 @@ class SiteModel:
         """Log10, as (measures, sites)."""
         return np.zeros((len(measures), len(unit)))
 
-    def at(self, model: GroundMotionModel, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
-        """As `amplification`, with any part that depends on where a site is."""
+    def at(
+        self,
+        model: GroundMotionModel,
+        measures: Sequence[Measure],
+        quake: Earthquake,
+        sites: Sites,
+        bedrock: np.ndarray,
+    ) -> np.ndarray:
+        """As `amplification`, with any part that depends on the earthquake or on where a site is.
+
+        `bedrock` is the log10 motion to be amplified, for the same measures.
+        """
         return self.amplification(model, measures, sites.unit, sites.avs30)
 
 
@@ -127,10 +137,18 @@ class Learned(Avs30):
                 "Use --model yure2026, or --intensity-model yure2026 for its intensity alone."
             )
 
-    def at(self, model: GroundMotionModel, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
+    def at(
+        self,
+        model: GroundMotionModel,
+        measures: Sequence[Measure],
+        quake: Earthquake,
+        sites: Sites,
+        bedrock: np.ndarray,
+    ) -> np.ndarray:
         assert isinstance(model, RegionalModel)
-        local = interpolated(lambda some: model.local_term(some, sites), measures, model.coefficients.periods)
-        return super().at(model, measures, sites) + local
+        terms = model.local_terms(quake, sites, 2 * bedrock[measures.index("intensity")])
+        local = interpolated(lambda some: model.carried(some, terms), measures, model.coefficients.periods)
+        return self.amplification(model, measures, sites.unit, sites.avs30) + local
 
 
 _SENNA = "Senna and Midorikawa (2009)"

@@ -15,6 +15,7 @@ from yure.models import senna_midorikawa_2009 as senna
 from yure.models import seyhan_stewart_2014 as seyhan
 from yure.models.base import Earthquake, GroundMotionModel, Measure, Sites
 from yure.models.periods import interpolated
+from yure.models.regional import physics
 from yure.models.regional.model import RegionalModel
 from yure.models.site import Avs30, SiteModel
 
@@ -116,15 +117,15 @@ class Equations:
         soft, hard = self._for_own_measures(lambda some: self.model.avs30_term(some, np.array([200.0, 600.0]))).T
         return soft != hard
 
-    def site_terms(self, sites: Sites, bedrock: np.ndarray) -> np.ndarray:
+    def site_terms(self, quake: Earthquake, sites: Sites, bedrock: np.ndarray) -> np.ndarray:
         """Log10 of the whole amplification of this bedrock motion, for `own_measures`."""
-        terms = self.site_model.at(self.model, self.own_measures, sites)
+        terms = self.site_model.at(self.model, self.own_measures, quake, sites, bedrock)
         if self.nonlinear and self.nonlinear_rows.any():
             to_rock = self.model.avs30_term(["pga"], np.array([seyhan.ROCK_AVS30]))
             to_rock = to_rock + components.log_ratio(["pga"], self.model.component, "geometric mean")
             rock_pga = 10 ** (bedrock[self.own_measures.index("pga")] + to_rock.item())
-            soil = seyhan.log_factor(self.own_measures, sites.avs30, rock_pga, self.model.held_soil_avs30)
-            terms += soil * self.nonlinear_rows[:, None]
+            soil = physics.SOIL if isinstance(self.model, RegionalModel) else seyhan.BEYOND_AVERAGE
+            terms += soil.log_factor(self.own_measures, sites.avs30, rock_pga) * self.nonlinear_rows[:, None]
         return terms
 
     @property

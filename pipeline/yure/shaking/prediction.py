@@ -119,7 +119,7 @@ class Prediction:
         bedrock = equations.bedrock(self.quake, self._model_distance(sites.lon, sites.lat, rrup))
         if (regional := equations.regional(self.quake, sites.lon, sites.lat)) is not None:
             bedrock += regional
-        amplification = equations.site_terms(sites, bedrock)
+        amplification = equations.site_terms(self.quake, sites, bedrock)
 
         surface = np.empty((len(equations.measures), len(rrup)), bedrock.dtype)
         np.add(bedrock, amplification, out=surface[: len(bedrock)])

@@ -19,7 +19,9 @@ FORMAT_VERSION = 1
 INTENSITY, PGA, SUPPORT = 0, 1, 2
 STEPS = np.array([[0.001], [0.001], [0.02]], np.float32)  # each row is stored in whole steps
 
-Role = Literal["scale", "size", "source", "distance", "path", "pair", "avs30", "unit", "place"]
+Role = Literal[
+    "scale", "size", "source", "distance", "path", "pair", "avs30", "resonance", "unit", "place", "neighbourhood"
+]
 # The axes that a term of each role may have. Those that one earthquake fixes come first in its grid.
 _ROLE_AXES = {
     "scale": {"magnitude", "depth", "source_lon", "source_lat"},
@@ -29,8 +31,10 @@ _ROLE_AXES = {
     "path": {"depth", "lon", "lat"},
     "pair": {"depth", "source_lon", "source_lat", "lon", "lat"},
     "avs30": set(),
+    "resonance": {"magnitude"},
     "unit": {"unit"},
-    "place": {"lon", "lat", "softness"},
+    "place": {"lon", "lat"},
+    "neighbourhood": {"lon", "lat", "softness"},
 }
 _Variance = Annotated[float, msgspec.Meta(ge=0)]
 

@@ -1,7 +1,7 @@
 """A fitted regional model as a ground-motion model. docs/regional.md gives the method.
 
-log motion = base equation + size + source + distance + path + pair    on the reference ground
-           + AVS30 + unit + place                                      from there to the surface
+log motion = base equation + size + source + distance + path + pair         on the reference ground
+           + AVS30 + resonance + unit + place + neighbourhood               from there to the surface
 
 Each learned term corrects half the intensity and log PGA. Other measures take a weighted sum of those two.
 """
@@ -17,9 +17,10 @@ from yure.models.base import Coefficients, Earthquake, GroundMotionModel, Measur
 from yure.models.regional import content, physics, sigma
 from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Content
 from yure.models.regional.grids import Axis, Table, Where, on_lattice
-from yure.models.seyhan_stewart_2014 import ROCK_AVS30
 
-_MAGNITUDES = Axis.even("magnitude", 1, physics.SATURATION_MW, 0.1)
+_MAGNITUDES = Axis.even("magnitude", 1, physics.LAST_GROWING_MW, 0.1)
+_LEAST_GROWTH, _LEAST_GROWTH_UNTIL = 0.1, 7.0  # in log10 for a unit of magnitude: more than any site term takes away
+_FIRST_GUARDED = _MAGNITUDES.knots.index(4)
 _NEAR_KM = 3.0
 _DISTANCES = Axis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
 _TYPICAL_KM, _TYPICAL_SUPPORT = 50.0, 0.3
@@ -62,7 +63,6 @@ class RegionalModel(GroundMotionModel):
     magnitude_scale = "Mj or Mw"
     distances = (0, np.inf)
     nonlinear = True
-    held_soil_avs30 = ROCK_AVS30  # the fit takes all non-linearity out of the records
 
     def __init__(self, name: str, data: bytes) -> None:
         self.name, self._data = name, data
@@ -79,7 +79,7 @@ class RegionalModel(GroundMotionModel):
         rows = [msgspec.structs.asdict(carry) for carry in self.content.about.carries]
         return Coefficients({row.pop("measure"): row for row in rows})
 
-    def _carried(self, measures: Sequence[Measure], corrections: np.ndarray) -> np.ndarray:
+    def carried(self, measures: Sequence[Measure], corrections: np.ndarray) -> np.ndarray:
         """From the rows of the tables to the measures."""
         c = self.coefficients(measures)
         return (
@@ -87,16 +87,17 @@ class RegionalModel(GroundMotionModel):
         )
 
     def _curves(self, measures: Sequence[Measure], mw: float, depth: float, source: np.ndarray) -> np.ndarray:
-        """Motion at `_DISTANCES`. Whatever was learned, it never falls with magnitude nor rises with distance."""
+        """Motion at `_DISTANCES`. Whatever was learned, it rises with magnitude and never with distance."""
         (below,), (share,) = _MAGNITUDES.locate(np.array([mw]))
-        magnitudes = np.array(_MAGNITUDES.knots[max(below - 20, 0) : below + 2])  # smaller ones are far weaker
+        magnitudes = np.array(_MAGNITUDES.knots[min(below, _FIRST_GUARDED) : below + 2])
         distances = np.maximum(10 ** np.array(_DISTANCES.knots) - _NEAR_KM, 0)
         magnitude, km = (grid.ravel() for grid in np.meshgrid(magnitudes, distances, indexing="ij"))
         where = {"magnitude": magnitude, "depth": np.full(len(km), depth), "log_km": np.log10(np.maximum(km, 1))}
         learned = source[:, None] + _sum(self.content.of("size") + self.content.of("distance"), where)
-        motion = physics.base_motion(measures, magnitude, depth, km) + self._carried(measures, learned)
+        motion = physics.base_motion(measures, magnitude, depth, km) + self.carried(measures, learned)
 
-        motion = np.maximum.accumulate(motion.reshape(len(measures), len(magnitudes), -1), axis=1)
+        growth = _LEAST_GROWTH * np.minimum(magnitudes, _LEAST_GROWTH_UNTIL)[:, None]
+        motion = growth + np.maximum.accumulate(motion.reshape(len(measures), len(magnitudes), -1) - growth, axis=1)
         curves = (1 - share) * motion[:, -2] + share * motion[:, -1]
         return np.maximum.accumulate(curves[:, ::-1], axis=1)[:, ::-1].astype(np.float32)
 
@@ -139,20 +140,24 @@ class RegionalModel(GroundMotionModel):
         self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
     ) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
-        return self._carried(measures, on_lattice(quake.path_terms, lon, lat))
+        return self.carried(measures, on_lattice(quake.path_terms, lon, lat))
 
     def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
         learned = _sum(self.content.of("avs30"), {"anywhere": np.zeros(1)})
-        slope = self._carried(measures, learned) + self.coefficients(measures)["softness"]
+        slope = self.carried(measures, learned) + self.coefficients(measures)["softness"]
         return physics.base_amplification(measures, avs30) + slope * physics.softness(avs30)
 
-    def _site_terms(self, sites: Sites) -> np.ndarray:
-        where = {"lon": sites.lon, "lat": sites.lat, "softness": physics.softness(sites.avs30), "unit": sites.unit}
-        return _sum(self.content.of("unit") + self.content.of("place"), where)
+    def _neighbourhood(self, sites: Sites) -> np.ndarray:
+        where = {"lon": sites.lon, "lat": sites.lat, "softness": physics.softness(sites.avs30)}
+        return _sum(self.content.of("neighbourhood"), where)
 
-    def local_term(self, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
-        """What a site's unit and place add to the AVS30 term, in log10, as (measures, sites)."""
-        return self._carried(measures, self._site_terms(sites))
+    def local_terms(self, quake: Earthquake, sites: Sites, bedrock_intensity: np.ndarray) -> np.ndarray:
+        """What is added to the AVS30 term at the sites, with a row for each row of the tables."""
+        slope = _sum(self.content.of("resonance"), {"magnitude": np.array([quake.magnitude])})
+        where = {"lon": sites.lon, "lat": sites.lat, "unit": sites.unit}
+        wide = _sum(self.content.of("unit") + self.content.of("place"), where)
+        near = self._neighbourhood(sites) * physics.neighbourhood_share(bedrock_intensity)
+        return slope * physics.softness(sites.avs30) + wide + near
 
     def between_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
@@ -171,7 +176,7 @@ class RegionalModel(GroundMotionModel):
     def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         causes = sigma.within_causes(
-            place_support=self._site_terms(sites)[SUPPORT],
+            place_support=self._neighbourhood(sites)[SUPPORT],
             pair_support=_sum(quake.pairs, {"lon": sites.lon, "lat": sites.lat})[SUPPORT],
             km=quake.rupture_km(km),
             length_km=quake.length_km,

@@ -9,11 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yure.models.base import Measure, coefficients
+from yure.models.seyhan_stewart_2014 import Soil
 
 BASE_TABLE = "morikawa_fujiwara_2013.csv"
 REFERENCE_AVS30 = 350.0
 SATURATION_MW = 8.2
+# Intensity grows at only this share of its usual rate from the first magnitude on, and so saturates at the second. With
+# the published 8.2 it was 0.2 too high for Tohoku 2011 and 0.3 for Tokachi-oki 2003, and these are set to suit both.
+_SLOWING_MW, LAST_GROWING_MW, _SLOW_GROWTH = 7.6, 9.1, 0.4
 RAY_POINTS = 16
+# The terms are learned mostly from weak shaking, so all of average soil's non-linearity applies. Japan's strong records
+# show only half of the published contrast between soft and hard ground: all of it would make lowlands the safer place.
+SOIL = Soil(average=1.0, contrast=0.5)
 _KM_A_DEGREE = 111.2
 _NEAREST_KM = 2.0  # no rupture known only by its hypocentre is taken to be nearer
 
@@ -42,7 +49,9 @@ def base_motion(measures: Sequence[Measure], mw: ArrayLike, depth: ArrayLike, km
     attenuation = sum(share * c[f"b_{kind}"] for kind, share in shares.items())
     sediments = c["pd"] * np.log10(np.maximum(c["dl_min"], 300) / 300)
 
-    magnitude = np.minimum(mw, SATURATION_MW)
+    slowed = np.minimum(mw, _SLOWING_MW + _SLOW_GROWTH * (np.asarray(mw) - _SLOWING_MW))
+    is_intensity = np.array([[measure == "intensity"] for measure in measures])
+    magnitude = np.minimum(np.where(is_intensity, slowed, mw), SATURATION_MW)
     # The equation ends at 200 km. Deeper and longer paths run mostly where little is absorbed, so only a part counts.
     absorbing_km = km / np.sqrt(1 + (np.asarray(depth) / 200) ** 2 + (km / 900) ** 2)
     spreading = np.log10(km + c["d"] * 10 ** (0.5 * magnitude))
@@ -58,6 +67,11 @@ def base_amplification(measures: Sequence[Measure], avs30: np.ndarray) -> np.nda
 def softness(avs30: np.ndarray) -> np.ndarray:
     """Log10 of the reference AVS30 over this one, within the range of Japan's stations."""
     return np.log10(REFERENCE_AVS30 / np.clip(avs30, 100, 1000))
+
+
+def neighbourhood_share(bedrock_intensity: np.ndarray) -> np.ndarray:
+    """How much of what a station's weak records say of its neighbourhood holds. In strong records little of it does."""
+    return 1 - 0.85 * ramp(bedrock_intensity, 3.5, 5.0)
 
 
 def fault_length(mw: ArrayLike) -> np.ndarray:

@@ -71,7 +71,7 @@ def for_records(term: Term, records: Records) -> Design:
     of_stations["softness"] = physics.softness(records.stations["avs30"].to_numpy())
     if term.role in ("size", "source"):
         return _design(term, _interpolation(term.grid, of_events), records.event)
-    if term.role in ("unit", "place"):
+    if term.role in ("unit", "place", "neighbourhood"):
         return _design(term, _interpolation(term.grid, of_stations), records.station)
     if term.role == "avs30":
         return _design(term, _interpolation(term.grid, of_stations, of_stations["softness"]), records.station)
@@ -79,4 +79,6 @@ def for_records(term: Term, records: Records) -> Design:
         return _design(term, _along_rays(term.grid, records), None)
     where = {name: values[records.event] for name, values in of_events.items()}
     where |= {name: values[records.station] for name, values in of_stations.items()}
+    if term.role == "resonance":
+        return _design(term, _interpolation(term.grid, where, where["softness"]), None)
     return _design(term, _interpolation(term.grid, where | {"log_km": np.log10(np.maximum(records.km, 1))}), None)

@@ -5,6 +5,7 @@ the data outweigh it. The grids and deviations were chosen by cross-validation o
 four years that docs/accuracy.md scores.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,9 @@ from yure.models.regional.content import Role
 from yure.models.regional.grids import Axis, Grid
 
 EVENT_DEVIATION = 0.2  # of one earthquake, about the terms of its size and region
-STATION_DEVIATION = 0.16  # of what no neighbour shares: pairs of stations under 0.5 km apart differ by about this
+# Of a station's own term, which no map carries. Pairs of stations under 0.5 km apart share three quarters of their
+# variance, and half of that is lost within 2 km. This and the neighbourhood term are set to match.
+STATION_DEVIATION = 0.14
 RECORD_DEVIATION = 0.33  # of what is left
 
 
@@ -29,6 +32,7 @@ class Term:
     axes: tuple[Axis, ...]
     deviation: float
     half_support: float | None = None
+    limit: float = math.inf  # no node is greater than this, either way
 
     @property
     def grid(self) -> Grid:
@@ -67,11 +71,15 @@ TERMS = (
     Term("path", (_PATH_DEPTHS, *_positions(0.35)), 0.12),
     Term("pair", (_PATH_DEPTHS, *_positions(0.6, "source_"), *_positions(0.3)), 0.14, half_support=1.0),
     Term("avs30", (), 0.6),
+    Term("resonance", (_MAGNITUDES,), 0.2),  # a larger earthquake has longer periods, which soft ground amplifies
     Term("unit", (Axis.even("unit", 1, len(UNITS), 1),), 0.1),
     Term("place", _positions(0.3), 0.1),
     Term("place", _positions(0.1), 0.08),
     # What a station shows is carried a kilometre or two, and only to ground like its own. So it follows the landforms.
-    Term("place", (*_positions(0.02), Axis.even("softness", -0.5, 0.6, 0.1)), 0.27, half_support=0.1),
+    # The limit keeps an odd station from leaving a spot.
+    Term(
+        "neighbourhood", (*_positions(0.02), Axis.even("softness", -0.5, 0.6, 0.1)), 0.36, half_support=0.1, limit=0.5
+    ),
 )
 
 # The gap from Mw to the magnitude that the model takes from Mj. These deviations are in magnitude.

@@ -16,6 +16,7 @@ from yure.observations.fitting.regional import design, form
 from yure.observations.fitting.regional.records import Records
 from yure.observations.fitting.regional.solver import Block, Solution, solve
 
+_BEDROCK_ROLES: tuple[Role, ...] = ("size", "source", "distance", "path", "pair")
 _LEAST_PREDICTED = 0.8  # intensity: where less is expected, most stations are missing from the list
 _ROBUST_DEVIATIONS = 2.0  # a record farther out than this weighs less (Huber)
 _ROUNDS = (40, 30, 30, 40, 80)  # steps of the solver between one weighting and the next
@@ -66,6 +67,7 @@ class Regression:
         self.base = physics.base_motion(measures, magnitude, records.of_event("depth"), records.km)
         to_rock = physics.base_amplification(["pga"], np.array([seyhan.ROCK_AVS30]))
         to_rock += components.log_ratio(["pga"], RegionalModel.component, "geometric mean")
+        self._base_bedrock = self.base[INTENSITY].copy()
         self._base_rock_pga = self.base[PGA] + to_rock.item()
         self.base += physics.base_amplification(measures, records.of_station("avs30"))
         # The maps that matter are of large earthquakes, so a record's weight doubles with each unit of magnitude.
@@ -78,19 +80,23 @@ class Regression:
     def _soil(self, bedrock_correction: np.ndarray) -> np.ndarray:
         """The non-linear part of log10 amplification, (2, records), given the learned correction to log10 PGA."""
         rock_pga = 10 ** (self._base_rock_pga + bedrock_correction)
-        avs30 = self.records.of_station("avs30")
-        return seyhan.log_factor(["intensity", "pga"], avs30, rock_pga, RegionalModel.held_soil_avs30)
+        return physics.SOIL.log_factor(["intensity", "pga"], self.records.of_station("avs30"), rock_pga)
 
     def _soil_during_fit(self, for_intensity: Solution) -> np.ndarray:
         """In units of intensity. PGA is not fitted yet, so its bedrock motion is taken to follow intensity's."""
-        terms = zip(self._blocks, for_intensity.unknowns, strict=True)
-        of_site = sum(block.predict(unknowns) for block, unknowns in terms if block.row_of is self.records.station)
+        roles = [*(each.term.role for each in self.designs), "station"]
+        terms = zip(roles, self._blocks, for_intensity.unknowns, strict=True)
+        of_site = sum(block.predict(unknowns) for role, block, unknowns in terms if role not in _BEDROCK_ROLES)
         return 2 * self._soil((for_intensity.fitted - of_site) / 2)
 
     def predict(self, learned: Learned) -> np.ndarray:
         """Half the intensity and log10 PGA at every record, as a map would have them."""
-        linear = self.base + np.array([learned.at_records(INTENSITY), learned.at_records(PGA)])
-        return linear + self._soil(learned.at_records(PGA, "size", "source", "distance", "path", "pair"))
+        every, bedrock, near = (
+            np.array([learned.at_records(row, *roles) for row in (INTENSITY, PGA)])
+            for roles in ((), _BEDROCK_ROLES, ("neighbourhood",))
+        )
+        faded = near * (1 - physics.neighbourhood_share(2 * (self._base_bedrock + bedrock[INTENSITY])))
+        return self.base + every - faded + self._soil(bedrock[PGA])
 
     def _support(self, each: design.Design, weights: np.ndarray) -> np.ndarray:
         block = each.block
@@ -127,7 +133,8 @@ class Regression:
         tables = []
         for number, each in enumerate(self.designs):
             rows = np.empty((SUPPORT + 1, len(each.keys)))
-            rows[INTENSITY], rows[PGA] = for_intensity.unknowns[number] / 2, for_pga.unknowns[number] / 2
+            for row, solution in ((INTENSITY, for_intensity), (PGA, for_pga)):
+                rows[row] = np.clip(solution.unknowns[number], -each.term.limit, each.term.limit) / 2
             rows[SUPPORT] = self._support(each, weights)
             tables.append(rows)
         return Learned(self.designs, tables)

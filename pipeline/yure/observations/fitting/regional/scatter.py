@@ -44,7 +44,9 @@ def left_out(regression: Regression) -> pd.DataFrame:
                 "intensity": residuals[INTENSITY],
                 "pga": residuals[PGA],
                 "importance": regression.importance,
-                **{f"{role}_support": learned.at_records(SUPPORT, role) for role in ("source", "pair", "place")},
+                **{
+                    f"{role}_support": learned.at_records(SUPPORT, role) for role in ("source", "pair", "neighbourhood")
+                },
                 **{name: records.of_event(name) for name in ("mj", "magnitude", "length_km")},
             }
         )
@@ -72,7 +74,7 @@ def _causes(scored: pd.DataFrame) -> tuple[sigma.Causes, sigma.Causes]:
     column = {name: scored[name].to_numpy(float) for name in scored}
     between = sigma.between_causes(source_support=column["source_support"], mw=column["magnitude"], from_mw=False)
     within = sigma.within_causes(
-        place_support=column["place_support"],
+        place_support=column["neighbourhood_support"],
         pair_support=column["pair_support"],
         km=column["km"],
         length_km=column["length_km"],

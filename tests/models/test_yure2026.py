@@ -1,0 +1,187 @@
+"""The shipped model must stay physical wherever it is used."""
+
+import itertools
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import ndimage
+
+import yure
+from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yure_command
+from yure.api import job
+from yure.landforms import UNIT_CODE
+from yure.models import yure_2026
+from yure.models.base import Sites
+from yure.shaking.prediction import Prediction
+from yure.sources.source import Source
+
+MARSH, LOAM = centre(SOUTH + 60, WEST + 20), centre(SOUTH + 60, WEST + 10)
+
+
+def prediction(source):
+    options = {"model": "yure2026", "periods": [0.1, 0.3, 1, 3]}
+    return Prediction(source, job.for_one_earthquake(job.equations_for(options, None), options, defaults=False))
+
+
+def point(lon, lat, depth, magnitude, scale="Mw"):
+    return Source("", magnitude, scale, (lon, lat, depth), points=np.array([[lon, lat, depth]]))
+
+
+def sites(lon, lat, avs30=300.0, unit="8"):
+    lon, lat = (np.ravel(each).astype(float) for each in np.broadcast_arrays(lon, lat))
+    return Sites(lon, lat, np.full(len(lon), UNIT_CODE[unit]), np.full(len(lon), avs30))
+
+
+def intensity_on_even_ground(source, west, south, east, north):
+    lon, lat = np.meshgrid(np.arange(west, east, 1 / 80), np.arange(south, north, 1 / 120))
+    return 2 * prediction(source).at(sites(lon, lat)).surface[-1].reshape(lon.shape)
+
+
+@pytest.mark.parametrize(("scale", "depth"), list(itertools.product(["Mw", "Mj"], [0, 10, 35, 70, 400])))
+def test_shaking_rises_with_magnitude(scale, depth):
+    lon = 139.7 - np.array([0, 0.02, 0.1, 0.3, 1, 3, 8])
+    for ground in (sites(lon, 35.7, 120, "15a"), sites(lon, 35.7, 780, "1p")):
+        sources = [point(139.7, 35.7, depth, magnitude, scale) for magnitude in np.arange(4, 9.3, 0.25)]
+        assert np.diff([prediction(source).at(ground).surface for source in sources], axis=0).min() > -0.002
+
+
+def test_shaking_rises_with_magnitude_on_the_fault_itself(tmp_path):
+    path = write(tmp_path / "s.toml", SCENARIO.replace("top_depth = 2", "top_depth = 0"))
+    for ground in (sites([139.6, 139.62, 139.8], 35.85, 120, "15a"), sites([139.6, 139.62, 139.8], 35.85, 780, "1p")):
+        found = [prediction(yure.read_source(path, mw=mw)).at(ground).surface for mw in np.arange(5, 9.3, 0.25)]
+        assert np.diff(found, axis=0).min() > -0.002
+        assert 5.8 < 2 * found[-1][-1, 0] < 7.3  # JMA has never recorded over 6.7
+
+
+def test_no_seam_in_depth():
+    ground = sites([140.0, 141.0, 139.0], [36.5, 38.0, 35.0])
+    found = [prediction(point(140.5, 36.5, depth, 7)).at(ground).surface[-1] for depth in np.arange(0, 120, 1.0)]
+    assert 2 * abs(np.diff(found, axis=0)).max() < 0.06  # Kanno's steps by about 0.7 at 30 km
+
+
+@pytest.mark.parametrize(("name", "box"), [("nankai", (132, 32.5, 139, 36)), ("tohoku-2011", (139, 35, 142, 40))])
+def test_no_seam_and_no_spot_on_even_ground(name, box):
+    """Landforms alone move the intensity of a real map by a half from one cell to the next."""
+    found = intensity_on_even_ground(yure.read_source(name), *box)
+    assert max(abs(np.diff(found, axis=axis)).max() for axis in (0, 1)) < 0.35
+    assert np.quantile(abs(found - ndimage.uniform_filter(found, 11)), 0.999) < 0.25
+
+
+def test_soft_ground_is_not_the_safer_place_in_strong_shaking():
+    lon, lat = np.meshgrid(np.arange(139.3, 140.2, 0.02), np.arange(35.4, 35.9, 0.02))
+    tokyo = prediction(yure.read_source("tokyo"))
+    delta, rock = (tokyo.at(sites(lon, lat, *kind)).surface[-1].mean() for kind in ((160, "15a"), (640, "1t")))
+    assert delta > rock
+
+
+def test_far_from_data_it_falls_with_distance_and_is_less_sure():
+    far, known = prediction(point(153, 24, 20, 7)), prediction(point(140.1, 36.1, 50, 7))
+    ocean, kanto = sites(153 - np.arange(0, 4, 0.05), 24), sites(139.75, 35.69)
+    assert (np.diff(far.at(ocean).surface) < 0).all()
+    assert far.between_sigma()["intensity"] > 1.05 * known.between_sigma()["intensity"]
+
+    def within(each, where):
+        return np.sqrt(
+            each.sigma(where, np.full(len(where.lon), 80.0))[-1] ** 2 - each.between_sigma()["intensity"] ** 2
+        )
+
+    assert within(far, ocean).min() > 1.15 * within(known, kanto).max()
+
+
+def test_a_hypocentre_alone_stands_for_a_rupture(tmp_path):
+    """40 km from the focus of an Mw 7.5, the fault is on average some 25 km away."""
+    dot = "[[plane]]\ncentre = [135, 35]\nstrike = 0\ndip = 90\nlength = 0.1\nwidth = 0.1\ntop_depth = 12\n"
+    tiny = yure.read_source(write(tmp_path / "s.toml", f"mw = 7.5\ndepth = 12\n{dot}"))
+    gain = [prediction(source).at(sites(135.44, 35)).surface[-1, 0] for source in (point(135, 35, 12, 7.5), tiny)]
+    assert 0.2 < 2 * (gain[0] - gain[1]) < 0.8
+
+
+def test_the_file_is_small():
+    assert yure_2026.FILE.stat().st_size < 5e6
+
+
+def test_only_the_intensity_of_a_default_map_is_from_yure2026(ground, scenario):
+    def shake(**options):
+        return yure.shake(scenario, ground, periods=[0.3, 1], layers=["sigma"], **options).compute()
+
+    default, kanno, learned = shake(), shake(model="kanno2006"), shake(model="yure2026")
+    for name in ("sa", "pga", "pgv", "sigma_sa", "sigma_pga", "sigma_pgv"):
+        np.testing.assert_array_equal(default[name], kanno[name])
+    for name in ("intensity", "sigma_intensity"):
+        np.testing.assert_allclose(default[name], learned[name], atol=1e-5)
+        np.testing.assert_array_equal(shake(intensity_model="own")[name], kanno[name])
+        np.testing.assert_array_equal(shake(model="morikawa2013", intensity_model="yure2026")[name], default[name])
+    found = [each.intensity_model for each in (default, kanno, learned, shake(site_model="avs30"))]
+    assert found == ["yure2026", "PGV of kanno2006", "yure2026", "PGV of kanno2006"]
+    assert list(json.loads(default.between_event_sigma_log10)) == ["intensity"]
+    assert 2 * json.loads(default.between_event_sigma_log10)["intensity"] < default.sigma_intensity.min()
+
+
+def test_stations_change_the_default_spectra_as_they_do_kannos(ground, scenario):
+    stations = pd.DataFrame({"lon": [139.3, 139.9, 140.2], "lat": [35.9, 36.0, 36.2], "intensity": [5.81, 5.52, 5.03]})
+    default, kanno, learned = (
+        yure.shake(scenario, ground, periods=[1], stations=stations, model=model).compute()
+        for model in (None, "kanno2006", "yure2026")
+    )
+    np.testing.assert_array_equal(default.sa, kanno.sa)
+    np.testing.assert_allclose(default.intensity, learned.intensity, atol=1e-3)
+
+
+def test_a_scenario_takes_mj_and_needs_no_type(ground, tmp_path):
+    def shake(head, **options):
+        return yure.shake(write(tmp_path / "s.txt", f"{head}\ndepth = 10\n{PLANE}"), ground, **options)
+
+    with pytest.warns(yure.YureWarning, match="Mj 7 is taken as Mw 6.54 for kanno2006"):
+        by_mj = shake("mj = 7.0")
+    assert (by_mj.magnitude, by_mj.magnitude_scale) == (7, "Mj")
+    np.testing.assert_allclose(by_mj.pga, shake("mw = 6.54").pga, rtol=1e-6)
+    np.testing.assert_array_equal(by_mj.intensity, shake('mw = 5\ntype = "intraslab"', mj=7).intensity)
+    assert shake("mj = 7.0", model="yure2026").warnings == ""
+    both = "mj = 7.3\nmw = 6.6"
+    assert (shake(both).magnitude_used, shake(both, model="annaka1").magnitude_used) == (6.6, 7.3)
+    with pytest.raises(yure.InputError, match="`mw` or `mj`"):
+        shake("")
+
+
+def test_non_linear_soil_in_a_published_model_by_hand(ground, scenario):
+    linear, soil = (at(yure.shake(scenario, ground, model="kanno2006", nonlinear=on), *MARSH) for on in (False, True))
+    rock_g = float(linear.pga) * (760 / 160) ** -0.5514 / 1.179 / 980.665
+    exponent = -0.15 * (np.exp(-0.00701 * -200) - np.exp(-0.00701 * -60))
+    assert float(soil.pga / linear.pga) == pytest.approx(((rock_g + 0.1) / 0.1) ** exponent, rel=1e-4)
+    assert (linear.soil, soil.soil) == ("linear", "non-linear")
+    with pytest.warns(yure.YureWarning, match="--nonlinear has no effect"):
+        assert yure.shake(scenario, ground, model="iai", nonlinear=True).soil == "linear"
+
+
+def test_the_command_says_where_the_intensity_is_from(ground, scenario, results, tmp_path):
+    assert opened(results).intensity_model == "yure2026"
+    assert "yure2026" in (results / "report.html").read_text(encoding="utf-8")
+    flags = ["--intensity-model", "own", "--nonlinear", "--mj", "7", "--formats", "nc"]
+    assert yure_command("run", scenario, "--ground", ground, "-o", tmp_path, *flags).returncode == 0
+    found = opened(tmp_path)
+    assert (found.intensity_model, found.soil, found.magnitude_scale) == ("PGV of kanno2006", "non-linear", "Mj")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"site_model": "learned"}, "cannot go with kanno2006"),
+        ({"intensity_model": "iai"}, "neither intensity nor PGV"),
+        ({"intensity_model": "yure2025"}, "no such model"),
+        ({"model": "yure2026", "periods": [8]}, "covers 0.05 to 5 s"),
+    ],
+)
+def test_choices_that_cannot_work(ground, scenario, options, message):
+    with pytest.raises(yure.InputError, match=message):
+        yure.shake(scenario, ground, **options)
+
+
+def test_tohoku_which_no_bulletin_of_the_fit_holds(data, japan):
+    reports = pd.read_csv(data / "events/tohoku-2011/intensity.csv")
+    stations = yure.read_stations(data / "events/tohoku-2011/intensity.csv")[~reports["name"].str.contains("＊")]
+    found = yure.validate(data / "events/tohoku-2011/rupture.json", stations, japan)
+    biases = found[found["measure"] == "intensity"].set_index("site_model")["bias"]
+    assert biases.index[0] == "yure2026"
+    assert abs(biases["yure2026"]) < 0.3 < -biases["senna2009"]

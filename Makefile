@@ -47,10 +47,12 @@ $(BIN)/python:
 .venv/installed: pyproject.toml | $(BIN)/python
 	@echo "Installing into .venv, which takes a minute or two the first time."
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q pipeline
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q pipeline
 	touch $@ .venv/installed
 
 # OpenQuake pins old versions of many packages, so it has an environment of its own.

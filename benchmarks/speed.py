@@ -3,6 +3,7 @@
 python benchmarks/speed.py DATA
 """
 
+import compileall
 import json
 import os
 import shutil
@@ -199,6 +200,7 @@ def assessment(data):
 
 def main():
     data = data_folder()
+    compileall.compile_dir(ROOT / "pipeline", quiet=1)  # as pip has done for the peer
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
     rows = [

@@ -1,6 +1,6 @@
 """The `yure` command: parse, call, report."""
 
-import os
+import gc
 import signal
 import sys
 import warnings
@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from yure.cli import assess, evaluate, fitting, maps
+from yure.cli.tuning import tune_process
 from yure.errors import InputError, YureError, YureWarning
 from yure.version import __version__
 
@@ -31,7 +32,7 @@ def cli() -> None:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit 0 on success, 2 for bad input, 1 for any other failure and 130 when interrupted."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # dask already uses every core
+    tune_process()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill cleans up as Ctrl-C does
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
@@ -57,3 +58,5 @@ def main(arguments: list[str] | None = None) -> None:
         except click.Abort:
             click.echo("Interrupted. Earlier results are unchanged.", err=True)
             sys.exit(130)
+        finally:
+            gc.freeze()  # the process is ending, so there is no point in looking for garbage

@@ -123,6 +123,7 @@ class CellMap:
     variables: dict[str, Variable]
     attrs: dict[str, Any]
     compute: Callable[[Cells], Values] | None = None
+    cells_a_task: int = 0  # where a tile is quick to compute, tiles are joined into tasks of about this many cells
 
     @property
     def axes(self) -> dict[str, Axis]:

@@ -5,12 +5,14 @@ A task gets its cells in the graph and returns its result, so workers need no di
 
 import errno
 import itertools
+import os
 import signal
 import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -109,13 +111,32 @@ class Scheduler:
                 self.execute({shared: _Shared(function), **tasks}, list(tasks), counted)
 
 
+def _thread_pool() -> ThreadPoolExecutor:
+    """A thread for each core, and on Linux each held to its own.
+
+    Threads that wake each other as often as NumPy's do are otherwise left on one core, for most of a short run.
+    """
+    import dask
+    from dask.system import CPU_COUNT
+
+    count = dask.config.get("num_workers", None) or CPU_COUNT
+    cores = list(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
+
+    def take_a_core() -> None:
+        with suppress(OSError):
+            os.sched_setaffinity(0, {cores.pop()})
+
+    return ThreadPoolExecutor(count, initializer=take_a_core if len(cores) == count else None)
+
+
 @contextmanager
 def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
     """`threads` (the default), `processes`, `synchronous`, or a cluster's address."""
     if choice in (None, "threads"):
         from dask.threaded import get
 
-        yield Scheduler(partial(_locally, get))
+        with _thread_pool() as threads:
+            yield Scheduler(partial(_locally, partial(get, pool=threads)))
     elif choice in ("synchronous", "sync", "single-threaded"):
         from dask.local import get_sync
 

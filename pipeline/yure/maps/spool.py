@@ -36,7 +36,9 @@ def overview_count(window: Window) -> int:
 def _rounded(values: np.ndarray) -> np.ndarray:
     """Keep ten bits of the mantissa: a change of at most 0.05 %, which halves the compressed size."""
     bits = np.ascontiguousarray(values, dtype=np.float32).view(np.uint32)
-    return ((bits + np.uint32(0x1000)) & np.uint32(0xFFFFE000)).view(np.float32)
+    raised = bits + np.uint32(0x1000)
+    raised &= np.uint32(0xFFFFE000)
+    return raised.view(np.float32)
 
 
 def _compress(values: np.ndarray, variable: Variable, down: np.ndarray, across: np.ndarray, size: int) -> list[bytes]:
@@ -51,8 +53,7 @@ def _compress(values: np.ndarray, variable: Variable, down: np.ndarray, across: 
 
 @dataclass
 class _Encoded:
-    place: Place
-    blocks: dict[str, list[bytes]]
+    tiles: dict[Place, dict[str, list[bytes]]]
     overview: Cells
     preview: Cells
 
@@ -72,11 +73,14 @@ class _Encoder:
     def __call__(self, cells: Cells) -> _Encoded:
         values = dict(self.compute(cells))
         down, across = self.window.pixels(cells.row, cells.col)
+        values |= {name: _rounded(values[name]) for name, variable in self.variables.items() if variable.axes}
         blocks = {}
-        for name, variable in self.variables.items():
-            if variable.axes:
-                values[name] = _rounded(values[name])
-            blocks[name] = _compress(values[name], variable, down, across, self.size)
+        for place, at in tiles.land_tiles(down, across, self.size).items():
+            run = slice(at[0], at[-1] + 1)  # the cells come tile after tile
+            blocks[place] = {
+                name: _compress(values[name][..., run], variable, down[run], across[run], self.size)
+                for name, variable in self.variables.items()
+            }
 
         def part(names: Iterable[str], keep: np.ndarray) -> Cells:
             chosen = {name: values[name] for name in names if name in values}
@@ -84,7 +88,7 @@ class _Encoder:
 
         overview = part(self.variables, _is_middle(down, across, OVERVIEW_STEP) & self.overviews)
         preview = part(self.preview, _is_middle(cells.row, cells.col, self.preview_step) & bool(self.preview))
-        return _Encoded((int(down[0]) // self.size, int(across[0]) // self.size), blocks, overview, preview)
+        return _Encoded(blocks, overview, preview)
 
 
 def _is_middle(down: np.ndarray, across: np.ndarray, step: int) -> np.ndarray:
@@ -152,13 +156,14 @@ def spooled(
     with tempfile.TemporaryFile(dir=folder) as file:
         spool = Spool(file, tile_size)
 
-        def receive(tile: _Encoded) -> None:
-            for name, blocks in tile.blocks.items():
-                spool.add(name, 0, tile.place, blocks)
-            overview_parts.append(tile.overview)
-            preview_parts.append(tile.preview)
+        def receive(encoded: _Encoded) -> None:
+            for place, by_name in encoded.tiles.items():
+                for name, blocks in by_name.items():
+                    spool.add(name, 0, place, blocks)
+            overview_parts.append(encoded.overview)
+            preview_parts.append(encoded.preview)
 
-        members = sorted(cellmap.tiles(tile_size).values(), key=len, reverse=True)
+        members = tiles.bundled(cellmap.tiles(tile_size).values(), cellmap.cells_a_task)
         scheduler.run(encoder, (cellmap.cells.take(at) for at in members), len(members), receive)
         if overviews:
             _add_overviews(spool, cellmap, Cells.join(overview_parts))

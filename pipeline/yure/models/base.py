@@ -42,12 +42,13 @@ class Coefficients:
     def __init__(self, rows: dict[Measure, dict[str, float]]) -> None:
         self.measures = list(rows)
         self.periods = sorted(measure for measure in rows if not isinstance(measure, str))
-        self._columns = {key: np.array([row[key] for row in rows.values()]) for key in rows[self.measures[0]]}
+        self._names = list(rows[self.measures[0]])
+        self._values = np.array([[row[name] for row in rows.values()] for name in self._names])
 
     def __call__(self, measures: Sequence[Measure]) -> dict[str, np.ndarray]:
         """Each coefficient as a column with a row a measure, to broadcast against sites."""
         at = [self.measures.index(measure) for measure in measures]
-        return {key: column[at, None] for key, column in self._columns.items()}
+        return dict(zip(self._names, self._values[:, at, None], strict=True))
 
 
 @cache

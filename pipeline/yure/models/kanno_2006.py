@@ -31,7 +31,11 @@ class Kanno2006(GroundMotionModel):
         c, mw = self.coefficients(measures), quake.magnitude
         if quake.depth > _SHALLOW_KM:
             return (c["a2"] * mw + c["c2"]) + c["b2"] * km - np.log10(km)
-        return (c["a1"] * mw + c["c1"]) + c["b1"] * km - np.log10(km + c["d1"] * 10 ** (0.5 * mw))
+        # In place, since these two arrays are the largest of a run.
+        motion, spreading = c["b1"] * km, km + c["d1"] * 10 ** (0.5 * mw)
+        motion += c["a1"] * mw + c["c1"]
+        motion -= np.log10(spreading, out=spreading)
+        return motion
 
     def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         return self.coefficients(measures)["sigma2" if quake.depth > _SHALLOW_KM else "sigma1"]

@@ -40,8 +40,8 @@ def quartics(*, subdivided: bool = True) -> dict[str, list[float]]:
 def log_factors(curves: Quartics, periods: Sequence[float], *, cap_dune: bool) -> np.ndarray:
     """Log10 factors as (periods, unit code). Column 0, for no data, is NaN."""
     table = np.full((len(periods), len(UNITS) + 1), np.nan)
-    for unit, curve in curves.items():
-        table[:, UNIT_CODE[unit]] = np.polynomial.polynomial.polyval(np.log10(periods), curve)
+    by_unit = np.polynomial.polynomial.polyval(np.log10(periods), np.transpose(list(curves.values())))
+    table[:, [UNIT_CODE[unit] for unit in curves]] = by_unit.T
     if cap_dune:
         table[:, UNIT_CODE["17"]] = np.minimum(table[:, UNIT_CODE["17"]], np.log10(DUNE_CAP))
     return table

@@ -101,7 +101,8 @@ class Prediction:
         quake = Earthquake(min(magnitude, self.equations.cap), depth, kind)
         self.notes += self.equations.range_warnings([quake.magnitude], [depth])
         if isinstance(model, RegionalModel):
-            return model.locate(quake, scale, self.surface.patches(), is_point=source.is_point)
+            quake = model.locate(quake, scale, self.surface.patches(), is_point=source.is_point)
+            self.equations.bedrock(quake, np.zeros(1))  # makes its curves now, so that no task has to
         return quake
 
     def with_equations(self, **changes: Any) -> "Prediction":

@@ -4,7 +4,7 @@ A table lists only the nodes that had data. It is zero at all others, so a learn
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -54,22 +54,39 @@ class Grid:
     def size(self) -> int:
         return math.prod(len(axis.knots) for axis in self.axes)
 
-    def corners(self, where: Where) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """For each corner of the grid cell around the points: the key of that node, and its weight."""
-        count = len(next(iter(where.values())))
-        first = np.zeros(count, np.int64)
-        corners = [(0, np.ones(count, np.float32))]
+    @cached_property
+    def offsets(self) -> list[int]:
+        """From the key of a grid cell's first corner to each of its corners."""
+        offsets = [0]
+        for axis in self.axes:
+            offsets = [offset * len(axis.knots) + step for offset in offsets for step in (0, 1)]
+        return offsets
+
+    def locate(self, where: Where) -> tuple[np.ndarray, list[np.ndarray]]:
+        """For each point, the key of its grid cell's first corner, and its share of the way along each axis."""
+        first, shares = np.zeros(_count(where), np.int64), []
         for axis in self.axes:
             below, share = axis.locate(where[axis.name])
             first = first * len(axis.knots) + below
-            sides = (1 - share, share)
-            corners = [
-                (offset * len(axis.knots) + step, weight * side)
-                for offset, weight in corners
-                for step, side in enumerate(sides)
-            ]
-        for offset, weight in corners:
-            yield first + offset, weight
+            shares.append(share)
+        return first, shares
+
+    def corners(self, first: np.ndarray, shares: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The keys and the weights of the nodes around located points, each (corners, points)."""
+        weights = np.ones((1, len(first)), np.float32)
+        for share in shares:
+            weights = (weights[:, None] * np.array([1 - share, share])).reshape(-1, len(first))
+        return first + np.array(self.offsets)[:, None], weights
+
+
+def _count(where: Where) -> int:
+    return len(next(iter(where.values())))
+
+
+def _positions(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each wanted key is among rising keys, and whether it is there at all."""
+    at = np.minimum(keys.searchsorted(wanted), len(keys) - 1)
+    return at, keys[at] == wanted
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,24 +103,31 @@ class Table:
         dense[:, self.keys] = self.values
         return dense
 
+    @cached_property
+    def _cells(self) -> np.ndarray:
+        """The first corners of the grid cells in which the table is not zero."""
+        return np.sort((self.keys - np.array(self.grid.offsets)[:, None]).ravel())
+
     def at(self, where: Where) -> np.ndarray:
         """The functions at the points, as (functions, points)."""
-        total = np.zeros((len(self.values), len(next(iter(where.values())))), np.float32)
-        for keys, weight in self.grid.corners(where) if len(self.keys) else ():
-            if self.grid.size <= _DENSE_NODES:
-                total += self._dense.take(keys, axis=1) * weight
-            else:
-                found = np.minimum(self.keys.searchsorted(keys), len(self.keys) - 1)
-                total += self.values.take(found, axis=1) * (weight * (self.keys[found] == keys))
+        total = np.zeros((len(self.values), _count(where)), np.float32)
+        first, shares = self.grid.locate(where)
+        if self.grid.size <= _DENSE_NODES:
+            for keys, weights in zip(*self.grid.corners(first, shares), strict=True):
+                total += self._dense.take(keys, axis=1) * weights
+        elif len(self.keys) and len(inside := np.flatnonzero(_positions(self._cells, first)[1])):
+            keys, weights = self.grid.corners(first[inside], [share[inside] for share in shares])
+            at, listed = _positions(self.keys, keys)
+            total[:, inside] = sum((self.values.take(at, axis=1) * (weights * listed)).swapaxes(0, 1))
         return total
 
     def averaged(self, where: Where, shares: np.ndarray) -> "Table":
         """The mean over points that fix the leading axes, as a table on the other axes. `shares` sum to one."""
         fixed = sum(axis.name in where for axis in self.grid.axes)
         leading, rest = Grid(self.grid.axes[:fixed]), Grid(self.grid.axes[fixed:])
-        keys, weights = zip(*leading.corners(where), strict=True)
-        nodes, node_of = np.unique(np.concatenate(keys), return_inverse=True)
-        node_shares = np.bincount(node_of, (np.array(weights) * shares).ravel())
+        keys, weights = leading.corners(*leading.locate(where))
+        nodes, node_of = np.unique(keys.ravel(), return_inverse=True)
+        node_shares = np.bincount(node_of, (weights * shares).ravel())
 
         total = np.zeros((len(self.values), rest.size), np.float32)
         for node, share in zip(nodes, node_shares, strict=True):

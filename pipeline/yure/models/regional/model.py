@@ -7,7 +7,7 @@ Each learned term corrects half the intensity and log PGA. Other measures take a
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 
 import msgspec
@@ -33,10 +33,11 @@ class LocatedEarthquake(Earthquake):
 
     patches: np.ndarray  # rows of longitude, latitude and share of the rupture's area
     length_km: float  # of a rupture that is known only by its hypocentre, or else zero
-    curves: dict[Measure, np.ndarray]  # log10 motion at `_DISTANCES`, without the terms of the site's position
+    source: np.ndarray  # the source terms, with a value for each row of the tables
     paths: list[Table]
     pairs: list[Table]
     between_variance: float  # of half the intensity
+    curves: dict[Measure, np.ndarray] = field(default_factory=dict)  # motion at `_DISTANCES`, kept once it is wanted
 
     def rupture_km(self, km: np.ndarray) -> np.ndarray:
         """From the distance to the source as it was given, to the distance that the equation takes."""
@@ -113,7 +114,6 @@ class RegionalModel(GroundMotionModel):
             gap = _sum(self.content.of("scale"), where | {"magnitude": np.full(len(lon), size)})[INTENSITY] @ shares
             mw = float(size + gap * (1 - physics.ramp(size, 7, 8)))
         source = _sum(self.content.of("source"), where) @ shares
-        measures = self.coefficients.measures
         causes = sigma.between_causes(source_support=source[SUPPORT], mw=mw, from_mw=scale == "Mw")
         return LocatedEarthquake(
             magnitude=mw,
@@ -121,7 +121,7 @@ class RegionalModel(GroundMotionModel):
             type=quake.type,
             patches=patches,
             length_km=float(physics.fault_length(size)) if is_point else 0.0,
-            curves=dict(zip(measures, self._curves(measures, mw, quake.depth, source), strict=True)),
+            source=source,
             paths=[table.averaged(where, shares) for table in self.content.of("path")],
             pairs=[table.averaged(where, shares) for table in self.content.of("pair")],
             between_variance=float(sigma.variance(self.content.about.scatter.between, causes)),
@@ -129,6 +129,9 @@ class RegionalModel(GroundMotionModel):
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
+        if missing := [measure for measure in measures if measure not in quake.curves]:
+            found = self._curves(missing, quake.magnitude, quake.depth, quake.source)
+            quake.curves.update(zip(missing, found, strict=True))
         below, share = _DISTANCES.locate(np.log10(quake.rupture_km(km) + _NEAR_KM))
         curves = np.array([quake.curves[measure] for measure in measures])
         return curves.take(below, axis=1) + share * np.diff(curves).take(below, axis=1)

@@ -26,7 +26,7 @@ class Design:
 
 def _interpolation(grid: Grid, where: Where, scale: np.ndarray | float = 1.0, points: int = 1) -> sparse.csr_array:
     """Weights of the grid's nodes, with a row for each run of `points` points, which are summed."""
-    keys, weights = (np.stack(each, axis=1) for each in zip(*grid.corners(where), strict=True))
+    keys, weights = (each.T for each in grid.corners(*grid.locate(where)))
     rows = len(keys) // points
     weights = weights.reshape(rows, -1) * np.reshape(scale, (-1, 1)).astype(np.float32)
     starts = np.arange(rows + 1) * weights.shape[1]

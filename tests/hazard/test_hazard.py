@@ -138,7 +138,7 @@ def test_maps_agree_with_curves_and_not_with_tiles(ground, tmp_path, models):
 def test_the_probability_of_a_class_by_hand(ground, tmp_path):
     """An earthquake with a rate of 1 in 100 years and no scatter reaches its own class with 1 - exp(-0.3)."""
     source = write(tmp_path / "s.toml", f'mw = 7\ndepth = 20\ntype = "crustal"\nepicentre = [{LON}, {LAT}]')
-    shaking = yure.shake(source, ground).intensity
+    shaking = yure.shake(source, ground, intensity_model="own").intensity
     maps = yure.hazard_maps(write(tmp_path / "h.toml", '[[fault]]\nsource = "s.toml"\nrate = 0.01\n'), ground, sigma=0)
     reached = maps.probability_5_upper.values
     np.testing.assert_allclose(reached[shaking > 5.12], 1 - np.exp(-0.3), rtol=1e-5)

@@ -51,7 +51,7 @@ def test_shaking_rises_with_magnitude_on_the_fault_itself(tmp_path):
     path = write(tmp_path / "s.toml", SCENARIO.replace("top_depth = 2", "top_depth = 0"))
     for ground in (sites([139.6, 139.62, 139.8], 35.85, 120, "15a"), sites([139.6, 139.62, 139.8], 35.85, 780, "1p")):
         found = [prediction(yure.read_source(path, mw=mw)).at(ground).surface for mw in np.arange(5, 9.3, 0.25)]
-        assert np.diff(found, axis=0).min() > -0.002
+        assert np.diff(found, axis=0).min() > -1e-5
         assert 5.8 < 2 * found[-1][-1, 0] < 7.3  # JMA has never recorded over 6.7
 
 

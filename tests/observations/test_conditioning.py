@@ -11,7 +11,7 @@ from yure.observations import correlation, kriging, validation
 
 @pytest.fixture(scope="module")
 def plain(ground, scenario):
-    return yure.shake(scenario, ground, periods=[0.3, 0.5, 1], layers=["sigma"]).compute()
+    return yure.shake(scenario, ground, periods=[0.3, 0.5, 1], layers=["sigma"], intensity_model="own").compute()
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def stations(plain):
 def conditioned(ground, scenario, tmp_path):
     def run(frame, **options):
         frame.to_csv(tmp_path / "stations.csv", index=False)
-        options = {"periods": [0.3, 0.5, 1], "formats": ["nc"], **options}
+        options = {"periods": [0.3, 0.5, 1], "formats": ["nc"], "intensity_model": "own", **options}
         yure.run(scenario, ground, output=tmp_path, stations=tmp_path / "stations.csv", component="vector", **options)
         return opened(tmp_path)
 
@@ -67,11 +67,12 @@ def test_one_station_pulls_the_map_most_where_it_stands(plain, stations, conditi
     assert 1.2 < ratio[0, -1] < at(ratio, *one.iloc[0, :2]) < 3
 
 
-def test_a_conditioned_map_does_not_depend_on_tiles_box_or_periods(stations, conditioned):
+@pytest.mark.parametrize("model", ["own", "yure2026"])
+def test_a_conditioned_map_does_not_depend_on_tiles_box_or_periods(stations, conditioned, model):
     stations[["pga", "sa(0.3)", "sa(1.0)"]] *= np.random.default_rng(2).lognormal(0, 0.4, (70, 3))
     whole, part = (
-        conditioned(stations),
-        conditioned(stations, tile_size=32, bbox=(139.5, 35.7, 140.4, 36.3), periods=[0.5]),
+        conditioned(stations, intensity_model=model),
+        conditioned(stations, tile_size=32, bbox=(139.5, 35.7, 140.4, 36.3), periods=[0.5], intensity_model=model),
     )
     for name in ("sa", "intensity", "sigma_pga"):
         np.testing.assert_allclose(part[name], whole[name].reindex_like(part[name]), rtol=1.1e-3)

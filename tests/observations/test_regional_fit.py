@@ -65,7 +65,8 @@ def test_the_planted_terms_are_found(fitted, plain):
     usual, lively = (shake(fitted[0], plain, focus) for focus in (USUAL, LIVELY))
     expected = law(5.5, np.hypot(km(USUAL, QUIET), 20))
     assert float(at(usual.intensity, *QUIET)) == pytest.approx(expected, abs=0.15)
-    assert float(at(usual.intensity, *BASIN)) == pytest.approx(expected + 0.6, abs=0.2)
+    # A dozen stations have an error of about 0.07 in their mean, as large as the prior of a place: half is believed.
+    assert float(at(usual.intensity, *BASIN)) == pytest.approx(expected + 0.3, abs=0.1)
     assert float(at(lively.intensity, *QUIET)) == pytest.approx(
         law(5.5, np.hypot(km(LIVELY, QUIET), 20)) + 0.5, abs=0.2
     )

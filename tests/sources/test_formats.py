@@ -189,7 +189,7 @@ def test_every_real_rupture_lies_at_its_hypocentre(data):
         source = yure.read_source(path)
         assert Surface(source).distance(to_xyz(*source.hypocentre)[None])[0] < 6, path
     folder = data / "faults/shakemap"
-    sources = {path.name: yure.read_source(path) for path in folder.iterdir()}
+    sources = {path.name: yure.read_source(path) for path in folder.iterdir() if path.suffix != ".xml"}
     np.testing.assert_allclose(sources["izmit.json"].planes, sources["Barkaetal02_fault.txt"].planes)
     assert sources["northridge_fault.txt"].centre == pytest.approx(sources["northridge_fixed_fault.txt"].centre)
     assert (len(sources["cascadia.json"].planes), sources["point.json"].points.tolist()) == (

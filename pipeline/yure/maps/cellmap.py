@@ -123,7 +123,7 @@ class CellMap:
     variables: dict[str, Variable]
     attrs: dict[str, Any]
     compute: Callable[[Cells], Values] | None = None
-    cells_a_task: int = 0  # where a tile is quick to compute, tiles are joined into tasks of about this many cells
+    quick: bool = False  # whether a tile takes only milliseconds, so that several should share a task
 
     @property
     def axes(self) -> dict[str, Axis]:

@@ -163,7 +163,8 @@ def spooled(
             overview_parts.append(encoded.overview)
             preview_parts.append(encoded.preview)
 
-        members = tiles.bundled(cellmap.tiles(tile_size).values(), cellmap.cells_a_task)
+        # On small arrays, threads spend their time handing Python's lock to each other between NumPy calls.
+        members = tiles.bundled(cellmap.tiles(tile_size).values(), 2 * tile_size**2 if cellmap.quick else 0)
         scheduler.run(encoder, (cellmap.cells.take(at) for at in members), len(members), receive)
         if overviews:
             _add_overviews(spool, cellmap, Cells.join(overview_parts))

@@ -16,8 +16,6 @@ from yure.shaking.prediction import Prediction
 GROUND_INPUTS = ("site_unit", "avs30")
 LAYERS = ("bedrock", "amplification", "sigma")
 _SYNONYMS = {"bedrock_sa": "bedrock", "sa_bedrock": "bedrock", "uncertainty": "sigma", "std": "sigma"}
-# With fewer, threads spend their time handing Python's lock to each other between short NumPy calls.
-_CELLS_A_TASK = 32_000
 _LN10 = np.float32(np.log(10))
 
 
@@ -178,4 +176,4 @@ def shaking_map(
     attrs = derived_attrs("shaking", prediction.source.name, ground, inputs | prediction.source.checksums, notes)
     attrs |= prediction.attrs
     task = _Task(prediction, layers | unwritten, correction)
-    return CellMap(ground.window, ground.cells, _variables(equations, layers, ground), attrs, task, _CELLS_A_TASK)
+    return CellMap(ground.window, ground.cells, _variables(equations, layers, ground), attrs, task, quick=True)

@@ -19,7 +19,8 @@ from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Content
 from yure.models.regional.grids import Axis, Table, Where, on_lattice
 
 _MAGNITUDES = Axis.even("magnitude", 1, physics.LAST_GROWING_MW, 0.1)
-_LEAST_GROWTH, _LEAST_GROWTH_UNTIL = 0.1, 7.0  # in log10 for a unit of magnitude: more than any site term takes away
+# Log10 motion rises with magnitude by at least this much, which is more than any site term takes away.
+_LEAST_GROWTH = {1.0: 0.0, 7.0: 0.6, 8.2: 0.66}
 _FIRST_GUARDED = _MAGNITUDES.knots.index(4)
 _NEAR_KM = 3.0
 _DISTANCES = Axis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
@@ -97,7 +98,7 @@ class RegionalModel(GroundMotionModel):
         learned = source[:, None] + _sum(self.content.of("size") + self.content.of("distance"), where)
         motion = physics.base_motion(measures, magnitude, depth, km) + self.carried(measures, learned)
 
-        growth = _LEAST_GROWTH * np.minimum(magnitudes, _LEAST_GROWTH_UNTIL)[:, None]
+        growth = np.interp(magnitudes, list(_LEAST_GROWTH), list(_LEAST_GROWTH.values()))[:, None]
         motion = growth + np.maximum.accumulate(motion.reshape(len(measures), len(magnitudes), -1) - growth, axis=1)
         curves = (1 - share) * motion[:, -2] + share * motion[:, -1]
         return np.maximum.accumulate(curves[:, ::-1], axis=1)[:, ::-1].astype(np.float32)

@@ -14,6 +14,7 @@ from yure.api import job
 from yure.landforms import UNIT_CODE
 from yure.models import yure_2026
 from yure.models.base import Sites
+from yure.products import captions
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 
@@ -153,6 +154,15 @@ def test_non_linear_soil_in_a_published_model_by_hand(ground, scenario):
     assert (linear.soil, soil.soil) == ("linear", "non-linear")
     with pytest.warns(yure.YureWarning, match="--nonlinear has no effect"):
         assert yure.shake(scenario, ground, model="iai", nonlinear=True).soil == "linear"
+
+
+def test_a_caption_describes_the_intensity_that_is_shown(ground, scenario):
+    def caption(**options):
+        return captions.subtitle(yure.shake(scenario, ground, mw=9, **options).attrs)
+
+    assert caption() == "Mw 9.0 · depth 10 km · intensity from yure2026 · spectra from kanno2006, site senna2009"
+    assert caption(magnitude_cap=8).startswith("Mw 9.0 (capped at 8) ·")
+    assert caption(model="kanno2006") == "Mw 9.0 (capped at 8.2) · depth 10 km · model kanno2006 · site senna2009"
 
 
 def test_the_command_says_where_the_intensity_is_from(ground, scenario, results, tmp_path):

@@ -86,6 +86,11 @@ def test_mw_is_taken_by_the_gap_in_the_bulletins(fitted, plain):
     assert (by_mw.sigma_intensity.mean() > by_mj.sigma_intensity.mean()).item()
 
 
+def test_a_run_beyond_the_fitted_magnitudes_warns(fitted, plain):
+    with pytest.warns(yure.YureWarning, match="7.5 is outside the range of model.npz"):
+        shake(fitted[0], plain, USUAL, "mj = 7.5")
+
+
 def test_the_stated_errors_are_the_planted_ones(fitted):
     everything = fitted[1].iloc[0]
     assert everything["rms_within_event"] == pytest.approx(0.32, abs=0.03)

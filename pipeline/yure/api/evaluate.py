@@ -13,6 +13,7 @@ from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.inputs import PathLike, as_paths
 from yure.models.base import GroundMotionModel
+from yure.models.regional.model import RegionalModel
 from yure.models.site import SiteModel
 from yure.observations import stations as station_files
 from yure.observations.residuals import observed_periods, on_ground
@@ -117,6 +118,12 @@ def validate(
         for each in compared
         if each.name == "calibrated" and output
     ]
+    for each in filter(None, (prediction, prediction.of_intensity_model)):
+        if isinstance(model := each.equations.model, RegionalModel):
+            fitted_on = model.content.about.fitted_on
+            notes.append(
+                f"{model.name} was fitted on {fitted_on}, and flatters those; docs/accuracy.md has fair scores"
+            )
     attrs = scenario_map.derived_attrs("validation", prediction.source.name, cellmap, inputs, notes) | prediction.attrs
     warn(*str(attrs["warnings"]).splitlines())
     summary = validation.statistics(rows)

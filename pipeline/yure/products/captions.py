@@ -1,22 +1,30 @@
 """What a picture or a page says about its map."""
 
+import re
 from typing import Any
 
 from yure.maps.cellmap import SYNTHETIC
+
+
+def _models(attrs: dict[str, Any]) -> list[str]:
+    """A picture shows the intensity, so the model that gave it comes first."""
+    if attrs.get("intensity_model", attrs["model"]).removeprefix("PGV of ") != attrs["model"]:
+        return [
+            f"intensity from {attrs['intensity_model']}",
+            f"spectra from {attrs['model']}, site {attrs['site_model']}",
+        ]
+    soil = ["non-linear soil"] if attrs.get("soil") == "non-linear" else []
+    return [f"model {attrs['model']}", f"site {attrs['site_model']}", *soil]
 
 
 def subtitle(attrs: dict[str, Any]) -> str:
     parts = []
     if "magnitude" in attrs:
         size = f"{attrs['magnitude_scale']} {attrs['magnitude']:.1f}"
-        if attrs["caps"].startswith(("Mw ", "Mj ")):
-            size += f" (capped at {attrs['magnitude_used']:g})"
+        if cap := re.match(r"M[wj] [\d.]+ is (capped at [\d.]+)", attrs.get("intensity_caps", attrs["caps"])):
+            size += f" ({cap[1]})"
         parts += [size, f"depth {attrs['hypocentre_depth']:.0f} km"]
-    parts += [f"model {attrs['model']}", f"site {attrs['site_model']}"] if "model" in attrs else []
-    if "intensity_model" in attrs and attrs["intensity_model"] != attrs["model"]:
-        parts.append(f"intensity from {attrs['intensity_model']}")
-    if attrs.get("soil", "linear").startswith("non-linear"):
-        parts.append("non-linear soil")
+    parts += _models(attrs) if "model" in attrs else []
     if "truncation" in attrs:
         parts.append(f"sigma {attrs['sigma']}, cut at ±{attrs['truncation']:g}")
     if "stations_used" in attrs:

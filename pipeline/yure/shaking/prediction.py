@@ -96,7 +96,9 @@ class Prediction:
             )
         if magnitude > self.equations.cap:
             self.caps.insert(0, f"{scale} {magnitude:.3g} is capped at {self.equations.cap:g}")
-            self.notes.append(f"{self.caps[0]}, since shaking saturates; --magnitude-cap none lifts the cap")
+            self.notes.append(
+                f"{self.caps[0]} for {model.name}, since shaking saturates; --magnitude-cap none lifts the cap"
+            )
 
         quake = Earthquake(min(magnitude, self.equations.cap), depth, kind)
         self.notes += self.equations.range_warnings([quake.magnitude], [depth])
@@ -165,7 +167,7 @@ class Prediction:
         rrup, model = self.surface.distance(geodesy.to_xyz(lon, lat)), self.equations.model
         km, (low, high) = self._model_distance(lon, lat, rrup), model.distances
         notes = []
-        if rrup.min() > _FAR_KM:
+        if rrup.min() > np.hypot(_FAR_KM, self.focus[2]):
             notes.append(
                 f"the source is far from any land cell of the map, about {rrup.min():,.0f} km; check its position"
             )
@@ -194,6 +196,8 @@ class Prediction:
             "caps": "; ".join(self.caps) or "none",
             "model_sigma_log10": json.dumps(dict(sigma)),
         }
+        if self.of_intensity_model:
+            attrs["intensity_caps"] = self.of_intensity_model.attrs["caps"]
         if between := self.between_sigma():
             attrs["between_event_sigma_log10"] = json.dumps(between)
         return attrs

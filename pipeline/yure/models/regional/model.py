@@ -189,9 +189,12 @@ class RegionalModel(GroundMotionModel):
 
     def remarks(self, quake: Earthquake) -> list[str]:
         assert isinstance(quake, LocatedEarthquake)
+        notes = []
+        if "synthetic ground" in self.content.about.fitted_on:
+            notes.append(f"{self.name} was fitted on the synthetic ground, so its site terms are not for real maps")
         if quake.length_km and quake.magnitude >= 7.5:
-            return [
+            notes.append(
                 f"only the hypocentre is known, so {self.name} allows for a rupture about {quake.length_km:.0f} km "
                 "long in any direction; a fault model gives a truer map near it"
-            ]
-        return []
+            )
+        return notes

@@ -106,10 +106,14 @@ def events(text: str, where: object) -> list[Event]:
     return found
 
 
+def digits_of(time: str | None) -> str:
+    """A time as the user typed it, in the form of `Event.time`, as far as it goes."""
+    return "".join(part.zfill(2) for part in re.findall(r"[0-9]+", plain(time or "")))[:14]
+
+
 def choose(found: list[Event], time: str | None, where: object) -> Event:
     """The event that starts with these digits, or the largest of several in that minute."""
-    parts = re.findall(r"[0-9]+", plain(time or ""))
-    digits = "".join(part.zfill(2) for part in parts)[:14]
+    digits = digits_of(time)
     matches = sorted((event for event in found if event.time.startswith(digits)), key=lambda event: -len(event.lines))
     if len(matches) == 1 or (matches and len(digits) >= 12):
         return matches[0]

@@ -90,13 +90,18 @@ def _with_ruptures(records: Records, events: list[bulletin.Event], ruptures: Ite
     """Measure distances and rays from the known rupture of some earthquakes."""
     km, origins, lengths = records.km.copy(), records.origins.copy(), records.events["length_km"].copy()
     for time, source in ruptures:
-        event = bulletin.choose(events, time, f"--rupture {time}: the list of usable earthquakes")
-        surface = Surface(source)
+        matching = [number for number, event in enumerate(events) if event.time.startswith(bulletin.digits_of(time))]
+        if not matching or len(bulletin.digits_of(time)) < len("YYYYMMDDhhmm"):
+            raise InputError(
+                f"--rupture {time}: the bulletins have no earthquake of Mj {LEAST_MJ:g} or more in that minute. "
+                "Give its time in Japan, as 2016-04-16T01:25, and the bulletin of its year."
+            )
+        number = max(matching, key=lambda number: events[number].mj)
+        event, surface = events[number], Surface(source)
         gap = surface.distance(geodesy.to_xyz(event.lon, event.lat, event.depth)[None])[0]
         if gap > _OFF_RUPTURE_KM:
             raise InputError(f"--rupture {time}: {source.name} is {gap:,.0f} km from that earthquake. Check the time.")
         if not source.is_point:
-            number = next(number for number, each in enumerate(events) if each is event)
             own = records.event == number
             lon, lat = records.of_station("lon")[own], records.of_station("lat")[own]
             km[own] = surface.distance(geodesy.to_xyz(lon, lat))

@@ -161,7 +161,7 @@ def source_areas(data, events, ground, land):
 
 
 def slopes(data):
-    fits = yure.fit_attenuation(data / "jma", component="larger")["regressions"]
+    fits = yure.fit_attenuation(sorted(data.glob("jma/i*.zip")), component="larger")["regressions"]
     rows = [
         [f.method, f"{f.a:.2f}", f"{f.b:.2f}", f"{f.c:.2f}", f"{f.sigma:.2f}", f.earthquakes, f"{f.records:,}"]
         for f in fits.itertuples()

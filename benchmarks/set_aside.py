@@ -158,6 +158,7 @@ def left_out_spectra(data, land):
 def line(what, rows, statistic, pattern="{:.2f}", names=tuple(RIVALS), best=abs):
     """A row of a table, with the best value in bold."""
     values = [statistic(rows[rows["model"] == name]) for name in names]
+    print(what, *(f"{value:.3f}" for value in values))
     least = min(round(best(value), 2) for value in values)
     return [what, *(("**{}**" if round(best(v), 2) == least else "{}").format(pattern.format(v)) for v in values)]
 

@@ -70,6 +70,7 @@ TERMS = (
     Term("path", (_PATH_DEPTHS, *_positions(1.0)), 0.15),
     Term("path", (_PATH_DEPTHS, *_positions(0.35)), 0.12),
     Term("pair", (_PATH_DEPTHS, *_positions(0.6, "source_"), *_positions(0.3)), 0.14, half_support=1.0),
+    Term("pair", (_PATH_DEPTHS, *_positions(0.2, "source_"), *_positions(0.2)), 0.12),
     Term("avs30", (), 0.6),
     Term("resonance", (_MAGNITUDES,), 0.2),  # a larger earthquake has longer periods, which soft ground amplifies
     Term("unit", (Axis.even("unit", 1, len(UNITS), 1),), 0.1),

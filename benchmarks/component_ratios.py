@@ -35,7 +35,7 @@ def larger_over_mean(data, name):
 
 
 def main(data):
-    records = [knet.parse(read_text(file), file) for file in station_files([data / "records"])]
+    records = [each for file in station_files(data / "records") for each in knet.parse(read_text(file), file)]
     peaks = [dict(knet.horizontal_peaks(parts)) for parts in knet.by_station(records)]
     rows, counts = "", []
     for measure, name in MEASURES.items():

@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
+import shapely
 import xarray as xr
 
 ROOT = Path(__file__).parents[1]
@@ -31,6 +33,23 @@ def code(row, col):
 
 def centre(row, col):
     return 100 + (col + 0.5) / 80, (row + 0.5) / 120
+
+
+def square(row, col, rows=1, cols=1):
+    """A box of cells on the test ground, from its south-west corner."""
+    return shapely.box(
+        *centre(SOUTH + row - 0.5, WEST + col - 0.5), *centre(SOUTH + row + rows - 0.5, WEST + col + cols - 0.5)
+    )
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook(write_only=True)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
 
 
 def write(path, text, encoding="utf-8"):

@@ -1,5 +1,6 @@
-"""The errors and the warning that yure raises."""
+"""The errors and the warning that yure raises, and the remarks that it logs."""
 
+import logging
 import warnings
 
 
@@ -26,3 +27,8 @@ class YureWarning(UserWarning):
 def warn(*messages: str) -> None:
     for message in messages:
         warnings.warn(message, YureWarning, stacklevel=2)
+
+
+def tell(message: str) -> None:
+    """Say how an input was read. The command prints this; in Python it goes to the logger "yure", at level INFO."""
+    logging.getLogger("yure").info(message)

@@ -6,6 +6,7 @@ FILE_BYTES = 2 * 1024**3  # the national V4 mesh is 220 MB
 DOCUMENT_BYTES = 64 * 1024**2  # TOML, JSON, XML and rupture files; a great earthquake's station list is 4 MB
 UNPACKED_BYTES = 8 * 1024**3
 ARCHIVE_MEMBERS = 50_000
+ARCHIVE_DEPTH = 4  # NIED's downloads are a tar of tars
 PLANES = 20_000
 TRIANGLES = 400_000
 SOURCE_POINTS = 200_000

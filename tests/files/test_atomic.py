@@ -73,7 +73,7 @@ def test_a_kill_among_the_renames_is_finished_by_the_next_reader(earlier, tmp_pa
 def test_a_full_disk_leaves_the_earlier_results(earlier, tmp_path, tmp_path_factory, share):
     arguments, before = earlier
     trial = tmp_path_factory.mktemp("trial")
-    yure_command(*arguments, "-o", trial)
+    yure_command(*(trial if word == str(tmp_path) else word for word in arguments))
     room = int(share * (trial / "shaking.nc").stat().st_size)
     ended = yure_command(*arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
     assert (ended.returncode, "Traceback" in ended.stderr) == (1, False)
@@ -83,7 +83,7 @@ def test_a_full_disk_leaves_the_earlier_results(earlier, tmp_path, tmp_path_fact
 
 
 def test_two_runs_at_once_leave_one_whole_result(earlier, tmp_path):
-    runs = [subprocess.Popen([*COMMAND, *earlier[0], "--mw", mw]) for mw in ("6.1", "7.1")]
+    runs = [subprocess.Popen([*COMMAND, *earlier[0][:-1], mw]) for mw in ("6.1", "7.1")]
     assert [run.wait(100) for run in runs] == [0, 0]
     dataset = opened(tmp_path)
     for name in ("sa", "pga", "pgv", "intensity"):

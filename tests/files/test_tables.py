@@ -8,7 +8,7 @@ import pytest
 
 from helpers import write
 from yure import InputError, limits
-from yure.files import tables
+from yure.files import table_files
 from yure.files.documents import parse_xml
 from yure.files.inputs import expand, one_file
 
@@ -18,7 +18,7 @@ WIDE = str.maketrans("0123456789.", "０１２３４５６７８９．")
 
 
 def read(path):
-    table = tables.read_table(one_file(path), lambda keys: "mesh" in keys, "mesh")
+    table = table_files.read_table(one_file(path), lambda keys: "mesh" in keys, "mesh.")
     _, col, _ = table.mesh_cells(table.require(["mesh"]))
     return (
         col.tolist(),

@@ -8,7 +8,7 @@ import shapely
 from pyproj import Transformer
 
 import yure
-from helpers import SOUTH, WEST, at, centre, code, names, opened, write
+from helpers import SOUTH, WEST, at, centre, code, names, opened, workbook, write
 
 QUARTERS = [f"{a}{b}" for a in "1234" for b in "1234"]
 
@@ -135,3 +135,9 @@ def test_the_ground_file_keeps_everything(tmp_path):
     np.testing.assert_array_equal(stored.site_unit, made.site_unit)
     with pytest.raises(yure.InputError, match="one of the inputs"):
         yure.build_ground(tmp_path / "m.csv", tmp_path / "m.csv")
+
+
+def test_the_v4_name_of_a_terrace_in_every_sheet_of_a_workbook(tmp_path):
+    sheets = {f"sheet {n}": [["区画", "class", "avs30"], [53394611 + n, "火山灰台地", 250]] for n in range(2)}
+    found = yure.build_ground(workbook(tmp_path / "m.xlsx", **sheets), mesh_field="区画")
+    assert names(found.site_unit) == [["9", "9"]]

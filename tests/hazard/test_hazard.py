@@ -7,6 +7,7 @@ from scipy.stats import truncnorm
 
 import yure
 from helpers import ROOT, SOUTH, WEST, at, centre, code, opened, write
+from yure.files.choices import Choices
 from yure.grid import mesh
 from yure.hazard import catalogue, gridded
 from yure.hazard.model_file import read_model_file, seismicity_of
@@ -168,7 +169,7 @@ def test_gridded_estimates_recover_a_and_b_from_an_incomplete_catalogue():
 def test_the_real_catalogues_and_the_national_model(data, tmp_path):
     notes = []
     jma, comcat = (
-        catalogue.read_catalogue(data / "catalogues" / name, None, None, (0, 800), notes)
+        catalogue.read_catalogue(data / "catalogues" / name, Choices(), None, None, (0, 800), notes)
         for name in ("jma_1926_2007_M45.csv", "japan_2000_2023_query.csv")
     )
     assert (jma.scale, len(jma.events), jma.start, jma.events["depth"].max()) == ("Mj", 13724, 1926, 100)

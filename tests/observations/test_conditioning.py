@@ -47,7 +47,13 @@ def test_the_events_bias_is_removed_everywhere_and_at_other_periods(plain, stati
 
 def test_outliers_are_listed_and_left_out(plain, stations, conditioned, tmp_path):
     stations.loc[5, "pga"] *= 100
-    twins = pd.concat([stations, stations.iloc[[9, 9]], stations.iloc[[0]].assign(station="sea", lon=140.9, lat=35.4)])
+    twins = pd.concat(
+        [
+            stations,
+            stations.iloc[[9, 9]].assign(station=["twin", "triplet"]),
+            stations.iloc[[0]].assign(station="sea", lon=140.9, lat=35.4),
+        ]
+    )
     with pytest.warns(yure.YureWarning, match="1 stations are outliers and are left out: s5"):
         shaking = conditioned(twins, formats=None)
     np.testing.assert_allclose(shaking.pga, plain.pga, rtol=0.01)

@@ -104,7 +104,7 @@ def test_real_records_against_their_headers_and_pyrotd(data):
     periods = np.array([0.1, 0.3, 1.0, 3.0])
     peer = [
         pyrotd.calc_spec_accels(
-            0.01, knet.parse(text, "").acceleration.astype(float), 1 / periods, max_freq_ratio=20
+            0.01, knet.parse(text, "")[0].acceleration.astype(float), 1 / periods, max_freq_ratio=20
         ).spec_accel
         for text in parts
     ]

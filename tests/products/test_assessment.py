@@ -11,18 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import yure
-from helpers import SOUTH, WEST, at, centre, code, opened, write
+from helpers import SOUTH, WEST, at, centre, code, opened, square, write
 from yure.grid import mesh
 from yure.products.overlap import overlaps
 
 LON, LAT = centre(SOUTH + 60, WEST + 50)
 HARBOUR, SEA = centre(SOUTH + 10, WEST + 120), centre(SOUTH + 10, WEST + 140)
-
-
-def square(row, col, rows=1, cols=1):
-    return shapely.box(
-        *centre(SOUTH + row - 0.5, WEST + col - 0.5), *centre(SOUTH + row + rows - 0.5, WEST + col + cols - 0.5)
-    )
 
 
 def test_sample_keeps_the_users_table_and_flags_what_it_moved(results, tmp_path):

@@ -211,3 +211,41 @@ def test_real_jshis_faults(data):
     assert yure.read_source(f"{stem}1_LND_AGR1_EN.csv:G030001").magnitude_scale == "Mj"
     with pytest.raises(yure.InputError, match="holds 260 faults. Pick one"):
         yure.read_source(f"{stem}1_LND_A98F_EN.csv")
+
+
+def test_a_ring_whose_edges_have_different_numbers_of_points(tmp_path):
+    top, bottom = (
+        [[139.3, 35.5, 2], [139.5, 35.75, 2], [139.8, 35.75, 2], [140, 35.5, 2]],
+        [[140, 35.4, 18], [139.3, 35.4, 18]],
+    )
+    rupture = {"features": [{"geometry": {"type": "Polygon", "coordinates": [top + bottom + top[:1]]}}]}
+    planes = yure.read_source(write(tmp_path / "r.json", json.dumps(rupture))).planes
+    assert planes[..., 2].tolist() == [[2, 2, 18, 18]] * 3
+    np.testing.assert_allclose(planes[:, 0], top[:3])
+
+
+def test_a_usgs_finite_fault_model_is_in_metres_and_is_trimmed(tmp_path):
+    def subfault(lon, slip):
+        ring = [[lon, 35.6, 2000], [lon + 0.1, 35.6, 2000], [lon + 0.1, 35.55, 9000], [lon, 35.55, 9000]]
+        return {"properties": {"slip": slip}, "geometry": {"type": "Polygon", "coordinates": [ring + ring[:1]]}}
+
+    model = {
+        "metadata": {"epicenter": {"lon": 139.6, "lat": 35.58, "depth": 6.0, "mag": 6.6}},
+        "features": [subfault(139.5, 1.2), subfault(139.6, 0.9), subfault(139.7, 0.01)],
+    }
+    source = yure.read_source(write(tmp_path / "FFM.geojson", json.dumps(model)))
+    assert (source.magnitude, source.hypocentre) == (6.6, (139.6, 35.58, 6))
+    assert source.planes[..., 2].tolist() == [[2, 2, 9, 9]] * 2
+
+
+def test_the_real_usgs_model_holds_its_hypocentre(data):
+    source = yure.read_source(data / "faults/FFM_hualien2024.geojson")
+    assert 50 < len(source.planes) <= 225
+    assert Surface(source).distance(to_xyz(*source.hypocentre)[None])[0] < 1
+
+
+def test_a_jshis_fault_in_the_layout_of_2020(tmp_path):
+    rows = "".join(f"{n},138.003,33.997,138.{n},34.{n},15.0\n" for n in (1, 2, 3))
+    source = yure.read_source(write(tmp_path / "f.csv", f"#\nPLE_ANNKI,AN177,   1\n   1,-9.1, 20.0,   3,  80\n{rows}"))
+    assert (source.code, source.magnitude, source.magnitude_scale, source.type) == ("AN177", 9.1, "Mw", "interface")
+    assert source.points.tolist() == [[138.1, 34.1, 15], [138.2, 34.2, 15], [138.3, 34.3, 15]]

@@ -1,6 +1,7 @@
 """Inputs for a damage assessment. `results` is a folder from `run`, its shaking.nc, or a Dataset from `shake`."""
 
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,14 +10,16 @@ import pandas as pd
 
 from yure.api.opening import MapLike, open_map
 from yure.errors import InputError, warn
-from yure.files import atomic
+from yure.files import atomic, repeats
+from yure.files.choices import Choices
 from yure.files.inputs import PathLike
-from yure.files.vectors import CRS
+from yure.files.places import Places, TableLike, Wanted, as_inputs, read_places
 from yure.maps.cellmap import SYNTHETIC, Box, CellMap
-from yure.maps.lookup import SNAP_KM, nearest_cells
+from yure.maps.lookup import SNAP_KM
 from yure.products import exports
-from yure.products.cell_table import beside, columns_at
-from yure.products.places import layer_of, read_places
+from yure.products.cell_table import beside
+from yure.products.exposure import count_exposure
+from yure.products.sampling import Sample, check_in_japan, own_rows
 from yure.products.tables import check_suffix, write_frame
 from yure.products.zones import SUMMARISED, shaking_columns
 
@@ -45,28 +48,47 @@ def _finish(frame: pd.DataFrame, cellmap: CellMap, output: PathLike | None, **at
 
 
 def sample(
-    results: MapLike, points: "PathLike | pd.DataFrame", output: PathLike | None = None, *, snap: float = SNAP_KM
+    results: MapLike,
+    points: TableLike | Iterable[TableLike],
+    output: PathLike | None = None,
+    *,
+    snap: float = SNAP_KM,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    mesh_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """The user's points, in their order and with their columns, and then every value of the map in their cells.
 
-    `points` is a table with lon and lat or mesh codes, or a GIS layer; a line or polygon is sampled at a point on it.
-    `status` is "inside"; "nearest" for a point off the land that took the cell `snap_km` away, within `snap` km; or
-    "outside", with no values. `attrs["counts"]` counts them. The result has geometry unless a table goes to a table.
+    `points` is a table with coordinates or mesh codes, or a GIS layer; a line or polygon is sampled at a point on it.
+    `status` is "inside"; "nearest" for a point off the land that took the cell `snap_km` away, within `snap` km;
+    "outside", with no values; or "bad_position". `attrs["counts"]` counts them. The result has geometry unless a table
+    goes to a table.
+
+    lon_field, lat_field: the columns of longitude and latitude, or of easting and northing, if their names do not say.
+    mesh_field: instead, the column of mesh codes.
+    crs: their coordinate system: "tokyo", a plane rectangular zone such as "plane-9", or an EPSG code.
+    layer: the sheets or layers to read, in place of all.
     """
     check_suffix(output)
-    atomic.refuse_overwriting(output, [points])
-    places, cellmap = read_places(points, "points"), _opened(results, None)
-    at, moved = nearest_cells(cellmap.cells, places.lon, places.lat, snap)
-    status = pd.Categorical.from_codes(np.where(at < 0, 2, moved > 0), ["inside", "nearest", "outside"])
-    frame = beside(places.frame, {"status": status, "snap_km": moved.round(3), **columns_at(cellmap, at)})
-    if not isinstance(frame, gpd.GeoDataFrame) and (
-        output is None or Path(output).suffix.lower() not in (".csv", ".xlsx")
-    ):
-        shapes = gpd.points_from_xy(places.lon, places.lat, crs=CRS)
-        shapes[np.isnan(places.lon + places.lat)] = None
-        frame = beside(frame, {"geometry": shapes})
-        frame = frame.set_geometry(frame.columns[-1])
-    return _finish(frame, cellmap, output, counts={name: int(count) for name, count in status.value_counts().items()})
+    atomic.refuse_overwriting(output, as_inputs(points, "points"))
+    choices = Choices(lon_field, lat_field, mesh_field, crs, layer)
+    found = repeats.without_copies(read_places(points, Wanted("points", choices, by_mesh=True)), choices)
+    check_in_japan(found, "points")
+    cellmap, suffix = _opened(results, None), Path(output or "").suffix.lower()
+    sampled = Sample(cellmap, found, snap)
+    if output is not None and suffix == ".csv":
+        write_frame(output, sampled.frame(as_written=True))
+    frame = sampled.frame(with_geometry=suffix not in (".csv", ".xlsx"))
+    return _finish(frame, cellmap, None if suffix == ".csv" else output, counts=sampled.counts)
+
+
+def _read_to_sum(given: TableLike | Iterable[TableLike], wanted: Wanted) -> list[Places]:
+    found = repeats.without_copies(read_places(given, wanted), wanted.choices)
+    repeats.refuse_different_kinds(found, wanted.choices, wanted.what)
+    repeats.refuse_overlaps(found, wanted.choices, wanted.what)
+    return found
 
 
 def zones(
@@ -74,27 +96,42 @@ def zones(
     polygons: "PathLike | gpd.GeoDataFrame",
     output: PathLike | None = None,
     *,
-    exposure: "PathLike | pd.DataFrame | None" = None,
+    exposure: TableLike | Iterable[TableLike] | None = None,
     exposure_field: str | None = None,
     snap: float = SNAP_KM,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    mesh_field: str | None = None,
+    exposure_crs: str | int | None = None,
+    exposure_layer: str | Iterable[str] | None = None,
 ) -> gpd.GeoDataFrame:
     """The polygons with the maximum and area-weighted mean of intensity, PGA and PGV, and the km² in each JMA class.
 
-    With `exposure` (a table by mesh code, or points), also the sum of `exposure_field` in each class. Then
-    `attrs["exposure"]` gives the total in each class and the remainders, which add up to the input's total.
+    With `exposure` (one or more tables by mesh code, or layers of points or polygons), also the sum of `exposure_field`
+    in each class. Then `attrs["exposure"]` gives the total in each class and the remainders, which add up to the
+    input's total.
+
+    `crs` and `layer` say how the polygons are read, as for `sample`. `lon_field`, `lat_field`, `mesh_field`,
+    `exposure_crs` and `exposure_layer` do so for the exposure.
     """
     check_suffix(output)
-    atomic.refuse_overwriting(output, [polygons, exposure])
-    layer, cellmap = layer_of(polygons, "Polygon", "polygons"), _opened(results, "shaking", SUMMARISED)
-    geometries = np.asarray(layer.geometry)
+    counted_from = [] if exposure is None else as_inputs(exposure, "exposure")
+    atomic.refuse_overwriting(output, [polygons, *counted_from])
+    choices = Choices(lon_field, lat_field, mesh_field, exposure_crs, exposure_layer, "exposure flags")
+    if exposure is None and any((exposure_field, lon_field, mesh_field, exposure_crs, exposure_layer)):
+        raise InputError("an option for the exposure is given, and no exposure. Add --exposure.")
+    areas = own_rows(_read_to_sum(polygons, Wanted("polygons", Choices(crs=crs, layer=layer), polygons=True)))
+    cellmap, geometries = _opened(results, "shaking", SUMMARISED), np.asarray(areas.geometry)
     columns = shaking_columns(cellmap, geometries, snap)
     if outside := int(np.sum(columns["status"] == "outside")):
-        warn(f"{outside:,} of {len(layer):,} polygons cover no land cell of the map, and have no values")
+        warn(f"{outside:,} of {len(areas):,} polygons cover no land cell of the map, and have no values")
     attrs: dict[str, object] = {}
     if exposure is not None:
-        from yure.products.exposure import count_exposure
-
-        counted = count_exposure(cellmap, geometries, read_places(exposure, "exposure"), exposure_field, snap)
+        found = _read_to_sum(counted_from, Wanted("exposure", choices, by_mesh=True))
+        check_in_japan(found, "exposure")
+        counted = count_exposure(cellmap, geometries, found, exposure_field, snap)
         columns |= counted.columns
         attrs = {
             "exposure_field": counted.field,
@@ -102,7 +139,7 @@ def zones(
             "exposure_totals": json.dumps(counted.totals),
         }
     return _finish(
-        beside(layer, columns | ({"ground": SYNTHETIC} if cellmap.synthetic else {})), cellmap, output, **attrs
+        beside(areas, columns | ({"ground": SYNTHETIC} if cellmap.synthetic else {})), cellmap, output, **attrs
     )
 
 

@@ -11,6 +11,7 @@ from yure.api.job import MotionOptions, SourceLike, SourceOptions, StationOption
 from yure.api.opening import MapLike, open_ground
 from yure.errors import InputError, warn
 from yure.files import atomic
+from yure.files.choices import Choices
 from yure.files.inputs import PathLike, as_paths
 from yure.models.base import GroundMotionModel
 from yure.models.regional.model import RegionalModel
@@ -31,12 +32,8 @@ class _ValidateOptions(MotionOptions, SourceOptions, StationOptions, total=False
 
 
 def station_frame(stations: StationsLike, options: StationOptions) -> pd.DataFrame:
-    if isinstance(stations, pd.DataFrame):
-        frame = pd.DataFrame(stations).drop(columns="geometry", errors="ignore")
-        return station_files.finished(frame, "the station table", list(stations.attrs.get("notes", [])))
-    return station_files.read(
-        as_paths(stations), options.get("station_table"), options.get("event"), options.get("component")
-    )
+    details = (options.get("station_table"), options.get("event"), options.get("component"))
+    return station_files.read(stations, Choices.of(options), *details)
 
 
 def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
@@ -47,8 +44,8 @@ def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
     return points
 
 
-def read_stations(files: PathLike | Iterable[PathLike], **options: Unpack[StationOptions]) -> "gpd.GeoDataFrame":
-    """Read observations in any format into one table, with a row a station.
+def read_stations(files: StationsLike, **options: Unpack[StationOptions]) -> "gpd.GeoDataFrame":
+    """Read observations in any format, or a DataFrame of them, into one table, with a row a station.
 
     The columns are station, lon and lat, and any of pga and sa(T) in cm/s² and pgv in cm/s (all as the geometric mean
     of the horizontals), pga_vertical, intensity, class_only, truncated (the intensity is cut to one decimal, as JMA
@@ -57,6 +54,7 @@ def read_stations(files: PathLike | Iterable[PathLike], **options: Unpack[Statio
     station_table: JMA's code_p.dat, for bulletins and telegrams; by default the one beside the file.
     event: the time in Japan of one earthquake in a bulletin or among records, such as "2007-07-16T10:13".
     component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
+    lon_field, lat_field, crs, layer: how a table is read, as for `sample`.
     """
     job.check_keywords(options, StationOptions)
     frame = station_frame(files, options)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yure.api.evaluate import station_frame
 from yure.api.job import SourceLike, StationsLike, equations_for
 from yure.api.opening import MapLike, open_ground
 from yure.errors import InputError, warn
@@ -53,7 +52,7 @@ def _sited(stations: StationsLike, ground: Cells, component: str | None) -> Site
     event = None
     if isinstance(stations, str) and "@" in stations and not Path(stations).exists():
         stations, _, event = stations.rpartition("@")
-    return on_ground(station_frame(stations, {"event": event, "component": component}), ground)
+    return on_ground(station_files.read(stations, event=event, component=component), ground)
 
 
 def _events(

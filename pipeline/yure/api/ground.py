@@ -50,12 +50,15 @@ def build_ground(
     class_field: str | None = None,
     river_classes: Iterable[str] = ("1", "2"),
     datum: str = "world",
+    mesh_field: str | None = None,
+    layer: str | Iterable[str] | None = None,
 ) -> "xr.Dataset":
     """Classify a landform mesh into site units, and write the ground file if `output` is given.
 
     With no `meshes`, the mesh and rivers in the cache of `fetch` are used. `resolution` is "1km" or "250m". `classes`
     says whether class numbers are the "paper"'s or "jshis"'s, and `class_field` names their column. `river_classes`
     chooses among W05's "1", "2", "other" and "unknown". `datum` is "tokyo" for a mesh on the Tokyo datum.
+    `mesh_field` names the column of mesh codes, and `layer` the sheets or layers to read in place of all.
 
     The Dataset holds landform_class, site_unit, avs30 (m/s), and upland_distance, river_distance and
     natural_distance (km).
@@ -63,6 +66,7 @@ def build_ground(
     import numpy as np
 
     from yure.files.atomic import new_file, refuse_overwriting
+    from yure.files.choices import Choices
     from yure.grid.mesh import SPLITS
     from yure.ground.build import build
     from yure.ground.classes import NUMBERINGS
@@ -86,7 +90,9 @@ def build_ground(
         )
     refuse_overwriting(output, mesh_paths + river_paths)
     inputs = checksums(mesh_paths + river_paths)
-    listed, jshis = read_meshes(mesh_paths, MeshOptions(classes, class_field, datum))
+    listed, jshis = read_meshes(
+        mesh_paths, MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
+    )
     ground = build(
         listed, read_rivers(river_paths, river_classes), SPLITS[resolution], _origin(mesh_paths, jshis), inputs
     )

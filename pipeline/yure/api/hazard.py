@@ -10,9 +10,10 @@ import pandas as pd
 from yure import limits
 from yure.api import job
 from yure.api.opening import MapLike, open_ground
-from yure.errors import InputError, warn
-from yure.files import atomic, tables
-from yure.files.inputs import PathLike, checksums, one_file
+from yure.errors import InputError, tell, warn
+from yure.files import atomic, places, repeats
+from yure.files.choices import Choices, TableOptions
+from yure.files.inputs import PathLike, checksums
 from yure.grid import tiles
 from yure.hazard import results
 from yure.hazard.curves import Calculator
@@ -32,14 +33,30 @@ from yure.sources.source import TYPES
 if TYPE_CHECKING:
     import xarray as xr
 
+_SITE_NAMES = ("name", "site", "station", "id", "名称", "地点", "地点名", "名前", "施設名", "場所")
 _MAP_PERIODS = (0.3, 1.0)
 
 
-class HazardOptions(job.MapOptions, total=False):
+class HazardOptions(job.MapOptions, TableOptions, total=False):
     return_periods: Iterable[float] | None
     sigma: float | None
     truncation: float | None
     min_magnitude: float | None
+
+
+def _site_table(given: places.TableLike, choices: Choices) -> pd.DataFrame:
+    """Name, lon and lat of the user's sites. One with no name goes by its row."""
+    parts = []
+    for found in repeats.without_copies(places.read_places(given, places.Wanted("sites", choices, True)), choices):
+        table, at = found.table, found.positions
+        if not at.known.all():
+            raise InputError(at.fault or f"{table.place(int(np.argmin(at.known)))}: has no position. Fill it in.")
+        column = table.find(_SITE_NAMES)
+        names = [""] * len(table) if column is None else table.columns[column].to_pylist()
+        names = [name.strip() or f"{table.row_word} {line}" for name, line in zip(names, table.lines, strict=True)]
+        tell(f"{table.where}: {at.described}" + ("" if column is None else f"; names from {table.names[column]}"))
+        parts.append(pd.DataFrame({"name": names, "lon": at.lon, "lat": at.lat}))
+    return pd.concat(parts)
 
 
 class _Study:
@@ -137,16 +154,8 @@ class _Study:
         sites = pd.DataFrame(
             [(site.name, site.lon, site.lat) for site in self.content.site], columns=["name", "lon", "lat"]
         )
-        if extra is not None and not isinstance(extra, pd.DataFrame):
-            table = tables.read_table(
-                one_file(extra), lambda keys: tables.has_any(keys, tables.LON, tables.LAT), "name, lon and lat"
-            )
-            names = table.columns[table.require(["name", "site", "station", "id", "名称", "地点"])].to_pylist()
-            extra = pd.DataFrame(
-                dict(zip(("name", "lon", "lat"), ([name.strip() for name in names], *table.positions()), strict=True))
-            )
         if extra is not None:
-            sites = pd.concat([sites, pd.DataFrame(extra)[["name", "lon", "lat"]]]).drop_duplicates(ignore_index=True)
+            sites = pd.concat([sites, _site_table(extra, Choices.of(self.options))]).drop_duplicates(ignore_index=True)
         if sites["name"].duplicated().any():
             raise InputError(f"two sites are named {sites['name'][sites['name'].duplicated()].iloc[0]!r}. Rename one.")
         limits.check(len(sites), limits.STATIONS, "sites", "--sites")
@@ -193,7 +202,8 @@ def hazard_curves(
 ) -> dict[str, pd.DataFrame]:
     """The tables "curves" and "uniform_hazard", at the file's sites and at `sites` (name, lon, lat).
 
-    The options are those of `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
+    `lon_field`, `lat_field`, `crs` and `layer` say how `sites` is read, as for `sample`. The other options are those of
+    `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
     """
     study = _Study(seismicity, ground, options)
     found, attrs = study.tables(study.sites(sites))

@@ -2,7 +2,8 @@
 
 import hashlib
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, TypedDict
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING, TypeAlias, TypedDict
 import numpy as np
 
 from yure.api.opening import MapLike, open_ground
-from yure.errors import InputError
-from yure.files.inputs import PathLike, as_paths, checksums
+from yure.errors import InputError, warn
+from yure.files.choices import TableOptions
+from yure.files.inputs import PathLike, checksums
 from yure.grid import tiles
 from yure.maps.cellmap import Box, CellMap, check_tile_size
 from yure.models.registry import DEFAULT_INTENSITY_MODEL
@@ -49,7 +51,7 @@ class SourceOptions(TypedDict, total=False):
     type: str | None
 
 
-class StationOptions(TypedDict, total=False):
+class StationOptions(TableOptions, total=False):
     station_table: PathLike | None
     event: str | None
     component: str | None
@@ -114,7 +116,8 @@ def prediction_for(source: Source, equations: Equations, options: SourceOptions)
 
 
 def station_paths(stations: object) -> list[Path]:
-    return [] if stations is None or hasattr(stations, "columns") else as_paths(stations)  # type: ignore[arg-type]
+    several = isinstance(stations, list | tuple | set)
+    return [Path(each) for each in (stations if several else [stations]) if isinstance(each, str | os.PathLike)]  # type: ignore[attr-defined]
 
 
 @dataclass
@@ -129,6 +132,10 @@ class Job:
 
     def __init__(self, ground: "MapLike | None", options: ShakeOptions) -> None:
         check_keywords(options, ShakeOptions)
+        if isinstance(stations := options.get("stations"), Iterator):  # it is read twice
+            options = options | {"stations": list(stations)}
+        if stations is None and (idle := [name for name in StationOptions.__annotations__ if options.get(name)]):
+            warn(f"--{idle[0].replace('_', '-')} has no effect without --stations")
         self.options = options
         defaults = options.get("model") is None and options.get("site_model") is None
         self.equations = for_one_earthquake(

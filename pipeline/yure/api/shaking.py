@@ -40,7 +40,7 @@ def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack
     magnitude_cap: by default the model's own; "none" lifts it.
     mw, mj, depth, type: replace the source's.
     stations: files or a table of observations to condition the map on. See `read_stations` for them and for
-        station_table, event and component.
+        station_table, event, component, lon_field, lat_field, crs and layer.
     tile_size: cells along the side of a tile. It does not change the values.
     """
     from yure.maps.datasets import to_dataset

@@ -1,26 +1,40 @@
 """The `yure` command: parse, call, report."""
 
 import gc
+import logging
 import signal
 import sys
 import warnings
+from collections import Counter
 from typing import Any
 
 import click
 
 from yure.cli import assess, evaluate, fitting, maps
+from yure.cli.strict import StrictGroup
 from yure.cli.tuning import tune_process
 from yure.errors import InputError, YureError, YureWarning
 from yure.version import __version__
 
 
-class _InOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+class _Remarks(logging.Handler):
+    """Prints how each input was read. Of many files that are read alike, as a mesh's sheets are, only the first few."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: Counter[str] = Counter()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        how = record.getMessage().rpartition(": ")[2]
+        self._seen[how] += 1
+        if self._seen[how] <= 3:
+            click.echo(f"read: {record.getMessage()}")
+        elif self._seen[how] == 4:
+            click.echo("read: and others likewise")
 
 
 @click.group(
-    cls=_InOrder,
+    cls=StrictGroup,
     commands=[*maps.COMMANDS, *assess.COMMANDS, *evaluate.COMMANDS, fitting.fit],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="Try it with no data:  yure run chuetsu-oki-2007 --demo -o out",
@@ -36,6 +50,9 @@ def main(arguments: list[str] | None = None) -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that a kill cleans up as Ctrl-C does
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
+    logger = logging.getLogger("yure")
+    logger.handlers, logger.propagate = [_Remarks()], False
+    logger.setLevel(logging.INFO)
     others = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:

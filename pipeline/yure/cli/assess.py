@@ -17,6 +17,8 @@ _results = click.argument("results", metavar="DIR")
 @click.argument("points")
 @options.output("FILE", _TABLE)
 @options.snap
+@options.reading("POINTS")
+@options.mesh_field
 def sample(**chosen: Any) -> None:
     """Add the shaking at each of your points to their table.
 
@@ -25,7 +27,8 @@ def sample(**chosen: Any) -> None:
     counts = yure.sample(**given(chosen)).attrs["counts"]
     click.echo(
         f"Wrote {chosen['output']}: {sum(counts.values()):,} points; {counts['inside']:,} in a land cell, "
-        f"{counts['nearest']:,} moved to the nearest, {counts['outside']:,} outside the map and left empty."
+        f"{counts['nearest']:,} moved to the nearest, {counts['outside']:,} outside the map and left empty"
+        + (f", {counts['bad_position']:,} with a bad position." if "bad_position" in counts else ".")
     )
 
 
@@ -33,9 +36,20 @@ def sample(**chosen: Any) -> None:
 @_results
 @click.argument("polygons")
 @options.output("FILE", _TABLE)
-@click.option("--exposure", metavar="FILE", help="People or buildings: a table by mesh code, or points.")
+@click.option(
+    "--exposure",
+    multiple=True,
+    metavar="FILE",
+    help="People or buildings, by mesh code, point or polygon. May be repeated.",
+)
 @click.option("--exposure-field", metavar="NAME", help="The column to count. Points with none count as one each.")
 @options.snap
+@options.crs("POLYGONS")
+@options.layer("POLYGONS")
+@options.position_fields("the exposure")
+@options.mesh_field
+@options.crs("the exposure", "--exposure-crs")
+@options.layer("the exposure", "--exposure-layer")
 def zones(**chosen: Any) -> None:
     """Sum up the shaking, and who is exposed to it, by polygon.
 

@@ -43,6 +43,8 @@ def fetch(name: str, mirror: str | None) -> None:
     "--river-classes", type=Listed(), metavar="C,C,…", help="W05 rivers that count: 1, 2, other, unknown. Default: 1,2."
 )
 @click.option("--datum", type=click.Choice(["world", "tokyo"]), help="Datum of the mesh codes. Default: world.")
+@options.mesh_field
+@options.layer("MESH")
 def ground(**chosen: Any) -> None:
     """Prepare the ground file that every run reads.
 
@@ -145,6 +147,7 @@ def models() -> None:
     "--min-magnitude", type=float, metavar="M", help="On each source's own scale. Default: the file's, or 5.5."
 )
 @click.option("--sites", metavar="FILE", help="Table of name, lon and lat for curves, besides the file's own sites.")
+@options.reading("--sites")
 @click.option("--sites-only", is_flag=True, help="Write the curves and no maps.")
 @options.writing("nc, tif, qgis, png")
 def hazard(**chosen: Any) -> None:

@@ -98,7 +98,29 @@ component = click.option(
     type=click.Choice(["geometric-mean", "larger", "vector", "vertical"]),
     help="Component of a station CSV that does not say. Default: geometric-mean, or larger for OpenQuake's.",
 )
-station_details = together(station_table, event, component)
+mesh_field = click.option("--mesh-field", metavar="NAME", help="The column of mesh codes, if its name does not say.")
+
+
+def position_fields(of: str) -> Decorator:
+    return together(
+        click.option("--lon-field", metavar="NAME", help=f"Column of {of} with the longitude, or the easting."),
+        click.option("--lat-field", metavar="NAME", help=f"Column of {of} with the latitude, or the northing."),
+    )
+
+
+def crs(of: str, flag: str = "--crs") -> Decorator:
+    return click.option(flag, metavar="CRS", help=f"Coordinate system of {of}: tokyo, plane-1 to plane-19, or EPSG:….")
+
+
+def layer(of: str, flag: str = "--layer") -> Decorator:
+    return click.option(flag, multiple=True, metavar="NAME", help=f"Sheet or layer of {of} to read. May be repeated.")
+
+
+def reading(of: str) -> Decorator:
+    return together(position_fields(of), crs(of), layer(of))
+
+
+station_details = together(station_table, event, component, reading("a station table"))
 snap = click.option(
     "--snap", type=float, metavar="KM", help="Reach from a point off the land to a land cell's centre. Default: 2."
 )

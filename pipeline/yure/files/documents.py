@@ -46,7 +46,7 @@ def parse_toml(text: str, schema: type[T], where: object, manual: str) -> T:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{where}: not valid TOML: {error}. See {manual}.") from None
     version = content.get("format_version", 1)
-    if version != 1:
+    if version not in (1, "1"):
         raise InputError(f"{where}: format_version is {version!r}, and this yure reads 1. Upgrade yure.")
     try:
         return msgspec.convert(content, schema, strict=False)

@@ -1,25 +1,28 @@
-"""Input files, wherever they are: on disk, in a folder, or inside a zip, tar or gzip file.
+"""Input files, wherever they are: on disk, in a folder, or inside zip, tar and gzip files, one within another.
 
 Archive members are read into memory and never unpacked, so no name in an archive can reach the disk.
 """
 
 import gzip
 import hashlib
+import io
 import os
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from yure import limits
 from yure.errors import InputError
 
 PathLike = str | os.PathLike[str]
-_TARS = (".tar", ".tar.gz", ".tgz")
+_ZIPS, _TARS = (".zip", ".kmz"), (".tar", ".tar.gz", ".tgz")
+_UTF8_NAME = 0x800  # the flag of a zip entry
 
 
 @dataclass(frozen=True)
@@ -28,18 +31,28 @@ class InputFile:
     member: str | None
     size: int
     opener: Callable[[int], bytes]  # reads up to that many bytes
+    sidecars: Callable[[], list["InputFile"]] = list  # the other members of its archive that have its stem
+    origin: Path | None = None  # the file or folder that the user gave, if it was found in one
 
     def __str__(self) -> str:
         return f"{self.path} ({self.member})" if self.member else str(self.path)
 
     @property
-    def suffix(self) -> str:
-        return PurePosixPath((self.member or self.path.name).lower().removesuffix(".gz")).suffix
+    def name(self) -> str:
+        return PurePosixPath(self.member or self.path.name).name
 
     @property
-    def gdal_address(self) -> str:
-        path = self.path.absolute().as_posix()
-        return path if self.member is None else f"/vsizip/{path}/{self.member}"
+    def suffix(self) -> str:
+        return PurePosixPath(self.name.lower().removesuffix(".gz")).suffix
+
+    @property
+    def stem(self) -> str:
+        return PurePosixPath(self.name.removesuffix(".gz")).stem
+
+    @property
+    def named(self) -> bool:
+        """Whether the user named this very file."""
+        return self.member is None and self.origin in (None, self.path)
 
     def read(self, limit: int = limits.FILE_BYTES) -> bytes:
         limits.check(self.size, limit, "bytes", self)
@@ -62,14 +75,16 @@ def reading(where: object) -> Iterator[None]:
         raise InputError(f"{where}: cannot be read ({error.strerror or error}).") from None
 
 
-def _read_plain(path: Path, most: int) -> bytes:
-    if path.suffix.lower() != ".gz":
-        return path.read_bytes()
-    pieces, size = [], 0
-    with gzip.open(path) as stream:
-        while size < most and (piece := stream.read(2**22)):
-            pieces.append(piece)
-            size += len(piece)
+def _read_most(opener: Callable[[], IO[bytes] | None], name: str, most: int) -> bytes:
+    """A gzip file is unpacked, a piece at a time, since it does not say how large it will be."""
+    with opener() or io.BytesIO() as packed:
+        if not name.lower().endswith(".gz"):
+            return packed.read()
+        pieces, size = [], 0
+        with gzip.open(packed) as stream:
+            while size < most and (piece := stream.read(2**22)):
+                pieces.append(piece)
+                size += len(piece)
     return b"".join(pieces)
 
 
@@ -78,7 +93,7 @@ def one_file(path: PathLike) -> InputFile:
     with reading(path):
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file in it.")
-        return InputFile(path, None, path.stat().st_size, partial(_read_plain, path))
+        return InputFile(path, None, path.stat().st_size, partial(_read_most, lambda: path.open("rb"), path.name))
 
 
 def _is_clutter(name: str) -> bool:
@@ -86,35 +101,67 @@ def _is_clutter(name: str) -> bool:
     return any(part.startswith((".", "~$", "__MACOSX")) and part.strip(".") for part in PurePosixPath(name).parts)
 
 
-def zip_members(path: Path) -> Iterator[InputFile]:
-    with reading(path):
-        archive = zipfile.ZipFile(path)
-    with archive:
-        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-        limits.check(len(entries), limits.ARCHIVE_MEMBERS, "files in one archive", path)
-        limits.check(sum(entry.file_size for entry in entries), limits.UNPACKED_BYTES, "bytes when unpacked", path)
-
-        def read(entry: zipfile.ZipInfo, _most: int) -> bytes:
-            return archive.read(entry)  # stops at the declared size
-
-        for entry in sorted(entries, key=lambda entry: entry.filename):
-            yield InputFile(path, entry.filename, entry.file_size, partial(read, entry))
+def _japanese(raw: bytes) -> str:
+    """The name of a member. Windows writes it in Shift_JIS without saying so, and may use backslashes."""
+    for encoding in ("utf-8", "cp932"):
+        with suppress(UnicodeDecodeError):
+            return raw.decode(encoding).replace("\\", "/")
+    return raw.decode("cp437")
 
 
-def _tar_members(path: Path) -> Iterator[InputFile]:
-    with reading(path), tarfile.open(path) as archive:
+_Entry = tuple[str, int, Callable[[], IO[bytes] | None]]  # a member's name, its size, and how to open it
 
-        def read(entry: tarfile.TarInfo, _most: int) -> bytes:
-            stream = archive.extractfile(entry)
-            return stream.read() if stream else b""
 
-        total = 0
-        for count, entry in enumerate(archive, start=1):
-            total += entry.size
-            limits.check(count, limits.ARCHIVE_MEMBERS, "files in one archive", path)
-            limits.check(total, limits.UNPACKED_BYTES, "bytes when unpacked", path)
-            if entry.isfile():
-                yield InputFile(path, entry.name, entry.size, partial(read, entry))
+def _zip_entries(source: IO[bytes]) -> Iterator[_Entry]:
+    archive = zipfile.ZipFile(source)
+    for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+        name = entry.orig_filename
+        name = _japanese(name.encode("utf-8" if entry.flag_bits & _UTF8_NAME else "cp437"))
+        if not name.endswith("/"):
+            yield name, entry.file_size, partial(archive.open, entry)  # it stops at the declared size
+
+
+def _tar_entries(source: IO[bytes]) -> Iterator[_Entry]:
+    archive = tarfile.open(fileobj=source)  # noqa: SIM115 (it is in memory, and its members are read later)
+    for entry in archive:
+        if entry.isfile():
+            yield _japanese(os.fsencode(entry.name)), entry.size, partial(archive.extractfile, entry)
+
+
+@dataclass
+class _Unpacked:
+    """How much has come out of one archive on disk, with all that are inside it."""
+
+    count: int = 0
+    size: int = 0
+
+
+def _members(file: InputFile, total: _Unpacked, depth: int = 0) -> Iterator[InputFile]:
+    """The file itself, or if it is an archive, all the files in it."""
+    if not file.name.lower().endswith(_ZIPS + _TARS):
+        yield file
+        return
+    limits.check(depth + 1, limits.ARCHIVE_DEPTH, "archives, one inside another,", file)
+    members: list[InputFile] = []
+
+    def sidecars(member: str) -> list[InputFile]:
+        stem = member.rpartition(".")[0].casefold()
+        return [
+            each for each in members if each.member != member and str(each.member).casefold().rpartition(".")[0] == stem
+        ]
+
+    with reading(file):
+        source = io.BytesIO(file.read())
+        for name, size, opener in (_zip_entries if file.name.lower().endswith(_ZIPS) else _tar_entries)(source):
+            total.count, total.size = total.count + 1, total.size + size
+            limits.check(total.count, limits.ARCHIVE_MEMBERS, "files in one archive", file.path)
+            limits.check(total.size, limits.UNPACKED_BYTES, "bytes when unpacked", file.path)
+            member = f"{file.member}/{name}" if file.member else name
+            if not _is_clutter(name):
+                read = partial(_read_most, opener, name)
+                members.append(InputFile(file.path, member, size, read, partial(sidecars, member)))
+    for each in members:
+        yield from _members(each, total, depth + 1)
 
 
 def as_paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
@@ -128,18 +175,12 @@ def _on_disk(path: Path) -> list[Path]:
 
 
 def expand(path: Path, suffixes: Iterable[str], what: str) -> Iterator[InputFile]:
-    """A plain file as it is; of a folder or an archive, the files with these endings. Read each before the next."""
+    """A plain file as it is; of a folder or an archive, the files with these endings."""
     wanted, found = tuple(suffixes), False
     for each in _on_disk(path):
-        name = each.name.lower()
-        members: Iterable[InputFile]
-        if name.endswith(".zip"):
-            members = zip_members(each)
-        else:
-            members = _tar_members(each) if name.endswith(_TARS) else [one_file(each)]
-        for file in members:
-            named = each == path and file.member is None
-            if named or (file.suffix in wanted and not _is_clutter(file.member or "")):
+        for member in _members(one_file(each), _Unpacked()):
+            file = replace(member, origin=path)
+            if file.named or file.suffix in wanted:
                 found = True
                 yield file
     if not found:

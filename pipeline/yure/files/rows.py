@@ -1,6 +1,7 @@
 """Delimited text and workbooks as rows of strings."""
 
 import csv
+import datetime
 import io
 import re
 import warnings
@@ -47,29 +48,42 @@ def is_blank(fields: Iterable[str]) -> bool:
     return not "".join(fields).strip()
 
 
-def _cell_text(value: object, number_format: str | None) -> str:
+def cell_text(value: object) -> str:
+    """A cell of a workbook or a DataFrame, as a CSV file would have it."""
     if value is None:
         return ""
     if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, int) and number_format and set(number_format) == {"0"}:
-        return str(value).zfill(len(number_format))  # a code shown with its leading zeros
+        return str(int(value))
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time() and value.tzinfo is None:
+        return value.date().isoformat()
     return str(value)
 
 
-def workbook_sheets(file: InputFile) -> Iterator[list[Row]]:
-    """The rows of each sheet of an xlsx file."""
+def _cell_value(value: object, number_format: str | None) -> object:
+    """A number that is shown with leading zeros is a code, and so text."""
+    if isinstance(value, int) and number_format and len(number_format) > 1 and set(number_format) <= {"0", "-", "\\"}:
+        digits = iter(str(value).zfill(number_format.count("0")))
+        return "".join(next(digits) if mark == "0" else mark for mark in number_format.replace("\\", "")) + "".join(
+            digits
+        )
+    return value
+
+
+def workbook_sheets(file: InputFile) -> dict[str, list[list[object]]]:
+    """The rows of each sheet of an xlsx file, by the sheet's name."""
     import openpyxl
 
-    data = io.BytesIO(file.read())
+    if file.suffix == ".xls":
+        raise InputError(f"{file}: the old Excel format is not read. Save it as xlsx or CSV.")
+    data, sheets = io.BytesIO(file.read()), {}
     with reading(file), zipfile.ZipFile(data) as archive:
         limits.check(sum(e.file_size for e in archive.infolist()), limits.FILE_BYTES, "bytes when unpacked", file)
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(data, read_only=True, data_only=True)
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()  # some writers state a wrong size, which would cut rows off
-            rows = enumerate(sheet.iter_rows(), start=1)
-            yield [(line, [_cell_text(cell.value, cell.number_format) for cell in row]) for line, row in rows]
+            for sheet in openpyxl.load_workbook(data, read_only=True, data_only=True).worksheets:
+                sheet.reset_dimensions()  # some writers state a wrong size, which would cut rows off
+                rows = sheet.iter_rows()
+                sheets[sheet.title] = [[_cell_value(cell.value, cell.number_format) for cell in row] for row in rows]
     except (KeyError, ValueError, OSError, SyntaxError, zipfile.BadZipFile) as error:
         raise InputError(f"{file}: not a readable xlsx workbook ({error}). Save it again, or as CSV.") from None
+    return sheets

@@ -57,7 +57,7 @@ def plain(text: str) -> str:
 
 def name_key(text: str) -> str:
     """A column or field name, without the case, spaces and underscores that people vary."""
-    return re.sub(r"[\s_\-#\"']", "", plain(text).casefold())
+    return re.sub(r"[\s_\-#\"'・]", "", plain(text).casefold())
 
 
 def number(value: object, what: str, where: object) -> float:

@@ -2,27 +2,31 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.errors import GEOSException
 
 from yure import limits
-from yure.errors import InputError
-from yure.files import text
-from yure.files.inputs import InputFile, expand
-from yure.files.tables import Table, string_column
+from yure.errors import InputError, warn
+from yure.files import crs, kml, text
+from yure.files.choices import NO_CHOICES, Choices
+from yure.files.inputs import InputFile
+from yure.files.table_files import arrow_buffer, chosen_names
 
-VECTOR_SUFFIXES = (".shp", ".gpkg", ".geojson", ".json", ".fgb", ".kml", ".gml", ".parquet")
-CRS = "EPSG:6668"
+SUFFIXES = (".shp", ".gpkg", ".fgb", ".parquet", ".geojson", ".json", ".gml", ".kml")
 _JSON = (".geojson", ".json")
+_NOT_THE_USERS = ("", "fid", "ogc_fid", "yure_fid")  # names of a layer's key that mean nothing
+Reader = Callable[[], pd.DataFrame]  # a GeoDataFrame, unless the layer has no geometry
 
 
 @contextmanager
@@ -36,11 +40,23 @@ def _gdal_errors(file: InputFile) -> Iterator[None]:
         raise InputError(f"{file}: not a readable GIS layer ({error}). Export it again as GeoPackage.") from None
 
 
+def _zipped_shapefile(file: InputFile) -> bytes:
+    """With its sidecar files, which may lie in any kind of archive."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for part in (file, *file.sidecars()):
+            if part.suffix in (".shp", ".shx", ".dbf", ".prj"):
+                archive.writestr(f"layer{part.suffix}", part.read())
+    return buffer.getvalue()
+
+
 def _address(file: InputFile) -> Any:
     """What to hand to GDAL."""
     if file.suffix in _JSON:
         return text.read_text(file, limits.FILE_BYTES).lstrip().encode()
-    return file.gdal_address if file.member is None or file.suffix == ".shp" else file.read()
+    if file.member is None and file.path.suffix.lower() != ".gz":
+        return file.path.absolute().as_posix()
+    return _zipped_shapefile(file) if file.suffix == ".shp" else file.read()
 
 
 def _redecode(frame: pd.DataFrame) -> pd.DataFrame:
@@ -61,67 +77,66 @@ def _redecode(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.rename(columns=decoded)
 
 
-def _frames(file: InputFile, kind: str, geometry: bool) -> Iterator[Any]:
+def _read_parquet(file: InputFile) -> pd.DataFrame:
+    with _gdal_errors(file):
+        data = arrow_buffer(file.read())
+        has_geometry = b"geo" in (pyarrow.parquet.read_schema(pa.BufferReader(data)).metadata or {})
+        return (gpd.read_parquet if has_geometry else pd.read_parquet)(pa.BufferReader(data))
+
+
+def _read_layer(file: InputFile, address: Any, layer: int, geometry: bool) -> pd.DataFrame:
+    options = {"layer": layer, "encoding": "ISO-8859-1" if file.suffix == ".shp" else None}
+    with _gdal_errors(file):
+        about = pyogrio.read_info(address, **options)
+        keyed = about["fid_column"].casefold() not in _NOT_THE_USERS and about["fid_column"] not in about["fields"]
+        frame = pyogrio.read_dataframe(address, read_geometry=geometry, force_2d=True, fid_as_index=keyed, **options)
+    for name, dtype in zip(about["fields"], about["dtypes"], strict=True):
+        if dtype.startswith(("int", "bool")) and frame[name].dtype.kind == "f":  # made floats for the sake of a blank
+            frame[name] = frame[name].astype("boolean" if dtype == "bool" else "Int64")
+    if keyed:
+        frame = frame.reset_index(names=about["fid_column"])
+    return _redecode(frame) if file.suffix == ".shp" else frame
+
+
+def layers_of(file: InputFile, *, geometry: bool = True) -> dict[str, Reader]:
+    """A reader for each layer, by its name. Without `geometry` the attributes alone are read, which is far quicker."""
     if file.suffix == ".parquet":
-        yield gpd.read_parquet(io.BytesIO(file.read()))
-        return
-    address, shapefile = _address(file), file.suffix == ".shp"
-    shapes = ["Unknown"] if file.suffix in _JSON else pyogrio.list_layers(address)[:, 1]
-    for layer, shape in enumerate(shapes):
-        if shape and (kind in shape or shape.startswith(("Unknown", "GeometryCollection"))):
-            frame = pyogrio.read_dataframe(
-                address,
-                layer=layer,
-                read_geometry=geometry,
-                force_2d=True,
-                encoding="ISO-8859-1" if shapefile else None,
-            )
-            yield _redecode(frame) if shapefile else frame
+        return {file.stem: partial(_read_parquet, file)}
+    if file.suffix == ".kml":
+        return {name or file.stem: folder.copy for name, folder in kml.read_folders(file).items()}
+    address = _address(file)
+    with _gdal_errors(file):
+        names = [file.stem] if file.suffix in (".shp", *_JSON) else pyogrio.list_layers(address)[:, 0]
+    readers = {name: partial(_read_layer, file, address, number, geometry) for number, name in enumerate(names)}
+    return {name: reader for name, reader in readers.items() if name != "layer_styles"}  # QGIS keeps its styles there
 
 
-def on_world_datum(frame: gpd.GeoDataFrame, where: object, assumed: str = CRS) -> gpd.GeoDataFrame:
-    """The layer in JGD2011 degrees. With no CRS, its coordinates must look like degrees."""
-    if frame.crs is None:
+def on_world_datum(
+    frame: gpd.GeoDataFrame, where: object, choices: Choices = NO_CHOICES, assumed: str = crs.WORLD
+) -> gpd.GeoDataFrame:
+    """The layer in JGD2011 degrees. With no CRS of its own or chosen, its coordinates must look like degrees."""
+    if choices.crs is not None:
+        chosen = crs.named(choices.crs, choices.option("crs"))
+        if frame.crs is not None and not frame.crs.equals(chosen, ignore_axis_order=True):
+            warn(f"{where} says that it is in {frame.crs.name}, and is read as {chosen.name} as you asked")
+        frame = frame.set_crs(chosen, allow_override=True)
+    elif frame.crs is None:
         frame = frame.set_crs(assumed)
-    west, south, east, north = frame.total_bounds
-    if frame.crs.is_geographic and (max(abs(west), abs(east)) > 360 or max(abs(south), abs(north)) > 90):
-        raise InputError(
-            f"{where}: the coordinates are not longitude and latitude, and no projected CRS is given. "
-            "Set the layer's CRS (a .prj file for a shapefile), or swap the two."
-        )
-    return frame.to_crs(CRS)
+    bounds = frame.geometry.bounds.abs().dropna()
+    impossible = (bounds[["minx", "maxx"]].max(axis=1) > 360) | (bounds[["miny", "maxy"]].max(axis=1) > 90)
+    if frame.crs.is_geographic and impossible.mean() > 0.5:
+        mend = "Set the layer's CRS" if choices.given_as == "nothing" else f"Give its CRS with {choices.option('crs')}"
+        raise InputError(f"{where}: the coordinates are not longitude and latitude. {mend}, or swap the two.")
+    return frame.to_crs(crs.WORLD)
 
 
-def read_layers(file: InputFile, kind: str = "", assumed_crs: str = CRS) -> list[gpd.GeoDataFrame]:
-    """The layers of one file, cut to the features whose geometry type contains `kind` (Line, Polygon, Point)."""
-    layers = []
-    with _gdal_errors(file):
-        for frame in _frames(file, kind, geometry=True):
-            wanted = frame.geometry.isna() | frame.geom_type.str.contains(kind, na=False)
-            if (wanted & frame.geometry.notna()).any():
-                layers.append(on_world_datum(frame[wanted], file, assumed_crs))
-    return layers
-
-
-def read_attributes(file: InputFile) -> list[pd.DataFrame]:
-    """The attribute tables alone, which is far quicker for a large layer."""
-    with _gdal_errors(file):
-        return list(_frames(file, "", geometry=False))
-
-
-def read_features(path: Path, kind: str, what: str) -> gpd.GeoDataFrame:
-    """All features of a kind in a file, folder or zip, whose layers must have the same fields."""
-    layers = [layer for file in expand(path, VECTOR_SUFFIXES, "GIS layer") for layer in read_layers(file, kind)]
-    if not layers:
-        raise InputError(f"{path}: holds no {what}. Check the layer.")
-    if len({frozenset(layer.columns) for layer in layers}) > 1:
-        raise InputError(f"{path}: holds {len(layers)} different layers of {what}. Export the one you mean.")
-    return pd.concat(layers, ignore_index=True)
-
-
-def as_table(frame: pd.DataFrame, where: object, row_word: str = "feature") -> Table:
-    """Attributes as a Table, so that they pass the same checks as a CSV."""
-    geometry = frame.geometry.name if isinstance(frame, gpd.GeoDataFrame) else None
-    names = [name for name in frame.columns if name != geometry]
-    columns = [string_column(frame[name].astype("string").fillna("")) for name in names]
-    return Table(str(where), [str(name) for name in names], columns, np.arange(1, len(frame) + 1), row_word=row_word)
+def read_layers(
+    file: InputFile, kind: str, assumed_crs: str = crs.WORLD, names: Sequence[str] = ()
+) -> Iterator[gpd.GeoDataFrame]:
+    """The layers of one file, cut to the features whose geometry type contains `kind` (Line or Polygon)."""
+    readers = layers_of(file)
+    for name in chosen_names(list(readers), names, file):
+        if isinstance(frame := readers[name](), gpd.GeoDataFrame):
+            wanted = frame.geom_type.str.contains(kind, na=False)
+            if wanted.any():
+                yield on_world_datum(frame[wanted | frame.geometry.isna()], file, assumed=assumed_crs)

@@ -1,7 +1,7 @@
 """JIS X 0410 mesh codes as integer rows and columns.
 
 Rows count north from the equator and columns east from 100° E. `split` is the number of cells along the side of a
-1 km cell: 1 for 1 km (8 digits), 2 for 500 m (9 digits) and 4 for 250 m (10 digits).
+1 km cell: 1 for 1 km (8 digits), 2 for 500 m (9 digits), 4 for 250 m (10 digits) and 8 for 125 m (11).
 """
 
 from dataclasses import dataclass
@@ -12,23 +12,28 @@ from numpy.typing import ArrayLike
 SPLITS = {"1km": 1, "250m": 4}
 ROWS_PER_DEGREE = 120
 COLUMNS_PER_DEGREE = 80
+NO_CODE = (
+    "is not a possible mesh code in Japan. A code has 8 to 11 digits; its 5th and 6th are 0 to 7, and those from the "
+    "9th are 1 to 4."
+)
 _ON_EDGE = 1e-7  # of a cell: a coordinate typed on an edge belongs to the cell north or east of it
 
 
 def decode(codes: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Row, column and split of each code. The split is 0 where a code is impossible or outside Japan."""
     code = np.asarray(codes, dtype=np.int64)
-    extra = (code >= 10**8).astype(np.int8) + (code >= 10**9)
-    valid = (code >= 10**7) & (code < 10**10)
-    padded = np.where(extra == 0, code * 100 + 11, np.where(extra == 1, code * 10 + 1, code))
-    sheet, rest = (part.astype(np.int32) for part in np.divmod(np.where(valid, padded, 0), 10**6))
+    extra = (code >= 10**8).astype(np.int8) + (code >= 10**9) + (code >= 10**10)
+    valid = (code >= 10**7) & (code < 10**11)
+    padded = code * np.array([1000, 100, 10, 1])[extra] + np.array([111, 11, 1, 0])[extra]
+    sheet, rest = (part.astype(np.int32) for part in np.divmod(np.where(valid, padded, 0), 10**7))
     p, u = np.divmod(sheet, 100)
-    q, v, r, w, half, quarter = ((rest // 10**place % 10).astype(np.int8) for place in range(5, -1, -1))
+    q, v, r, w, *quarters = ((rest // 10**place % 10).astype(np.int8) for place in range(6, -1, -1))
     valid &= (p >= 30) & (p <= 68) & (u >= 22) & (u <= 54) & (q < 8) & (v < 8)
-    valid &= (half >= 1) & (half <= 4) & (quarter >= 1) & (quarter <= 4)
-    row = (p * 80 + q * 10 + r) * 4 + (half - 1) // 2 * 2 + (quarter - 1) // 2
-    col = (u * 80 + v * 10 + w) * 4 + (half - 1) % 2 * 2 + (quarter - 1) % 2
-    return row >> (2 - extra), col >> (2 - extra), np.where(valid, 1 << extra, 0).astype(np.int8)
+    row, col = p * 80 + q * 10 + r, u * 80 + v * 10 + w
+    for quarter in quarters:  # 1 to 4 are south-west, south-east, north-west and north-east
+        valid &= (quarter >= 1) & (quarter <= 4)
+        row, col = 2 * row + (quarter - 1) // 2, 2 * col + (quarter - 1) % 2
+    return row >> (3 - extra), col >> (3 - extra), np.where(valid, 1 << extra, 0).astype(np.int8)
 
 
 def encode(row: ArrayLike, col: ArrayLike, split: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Class rasters and polygons, sampled at the centres of the 250 m cells."""
 
+import io
 import warnings
 from collections.abc import Iterator
 
@@ -14,8 +15,8 @@ from rasterio.warp import transform_bounds
 from shapely import box
 
 from yure.errors import InputError
+from yure.files.crs import TOKYO, WORLD
 from yure.files.inputs import InputFile
-from yure.files.vectors import CRS
 from yure.grid import mesh
 from yure.grid.mesh import Window
 from yure.maps.cellmap import Box
@@ -24,7 +25,7 @@ _SPLIT, _BLOCK = 4, 640
 
 
 def assumed_crs(datum: str) -> str:
-    return "EPSG:4301" if datum == "tokyo" else CRS
+    return TOKYO if datum == "tokyo" else WORLD
 
 
 def _blocks(bounds: Box, where: object) -> Iterator[Window]:
@@ -77,21 +78,30 @@ def sample_polygons(
     return _joined(parts, where)
 
 
+def _address(file: InputFile) -> str | io.BytesIO:
+    """GDAL finds a raster's sidecar files, such as its .prj, only on disk or directly in a zip."""
+    path = file.path.absolute().as_posix()
+    if file.member is None:
+        return path
+    reachable = file.member.isascii() and path.lower().endswith(".zip") and ".zip/" not in file.member.lower()
+    return f"/vsizip/{path}/{file.member}" if reachable else io.BytesIO(file.read())
+
+
 def sample_raster(file: InputFile, datum: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Row, column and value of each cell whose centre has a value other than zero in the first band."""
     parts: list[tuple[np.ndarray, ...]] = []
     try:
         with (
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            rasterio.open(file.gdal_address) as raster,
+            rasterio.open(_address(file)) as raster,
         ):
             if raster.crs is None and not (122 <= raster.bounds.right <= 180 and 0 < raster.bounds.top < 90):
                 raise InputError(f"{file}: has no CRS, and is not in degrees over Japan. Assign its CRS.")
             if raster.count > 1:
                 raise InputError(f"{file}: has {raster.count} bands. A class raster has one, of class numbers.")
             crs = raster.crs or assumed_crs(datum)
-            to_raster = Transformer.from_crs(CRS, crs, always_xy=True)
-            west, south, east, north = transform_bounds(crs, CRS, *raster.bounds)
+            to_raster = Transformer.from_crs(WORLD, crs, always_xy=True)
+            west, south, east, north = transform_bounds(crs, WORLD, *raster.bounds)
             for block in _blocks((west, min(south, north), east, max(south, north)), file):
                 x, y = ~raster.transform * to_raster.transform(*np.meshgrid(*block.axes))
                 down, across = np.nonzero((x >= 0) & (x < raster.width) & (y >= 0) & (y < raster.height))

@@ -1,14 +1,15 @@
 """Reading landform meshes: tables of mesh codes, and GIS layers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pyarrow.compute as pc
 
-from yure.errors import InputError
-from yure.files import tables
+from yure.errors import InputError, tell
+from yure.files import headings, position_columns, table_files
+from yure.files.choices import Choices
 from yure.files.inputs import InputFile, expand
 from yure.files.tables import Table
 from yure.files.text import name_key
@@ -42,10 +43,14 @@ class MeshOptions:
     numbering: str | None = None
     class_field: str | None = None
     datum: str = "world"
+    choices: Choices = field(default_factory=Choices)
 
     @property
     def class_names(self) -> tuple[str, ...]:
         return (name_key(self.class_field),) if self.class_field else _CLASS
+
+    def is_header(self, keys: set[str]) -> bool:
+        return headings.has_any(keys, self.class_names) and position_columns.names_mesh(keys, self.choices)
 
 
 @dataclass
@@ -78,9 +83,15 @@ def _landforms(table: Table, options: MeshOptions) -> tuple[np.ndarray, np.ndarr
         for number, label in enumerate(labels.to_pylist())
     ]
     landform = np.array(codes, np.uint8)[which]
+    described = f"{table.where}: classes from {table.names[at]}"
     if (at := table.find(_AVS30)) is None:
+        unused = [name for name in table.names if any(alias in name_key(name) for alias in _AVS30)]
+        if unused:
+            raise InputError(f"{table.where}: {unused[0]} may or may not be AVS30. Name it avs30, or remove it.")
+        tell(described)
         return landform, np.full(len(table), np.nan, np.float32)
-    avs30 = table.numbers(at, optional=True).astype(np.float32)
+    tell(f"{described}, AVS30 from {table.names[at]}")
+    avs30 = table.numbers(at, optional=True, units=headings.SPEED).astype(np.float32)
     avs30[(avs30 <= 0) | (landform == classes.WATER)] = np.nan
     low, high = _AVS30_RANGE
     table.refuse((avs30 < low) | (avs30 > high), at, f"is not an AVS30 in m/s ({low} to {high}). Check the unit.")
@@ -88,7 +99,16 @@ def _landforms(table: Table, options: MeshOptions) -> tuple[np.ndarray, np.ndarr
 
 
 def _from_codes(table: Table, options: MeshOptions) -> _Part:
-    row, col, split = table.mesh_cells(table.require(tables.MESH))
+    columns = position_columns.mesh_columns(table, options.choices)
+    finest_first = sorted(
+        columns, key=lambda column: (column[1].axis == "code", -len(table.columns[column[0]][0].as_py()))
+    )
+    at, heading = finest_first[0]
+    if heading.datum not in (None, options.datum):
+        raise InputError(
+            f"{table.where}: {table.names[at]} is on the {heading.datum} datum. Give --datum {heading.datum}."
+        )
+    row, col, split = table.mesh_cells(at)
     landform, avs30 = _landforms(table, options)
     finest = int(split.max())
     row, col, parent = mesh.refine(row, col, split, finest)
@@ -103,19 +123,19 @@ def _from_codes(table: Table, options: MeshOptions) -> _Part:
 
 
 def _from_vector(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
-    from yure.files import vectors
+    from yure.files import frames, vectors
     from yure.ground import gis
 
     if file.suffix == ".shp":
-        table = vectors.as_table(vectors.read_attributes(file)[0], file)
+        table = frames.as_table(vectors.layers_of(file, geometry=False)[file.stem](), file)
         if table.find(["code"]) is not None and table.find(["jcode"]) is not None:  # as J-SHIS issues it
             yield _from_codes(table, options)
             return
-    layers = vectors.read_layers(file, "Polygon", gis.assumed_crs(options.datum))
+    layers = list(vectors.read_layers(file, "Polygon", gis.assumed_crs(options.datum), options.choices.layers))
     if not layers:
         raise InputError(f"{file}: holds no polygons. A class layer is made of polygons.")
     for layer in layers:
-        landform, avs30 = _landforms(vectors.as_table(layer, file), options)
+        landform, avs30 = _landforms(frames.as_table(layer, file), options)
         row, col, feature = gis.sample_polygons(layer, landform, file)
         yield _Part(RawMesh(row, col, 4, landform[feature], avs30[feature]), f"{file}, feature", feature + 1)
 
@@ -135,12 +155,9 @@ def _parts(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
     elif file.suffix in (*_VECTORS, ".json", ".parquet"):
         yield from _from_vector(file, options)
     else:
-        table = tables.read_table(
-            file,
-            lambda keys: tables.has_any(keys, tables.MESH, options.class_names),
-            "a column of mesh codes (mesh) and one of classes (class, or the one named by --class-field)",
-        )
-        yield _from_codes(table, options)
+        expected = "a column of mesh codes and one of classes. Name them with --mesh-field and --class-field."
+        for table in table_files.read_tables(file, options.is_header, expected, options.choices.layers):
+            yield _from_codes(table, options)
 
 
 def _without_duplicates(parts: list[_Part]) -> RawMesh:

@@ -103,7 +103,7 @@ class Rivers:
 
 def read_rivers(paths: list[Path], river_classes: Iterable[str]) -> Rivers:
     """Line layers in any CRS. Those with W05's section type are filtered by river class."""
-    from yure.files import vectors
+    from yure.files import frames, vectors
 
     names = [plain(str(name)) for name in river_classes]
     if not names or not set(names) <= set(RIVER_CLASSES):
@@ -118,13 +118,11 @@ def read_rivers(paths: list[Path], river_classes: Iterable[str]) -> Rivers:
                 layer = layer[layer.geometry.notna()]
                 counts = None
                 if fields := [name for name in layer.columns if name_key(name) in _CLASS_FIELDS]:
-                    section = np.nan_to_num(vectors.as_table(layer[fields[:1]], file).numbers(0, optional=True))
+                    section = np.nan_to_num(frames.as_table(layer[fields[:1]], file).numbers(0, optional=True))
                     counts = np.isin(section, wanted)
                     unknown += int(((section == 0) & ~counts).sum())
                 else:
-                    rivers.notes.append(
-                        f"{Path(file.member or file.path).name} has no river class, so every line counts"
-                    )
+                    rivers.notes.append(f"{file.name} has no river class, so every line counts")
                 rivers.add(np.asarray(layer.geometry), counts)
         if rivers.lines == before:
             raise InputError(f"{path}: holds no lines in Japan. Rivers must be a line layer with the right CRS.")

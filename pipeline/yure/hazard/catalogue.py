@@ -6,15 +6,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from yure.errors import InputError
-from yure.files import tables
-from yure.files.inputs import one_file
+from yure.errors import InputError, tell
+from yure.files import dates, headings, places, position_columns, repeats
+from yure.files.choices import Choices
+from yure.files.tables import Table, matches
 from yure.files.text import name_key
 from yure.hazard.seismicity import Points
 from yure.shaking.prediction import likely_type
 
-_MAGNITUDE, _DEPTH = ("mw", "mj", "mag", "magnitude", "m", "マグニチュード"), ("depth", "dep", "深さ")
-_JMA_HEADER = {"date", "time", "long", "lat", "mag", "depth"}
+_SCALES = {"Mw": ("mw", "モーメントマグニチュード"), "Mj": ("mj", "mjma", "気象庁マグニチュード")}
+_MAGNITUDE, _DEPTH = (
+    ("mag", "magnitude", "m", "マグニチュード", "規模"),
+    ("depth", "dep", "深さ", "震源の深さ", "震源深さ", "深度"),
+)
+_JMA_HEADERS = ({"date", "time", "long", "lat", "mag", "depth"}, {"地震の発生日", "震央地名", "最大震度"})
 
 
 @dataclass
@@ -25,18 +30,18 @@ class Catalogue:
     end: float
 
 
-def _years(table: tables.Table) -> np.ndarray:
-    at = table.require(["date", "time", "datetime", "origintime", "year", "日付"])
-    text = pd.Series(table.text(at).to_pylist())
-    parts = text.str.extract(r"^(\d{4})(?:[-/.年](\d{1,2})[-/.月](\d{1,2}))?(?:[T 日].*)?$").astype(float)
-    # Day and month may come in either order before a year, so only the year is taken from those.
-    year = parts[0].fillna(text.str.extract(r"^\d{1,2}[-/.]\d{1,2}[-/.](\d{4})\b")[0].astype(float))
-    table.refuse(year.isna().to_numpy(), at, "is not a date with a four-digit year. Write it as 2007-07-16.")
-    return (year + ((parts[1] - 1) / 12 + (parts[2] - 0.5) / 372).fillna(0.999)).to_numpy()
+def _magnitude_column(table: Table, stated: str | None) -> tuple[int, str | None]:
+    """The column, and its scale if its name gives one."""
+    for scale in sorted(_SCALES, key=lambda scale: scale != stated):
+        if (at := table.find(_SCALES[scale])) is not None:
+            return at, scale
+    at = table.find(_MAGNITUDE)
+    if at is None or (name_key(table.names[at]) == "m" and table.find(["d"]) is not None):  # as in Y, M and D
+        raise InputError(f"{table.where}: has no column mj, mw or mag. The columns are: {table.column_list}.")
+    return at, None
 
 
-def _scale(table: tables.Table, at: int, stated: str | None, notes: list[str]) -> str:
-    own = {"mw": "Mw", "mj": "Mj"}.get(name_key(table.names[at]))
+def _scale(table: Table, own: str | None, stated: str | None, notes: list[str]) -> str:
     if (column := table.find(["magtype"])) is not None:
         kinds = pd.Series(table.text(column).to_pylist()).str.lower()
         own = "Mj" if kinds.str.startswith("mj").all() else "Mw"
@@ -49,7 +54,7 @@ def _scale(table: tables.Table, at: int, stated: str | None, notes: list[str]) -
             )
     if stated and own and stated != own:
         raise InputError(f"{table.where}: its magnitudes are {own}, and the model says {stated}. Remove `scale`.")
-    if not (stated or own) and set(map(name_key, table.names)) >= _JMA_HEADER:
+    if not (stated or own) and any(set(map(name_key, table.names)) >= names for names in _JMA_HEADERS):
         notes.append(f"{Path(table.where).name} has the layout of the JMA catalogue, so its magnitudes are taken as Mj")
         return "Mj"
     if not (scale := stated or own):
@@ -59,24 +64,70 @@ def _scale(table: tables.Table, at: int, stated: str | None, notes: list[str]) -
     return scale
 
 
-def read_catalogue(
-    path: Path, scale: str | None, years: tuple[int, int] | None, depths: tuple[float, float], notes: list[str]
-) -> Catalogue:
-    """`years` are the first and the last, both whole. By default the catalogue runs to its last earthquake."""
-    expected = "date or time, lon, lat, depth and mag"
-    table = tables.read_table(
-        one_file(path), lambda keys: tables.has_any(keys, tables.LON, tables.LAT, _MAGNITUDE), expected
-    )
+def _depths(table: Table, at: int) -> np.ndarray:
+    very_shallow = matches(table.text(at), "浅い")  # JMA's ごく浅い
+    depth = np.zeros(len(table))
+    depth[~very_shallow] = table.keep(~very_shallow).numbers(at, optional=True, units=headings.KILOMETRES)
+    table.refuse(abs(depth) > 800, at, "is impossible in km. If it is in metres, name the column depth (m).")
+    return np.maximum(-depth if np.nansum(depth) < 0 else depth, 0)  # the JMA catalogue stores depth as negative
+
+
+def _events(found: places.Places, stated: str | None, notes: list[str]) -> tuple[pd.DataFrame, str]:
+    """The earthquakes of one table, with NaN for what a row lacks; and their scale."""
+    table, name = found.table, Path(found.where).name
+    keep = np.ones(len(table), dtype=bool)
     if table.find(["magtype"]) is not None and (at := table.find(["type"])) is not None:
-        table = table.keep(np.isin(table.text(at).to_pylist(), ["earthquake", ""]))
-    at, (lon, lat), depth = table.require(_MAGNITUDE), table.positions(), table.numbers(table.require(_DEPTH))
-    table.refuse(abs(depth) > 800, table.require(_DEPTH), "is impossible in km. Is it in metres?")
+        keep = np.isin(table.text(at).to_pylist(), ["earthquake", ""])
+        if not keep.all():
+            notes.append(f"{(~keep).sum():,} rows of {name} are not earthquakes, and are left out")
+    table = table.keep(keep)
+    (at, own), depth_at = _magnitude_column(table, stated), table.require(_DEPTH)
     magnitude = table.numbers(at, optional=True)
     table.refuse(magnitude > 10, at, "is not a magnitude.")
-    if not len(table):
-        raise InputError(f"{path}: holds no earthquakes.")
-    depth = np.maximum(-depth if depth.sum() < 0 else depth, 0)  # the JMA catalogue stores depth as negative
-    events = pd.DataFrame({"year": _years(table), "lon": lon, "lat": lat, "depth": depth, "magnitude": magnitude})
+    scale, (year, date_columns) = _scale(table, own, stated, notes), dates.years(table)
+    if own and (other := table.find(_SCALES["Mj" if own == "Mw" else "Mw"])) is not None:
+        spare = table.numbers(other, optional=True)
+        if (filled := np.isnan(magnitude) & ~np.isnan(spare)).any():
+            magnitude = np.where(filled, spare, magnitude)
+            notes.append(
+                f"{filled.sum():,} rows of {name} have no {own}, and their {table.names[other]} is taken as it"
+            )
+    described = f"date from {date_columns}, depth from {table.names[depth_at]}, magnitude from {table.names[at]}"
+    tell(f"{found.where}: {found.positions.described}; {described}")
+    where = {"lon": found.positions.lon[keep], "lat": found.positions.lat[keep], "depth": _depths(table, depth_at)}
+    events = pd.DataFrame({"year": year, **where, "magnitude": magnitude})
+    for what, column in (("date", "year"), ("usable position", "lon"), ("depth", "depth"), ("magnitude", "magnitude")):
+        if (lacking := events[column].isna().to_numpy()).any():
+            notes.append(
+                f"{lacking.sum():,} rows of {name} have no {what} ({table.rows_named(lacking)}), and are left out"
+            )
+    clock = table.find(["time", "時刻", "発生時刻", "地震の発生時刻", "datetime", "origintime"])
+    return events.assign(clock="" if clock is None else table.text(clock).to_pylist()), scale
+
+
+def read_catalogue(
+    path: Path,
+    choices: Choices,
+    scale: str | None,
+    years: tuple[int, int] | None,
+    depths: tuple[float, float],
+    notes: list[str],
+) -> Catalogue:
+    """`years` are the first and the last, both whole. By default the catalogue runs to its last earthquake."""
+    wanted = places.Wanted("earthquakes", choices, more_words=position_columns.HYPOCENTRE_WORDS)
+    found = repeats.without_copies(places.read_places(path, wanted), choices)
+    repeats.refuse_different_kinds(found, choices, "tables")
+    repeats.refuse_overlaps(found, choices, "earthquakes")
+    parts, scales = zip(*(_events(each, scale, notes) for each in found), strict=True)
+    if len(set(scales)) > 1:
+        raise InputError(f"{path}: mixes Mj with Mw. Convert them to one scale.")
+    events = pd.concat(parts, ignore_index=True)
+    if (repeated := events.duplicated() & events.notna().all(axis=1)).any():
+        notes.append(f"{repeated.sum():,} rows of {path.name} repeat an earthquake, and count once")
+    events = events[~repeated].drop(columns="clock")
+    if events.dropna().empty:
+        raise InputError(f"{path}: holds no earthquake with a date, a position, a depth and a magnitude.")
+    lon, lat = events["lon"], events["lat"]
     first, last = np.floor(events["year"].min()), events["year"].max()
     start, end = (years[0], years[1] + 1) if years else (first, last)
     if start < first - 1 or end > last + 2:
@@ -92,7 +143,7 @@ def read_catalogue(
     notes.append(
         "a catalogue gives no earthquake types, so they are taken from depth and size, and aftershocks are kept"
     )
-    return Catalogue(events, _scale(table, at, scale, notes), float(start), float(end))
+    return Catalogue(events, scales[0], float(start), float(end))
 
 
 def repeating(catalogue: Catalogue, least: float) -> list[Points]:

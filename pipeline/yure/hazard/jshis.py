@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from yure.errors import InputError
-from yure.files import tables
+from yure.files import table_files, tables
 from yure.files.inputs import expand
 from yure.files.text import read_text
 from yure.hazard.seismicity import Fault, Points, Seismicity, gutenberg_richter
@@ -27,7 +27,7 @@ _WHY_NOT = (
 
 
 def _table(text: str, where: str, *names: str) -> tables.Table:
-    return tables.parse_table(text, where, lambda keys: set(names) <= keys, ", ".join(names).upper())
+    return table_files.parse_table(text, where, lambda keys: set(names) <= keys, f"{', '.join(names).upper()}.")
 
 
 def _background(table: tables.Table, kind: str, agree: bool, least: float, greatest: float) -> list[Points]:
@@ -83,9 +83,7 @@ def add_model(
     greatest: Mapping[str, float],
 ) -> None:
     """Files are told apart by their names as issued. Whatever is not used goes into `into.left_out`."""
-    files = {
-        Path(file.member or file.path).name: read_text(file) for file in expand(path, (".csv",), "J-SHIS source file")
-    }
+    files = {file.name: read_text(file) for file in expand(path, (".csv",), "J-SHIS source file")}
     activity: dict[str, tuple[bool, float]] = {}
     shapes: dict[str, tuple[str, list[Source]]] = {}  # by the code that has the probability: part, and ruptures
     agreeing, before = _same_scales(files), len(into.faults) + len(into.points)

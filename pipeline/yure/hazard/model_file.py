@@ -8,6 +8,7 @@ import numpy as np
 
 from yure import limits
 from yure.errors import InputError
+from yure.files.choices import Choices
 from yure.files.documents import Strict, parse_toml
 from yure.files.inputs import PathLike, one_file
 from yure.files.text import read_text
@@ -71,6 +72,10 @@ class _Catalogue(Strict, kw_only=True):
     scale: _Scale | None = None
     years: tuple[int, int] | None = None
     depths: tuple[_Depth, _Depth] = (0.0, 100.0)
+    lon_field: str | None = None
+    lat_field: str | None = None
+    crs: str | None = None
+    layer: str | list[str] | None = None
 
 
 class _Gridded(_Catalogue):
@@ -173,7 +178,10 @@ def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
         )
         found.paths.append(folder / national.folder)
     for entry in (*content.catalogue, *content.gridded):
-        events = catalogue.read_catalogue(folder / entry.file, entry.scale, entry.years, entry.depths, found.notes)
+        choices = Choices(entry.lon_field, entry.lat_field, None, entry.crs, entry.layer, "keys")
+        events = catalogue.read_catalogue(
+            folder / entry.file, choices, entry.scale, entry.years, entry.depths, found.notes
+        )
         found.paths.append(folder / entry.file)
         if isinstance(entry, _Gridded):
             cells = gridded.estimate(events, entry.completeness, entry.cell, entry.max_magnitude)

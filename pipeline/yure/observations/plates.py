@@ -7,13 +7,13 @@ import numpy as np
 
 from yure import limits
 from yure.errors import InputError
-from yure.files import rows, tables
+from yure.files import headings, positions, rows, table_files
 from yure.files.inputs import InputFile, expand
 from yure.files.text import plain, read_text
 from yure.grid import geodesy
 
 _DEPTH = ("depth", "z", "dep", "depthkm", "深さ")
-_EXPECTED = "lon, lat and depth"
+_EXPECTED = "lon, lat and depth."
 
 
 def _from_grid(file: InputFile) -> np.ndarray:
@@ -34,16 +34,17 @@ def _from_grid(file: InputFile) -> np.ndarray:
 
 def _from_table(file: InputFile) -> np.ndarray:
     def is_header(keys: set[str]) -> bool:
-        return tables.has_any(keys, tables.LON, tables.LAT, _DEPTH)
+        return positions.is_header(keys) and headings.has_any(keys, _DEPTH)
 
     text = "" if file.suffix == ".xlsx" else read_text(file, limits.FILE_BYTES)
     if re.match(r"[\d.]+[,;\s]+-?[\d.]+[,;\s]", plain(text[:80])):  # Slab2's .xyz has no header
         text = re.sub(r"[ \t]+", "\t", text) if "," not in text[:80] else text
         header = rows.sniff_delimiter(rows.head_lines(text)).join(["lon", "lat", "depth"])
-        table = tables.parse_table(f"{header}\n{text}", str(file), is_header, _EXPECTED)
+        table = table_files.parse_table(f"{header}\n{text}", str(file), is_header, _EXPECTED)
     else:
-        table = tables.read_table(file, is_header, _EXPECTED, text)
-    return np.column_stack([*table.positions(), table.numbers(table.require(_DEPTH), optional=True)])
+        table = table_files.read_table(file, is_header, _EXPECTED, text)
+    depth = table.numbers(table.require(_DEPTH), optional=True, units=headings.KILOMETRES)
+    return np.column_stack([*positions.every_position(table), depth])
 
 
 def _points(file: InputFile, spacing: float) -> np.ndarray:

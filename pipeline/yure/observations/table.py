@@ -16,14 +16,14 @@ import pandas as pd
 from yure import jma
 from yure.errors import InputError
 from yure.files.tables import Table
-from yure.files.text import name_key
+from yure.files.text import name_key, plain
 from yure.models import components
 from yure.models.base import Measure
 from yure.models.periods import label
 
 COMPONENT = "geometric mean"
 VERTICAL = "pga_vertical"
-INTENSITY = ("intensity", "jmaintensity", "jma", "shindo", "計測震度", "震度", "震度階級")
+INTENSITY = ("計測震度", "intensity", "jmaintensity", "jma", "shindo", "震度", "震度階級")
 _G = 980.665
 _ACCELERATIONS = {
     "": 1,
@@ -32,6 +32,8 @@ _ACCELERATIONS = {
     "cm/s^2": 1,
     "cm/s/s": 1,
     "cms2": 1,
+    "cm/sec2": 1,
+    "ガル": 1,
     "g": _G,
     "%g": _G / 100,
     "pctg": _G / 100,
@@ -39,18 +41,34 @@ _ACCELERATIONS = {
     "m/s^2": 100,
     "m/s/s": 100,
 }
-_VELOCITIES = {"": 1, "cm/s": 1, "cms": 1, "kine": 1, "m/s": 100, "mm/s": 0.1}
+_VELOCITIES = {"": 1, "cm/s": 1, "cms": 1, "cm/sec": 1, "kine": 1, "カイン": 1, "m/s": 100, "mm/s": 0.1}
 _COLUMN = re.compile(
-    r"(pga|pgv|最大加速度|最大速度|p?sa\(?(\d*[.,]?\d+)s?\)?)(?:[(\[](.*)[)\]]|(value|g|gal|%g|pctg|cms2?|cm/s2?|m/s2?))?"
+    r"(pga|pgv|最大加速度|最大速度|p?sa\(?(\d*[.,]?\d+)s?\)?)(?:[(\[](.*)[)\]]|(value|vertical|g|gal|%g|pctg|cms2?|cm/s2?|m/s2?))?"
 )
+
+
+def _period_key(name: str) -> str:
+    """The name key, in which sa_0_3 and sa0p3 are sa0.3."""
+    return name_key(re.sub(r"(?<=\d)[_pP-](?=\d)", ".", plain(name)))
+
+
+def refuse_unclear_period(name: str, where: object) -> None:
+    """Whether sa03, sa10 and sa100 have lost a decimal point cannot be told. ShakeMap's psa03 and psa10 have."""
+    found = re.fullmatch(r"p?sa(\d{2,})(?:[(\[].*)?", _period_key(name))
+    if found and not re.match(r"psa(03|06|10|30)(?!\d)", found[0]):
+        raise InputError(f"{where}: the period of {name} is unclear. Name it in seconds, as sa(0.3) or sa(10).")
+
+
+def is_unit(measure: Measure, unit: str) -> bool:
+    return name_key(unit) in (_VELOCITIES if measure == "pgv" else _ACCELERATIONS)
 
 
 @lru_cache(1024)
 def parse_measure(name: str) -> tuple[Measure, str] | None:
-    """The measure of a column's name, and what follows it: a unit, or OpenQuake's "value"."""
+    """The measure of a column's name, and what follows it: a unit, "vertical", or OpenQuake's "value"."""
     if name_key(name) in INTENSITY:
         return "intensity", ""
-    if not (found := _COLUMN.fullmatch(name_key(name))):
+    if not (found := _COLUMN.fullmatch(_period_key(name))):
         return None
     unit = found[3] or found[4] or ""
     if found[2] is None:

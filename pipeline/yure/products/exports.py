@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 from yure import jma
-from yure.files.vectors import CRS
+from yure.files.crs import WORLD
 from yure.grid import geodesy, mesh
 from yure.maps.cellmap import SYNTHETIC, CellMap
 from yure.products.cell_table import columns_at
@@ -30,7 +30,7 @@ def mesh_polygons(cellmap: CellMap) -> gpd.GeoDataFrame:
     frame, split = mesh_table(cellmap), cellmap.cells.split
     row, col = mesh.locate(frame["lon"], frame["lat"], split)
     squares = shapely.box(*mesh.centres(row - 0.5, col - 0.5, split), *mesh.centres(row + 0.5, col + 0.5, split))
-    return gpd.GeoDataFrame(frame, geometry=squares, crs=CRS)
+    return gpd.GeoDataFrame(frame, geometry=squares, crs=WORLD)
 
 
 def contours(cellmap: CellMap) -> gpd.GeoDataFrame:
@@ -50,5 +50,7 @@ def contours(cellmap: CellMap) -> gpd.GeoDataFrame:
         (jma.CLASSES[n], edges[n], edges[n + 1], round(area[n], 3), shapely.MultiPolygon(parts[n]))
         for n in sorted(parts)
     ]
-    frame = gpd.GeoDataFrame(rows, columns=["jma_class", "intensity_from", "intensity_to", "km2", "geometry"], crs=CRS)
+    frame = gpd.GeoDataFrame(
+        rows, columns=["jma_class", "intensity_from", "intensity_to", "km2", "geometry"], crs=WORLD
+    )
     return frame.assign(ground=SYNTHETIC) if cellmap.synthetic else frame

@@ -1,37 +1,29 @@
 """People or buildings by polygon and JMA class, with nothing lost on the way."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from yure import jma
 from yure.errors import InputError, warn
-from yure.files import tables
+from yure.files import crs, positions
+from yure.files.choices import NO_CHOICES
+from yure.files.places import Places
+from yure.files.positions import Codes
 from yure.files.text import name_key
 from yure.grid import mesh
+from yure.grid.mesh import Window
 from yure.maps.cellmap import CellMap, Cells
 from yure.maps.lookup import nearest_cells
-from yure.products.overlap import overlaps
-from yure.products.places import Places
+from yure.products.amounts import amounts
+from yure.products.overlap import covered_cells, overlaps
 from yure.products.zones import CLASS_NAMES, by_class
 
-_COUNTS = (
-    "population",
-    "people",
-    "pop",
-    "buildings",
-    "count",
-    "number",
-    "exposure",
-    "人口",
-    "人口総数",
-    "棟数",
-    "建物数",
-)
 _NO_VALUE = len(CLASS_NAMES)
 _OVERLAP = 1.02  # polygons that cover more of a cell than this between them really overlap
+_SMALL = 0.1  # of a cell's side: a smaller piece, such as a building, takes the class at its middle
 
 
 @dataclass
@@ -41,96 +33,184 @@ class Exposure:
     totals: dict[str, float]  # these add up to the input's total
 
 
-def _amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
-    table = places.as_table()
-    at = table.require([field]) if field else table.find(_COUNTS)
-    if at is None and (years := sorted(name for name in table.names if re.fullmatch(r"ptn\d{4}", name_key(name)))):
-        at = table.require(years[:1])  # MLIT's projections start from a census year
-        warn(
-            *[f"{years[0]} is counted, the first year of the table; --exposure-field chooses another"]
-            * (len(years) > 1)
-        )
-    if at is None and places.codes:
-        others = [column for column in range(len(table.names)) if column != table.find(tables.MESH)]
-        if len(others) > 1:
-            raise InputError(
-                f"{table.where}: say which column to count with --exposure-field "
-                f"({', '.join(table.names[c] for c in others)})."
-            )
-        at = others[0] if others else None
-    if at is None:
-        return "rows, each counted as one", np.ones(len(places.lon))
-    values = table.numbers(at, optional=True)
-    table.refuse(values < 0, at, "is negative, and cannot be counted.")
-    warn(
-        *[f"{np.isnan(values).sum():,} rows of {table.where} have no {table.names[at]}, and count as zero"]
-        * bool(np.isnan(values).any())
-    )
-    return table.names[at], np.nan_to_num(values)
+@dataclass
+class _Shares:
+    """Each entry gives one polygon a `share` of one `item`, in one JMA class. `amount` is that of each item."""
+
+    amount: np.ndarray
+    polygon: np.ndarray
+    item: np.ndarray
+    share: np.ndarray
+    classes: np.ndarray
 
 
-def _classes(cells: Cells, lon: np.ndarray, lat: np.ndarray, snap_km: float) -> np.ndarray:
-    at, _ = nearest_cells(cells, lon, lat, snap_km)
-    return np.where(at >= 0, jma.class_index(cells.values["intensity"][at]), _NO_VALUE)
+@dataclass
+class _Zones:
+    """The polygons to sum by, on a map."""
+
+    cells: Cells
+    geometries: np.ndarray
+    snap_km: float
+
+    def classes(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        at, _ = nearest_cells(self.cells, lon, lat, self.snap_km)
+        return np.where(at >= 0, jma.class_index(self.cells.values["intensity"][at]), _NO_VALUE)
+
+    def _on_cells(self, codes: Codes, amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+        """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
+        (row, col, split), cells = codes, self.cells
+        finest = max(cells.split, int(split.max()))
+        row, col, parent = mesh.refine(row, col, split, finest)
+        land = mesh.find(cells.keys, mesh.key(row // (finest // cells.split), col // (finest // cells.split))) >= 0
+        weight = np.where(np.bincount(parent, land)[parent] > 0, land, 1)
+        keys, which = np.unique(mesh.key(row, col), return_inverse=True)
+        return keys, np.bincount(which, amount[parent] * weight / np.bincount(parent, weight)[parent]), finest
+
+    def of_codes(self, codes: Codes, amount: np.ndarray) -> _Shares:
+        """By area. On the coast the rest of a cell is sea, so the polygons there share all of it."""
+        keys, amount, split = self._on_cells(codes, amount)
+        polygon, item, share = overlaps(self.geometries, keys, split)
+        covered = np.bincount(item, share, len(keys))
+        row, col = (axis // (split // self.cells.split) for axis in mesh.unkey(keys))
+        around = np.array([mesh.key(row + i, col + j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
+        coastal = (mesh.find(self.cells.keys, around) < 0).any(axis=0)
+        whole = (coastal | (covered > 1)) & (covered <= _OVERLAP)
+        share = np.where(whole[item], share / covered[item], share)
+        return _Shares(amount, polygon, item, share, self.classes(*mesh.centres(*mesh.unkey(keys), split))[item])
+
+    def of_points(self, lon: np.ndarray, lat: np.ndarray, amount: np.ndarray) -> _Shares:
+        """A point on a shared border goes to the first polygon only."""
+        polygon, item = shapely.STRtree(shapely.points(lon, lat)).query(self.geometries, predicate="intersects")
+        _, first = np.unique(item, return_index=True)
+        again = np.setdiff1d(np.arange(len(item)), first)
+        inside = shapely.contains_xy(self.geometries[polygon[again]], lon[item[again]], lat[item[again]])
+        keep = np.r_[first, again[inside]]
+        return _Shares(amount, polygon[keep], item[keep], np.ones(len(keep)), self.classes(lon, lat)[item[keep]])
+
+    def _by_cell(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each piece cut along the map's cells: the piece, the share of its area, and the class there."""
+        split = self.cells.split
+        everywhere = Window.around(*mesh.locate([100, 180], [0, 60], split), split)
+        west, south, east, north = shapely.bounds(pieces).T
+        across, up = everywhere.cell_size
+        one_cell = np.equal(mesh.locate(west, south, split), mesh.locate(east, north, split)).all(axis=0)
+        whole = one_cell | ((east - west < _SMALL * across) & (north - south < _SMALL * up))
+        found = [(np.flatnonzero(whole), np.ones(whole.sum()), (west + east)[whole] / 2, (south + north)[whole] / 2)]
+        for piece in np.flatnonzero(~whole):
+            cut = list(covered_cells(pieces[piece], everywhere))
+            keys, areas = (np.concatenate(each) for each in zip(*cut, strict=True)) if cut else (np.empty(0), None)
+            if areas is None or not len(keys):
+                found.append((np.array([piece]), np.ones(1), west[[piece]], south[[piece]]))
+            else:
+                found.append((np.full(len(keys), piece), areas / areas.sum(), *mesh.centres(*mesh.unkey(keys), split)))
+        owner, share, lon, lat = (np.concatenate(each) for each in zip(*found, strict=True))
+        return owner, share, self.classes(lon, lat)
+
+    def of_polygons(self, shapes: np.ndarray, amount: np.ndarray) -> _Shares:
+        """By area, as if each amount were spread evenly over its polygon."""
+        zones = shapely.make_valid(self.geometries, method="structure", keep_collapsed=False)
+        shapely.prepare(zones)
+        polygon, item = shapely.STRtree(shapes).query(zones, predicate="intersects")
+        pieces, cut = shapes[item], ~shapely.contains_properly(zones[polygon], shapes[item])
+        pieces[cut] = shapely.intersection(zones[polygon[cut]], pieces[cut])
+        part = shapely.area(pieces) / shapely.area(shapes)[item]
+        polygon, item, pieces, part = (each[part > 0] for each in (polygon, item, pieces, part))
+        piece, share, classes = self._by_cell(pieces)
+        return _Shares(amount, polygon[piece], item[piece], part[piece] * share, classes)
 
 
-def _on_cells(cells: Cells, codes: tuple[np.ndarray, ...], amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-    """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
+def _cell_polygons(codes: Codes) -> np.ndarray:
     row, col, split = codes
-    finest = max(cells.split, int(split.max()))
-    row, col, parent = mesh.refine(row, col, split, finest)
-    land = mesh.find(cells.keys, mesh.key(row // (finest // cells.split), col // (finest // cells.split))) >= 0
-    weight = np.where(np.bincount(parent, land)[parent] > 0, land, 1)
-    keys, which = np.unique(mesh.key(row, col), return_inverse=True)
-    return keys, np.bincount(which, amount[parent] * weight / np.bincount(parent, weight)[parent]), finest
+    return shapely.box(*mesh.centres(row - 0.5, col - 0.5, split), *mesh.centres(row + 0.5, col + 0.5, split))
 
 
-def _cell_shares(cells: Cells, keys: np.ndarray, split: int, geometries: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Each polygon's share of each cell's amount. On the coast the rest is sea, so the polygons share it all."""
-    polygon, item, share = overlaps(geometries, keys, split)
-    covered = np.bincount(item, share, len(keys))
-    row, col = (axis // (split // cells.split) for axis in mesh.unkey(keys))
-    around = np.array([mesh.key(row + i, col + j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
-    coastal = (mesh.find(cells.keys, around) < 0).any(axis=0)
-    whole = (coastal | (covered > 1)) & (covered <= _OVERLAP)
-    return polygon, item, np.where(whole[item], share / covered[item], share)
+def _with_own_codes(places: Places) -> Places:
+    """A layer of mesh cells is read by its codes, so that it gives the same as their table."""
+    if places.shapes is None or (shapely.get_dimensions(places.shapes) != 2).any():
+        return places
+    try:
+        found = positions.by_mesh_code(places.table, NO_CHOICES)
+    except InputError:
+        return places
+    for each in found:
+        coded = each.codes if each.known.all() and not each.tokyo_codes else None
+        if coded and np.allclose(shapely.bounds(places.shapes), shapely.bounds(_cell_polygons(coded)), 0, 2e-5):
+            return replace(places, positions=each)
+    return places
 
 
-def _point_shares(lon: np.ndarray, lat: np.ndarray, geometries: np.ndarray) -> tuple[np.ndarray, ...]:
-    """A point on a shared border goes to the first polygon only."""
-    points = shapely.points(lon, lat)
-    polygon, item = shapely.STRtree(points).query(geometries, predicate="intersects")
-    _, first = np.unique(item, return_index=True)
-    again = np.setdiff1d(np.arange(len(item)), first)
-    keep = np.r_[first, again[shapely.contains_xy(geometries[polygon[again]], lon[item[again]], lat[item[again]])]]
-    return polygon[keep], item[keep], np.ones(len(keep))
+def _refuse_nested(codes: Codes) -> None:
+    row, col, split = codes
+    for coarse in np.unique(split)[:-1]:
+        finer, own = split > coarse, split == coarse
+        side = split[finer] // coarse
+        inside = np.isin(mesh.key(row[own], col[own]), mesh.key(row[finer] // side, col[finer] // side))
+        if inside.any():
+            code = mesh.encode(row[own][inside][0], col[own][inside][0], int(coarse))
+            raise InputError(
+                f"the exposure has mesh {code} and also parts of it, which would count twice. Keep one size."
+            )
+
+
+def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator[_Shares]:
+    """A row goes by its mesh code, its polygon or its point, in that order."""
+    coded = []
+    for places, amount in counted:
+        at, shapes = places.positions, np.full(len(amount), None) if places.shapes is None else places.shapes.copy()
+        left = at.known & (amount > 0)
+        if at.codes and (by_code := left & (at.codes[2] > 0)).any():
+            row, col, split = (part[by_code] for part in at.codes)
+            if at.tokyo_codes:  # such cells lie across those of the map
+                cells = _cell_polygons((row, col, split))
+                shapes[by_code] = shapely.transform(
+                    cells, lambda xy: np.column_stack(crs.to_world(xy[:, 0], xy[:, 1], crs.TOKYO))
+                )
+            else:
+                coded.append((row, col, split, amount[by_code]))
+                left &= ~by_code
+        by_area = left & (shapely.get_dimensions(shapes) == 2)
+        shapes[by_area] = shapely.make_valid(shapes[by_area], method="structure", keep_collapsed=False)
+        if (by_area := by_area & (shapely.area(shapes) > 0)).any():
+            yield zones.of_polygons(shapes[by_area], amount[by_area])
+        if (left := left & ~by_area).any():
+            yield zones.of_points(at.lon[left], at.lat[left], amount[left])
+    if coded:
+        row, col, split, amount = (np.concatenate(each) for each in zip(*coded, strict=True))
+        _refuse_nested((row, col, split))
+        yield zones.of_codes((row, col, split), amount)
+
+
+def _counted(found: list[Places], field: str | None) -> tuple[str, list[tuple[Places, np.ndarray]]]:
+    found = list(map(_with_own_codes, found))
+    names, values = zip(*(amounts(places, field) for places in found), strict=True)
+    for places, name in zip(found, names, strict=True):
+        if field is None and name_key(name) != name_key(names[0]):
+            raise InputError(
+                f"{found[0].where} counts {names[0]}, and {places.where} counts {name}. Give the column one name in "
+                "all of them, or count them apart."
+            )
+    return names[0], list(zip(found, values, strict=True))
 
 
 def count_exposure(
-    cellmap: CellMap, geometries: np.ndarray, places: Places, field: str | None, snap_km: float
+    cellmap: CellMap, geometries: np.ndarray, found: list[Places], field: str | None, snap_km: float
 ) -> Exposure:
-    cells = cellmap.cells
+    """The sums of all the tables in `found`, by polygon and class."""
     cellmap.require_intensity()
-    name, amount = _amounts(places, field)
-    placed = np.isfinite(places.lon + places.lat)
-    unplaced, amount, lon, lat = float(amount[~placed].sum()), amount[placed], places.lon[placed], places.lat[placed]
-    if places.codes:
-        keys, amount, split = _on_cells(cells, tuple(part[placed] for part in places.codes), amount)
-        lon, lat = mesh.centres(*mesh.unkey(keys), split)
-        polygon, item, share = _cell_shares(cells, keys, split, geometries)
-    else:
-        polygon, item, share = _point_shares(lon, lat, geometries)
-    classes, covered = _classes(cells, lon, lat, snap_km), np.bincount(item, share, len(amount))
-    if (twice := float(amount @ np.maximum(covered - 1, 0))) > 1e-9 * amount.sum():
+    name, counted = _counted(found, field)
+    nowhere = sum(float(amount[~places.positions.known].sum()) for places, amount in counted)
+    sums, inside, twice = np.zeros((_NO_VALUE + 1, len(geometries))), np.zeros(_NO_VALUE + 1), 0.0
+    for each in _shares(_Zones(cellmap.cells, geometries, snap_km), counted):
+        covered, parts = np.bincount(each.item, each.share, len(each.amount)), each.share * each.amount[each.item]
+        sums += by_class(each.polygon, each.classes, parts, len(geometries))
+        inside += np.bincount(each.classes, parts / np.maximum(covered, 1)[each.item], _NO_VALUE + 1)
+        twice += float(each.amount @ np.maximum(covered - 1, 0))
+        nowhere += float(each.amount @ np.maximum(1 - covered, 0))
+    if twice > 1e-6 * inside.sum():
         warn(f"the polygons overlap, and {twice:,.0f} are counted in more than one; the totals count them once")
-    sums = by_class(polygon, classes[item], share * amount[item], len(geometries))
     columns: dict[str, object] = {
         f"exposed_{label}": row.round(4) for label, row in zip((*CLASS_NAMES, "no_value"), sums, strict=True)
     }
-    inside = np.bincount(classes, amount * np.minimum(covered, 1), _NO_VALUE + 1).tolist()
-    totals = {f"intensity {label}": count for label, count in zip(jma.CLASSES, inside, strict=False)}
-    totals |= {
-        "remainder: in a polygon, off the map": inside[-1],
-        "remainder: in no polygon": float(amount @ np.maximum(1 - covered, 0)) + unplaced,
-    }
+    totals = {f"intensity {label}": count for label, count in zip(jma.CLASSES, inside.tolist(), strict=False)}
+    totals |= {"remainder: in a polygon, off the map": float(inside[-1]), "remainder: in no polygon": nowhere}
     return Exposure(name, columns | {"exposed_total": sums.sum(axis=0).round(4)}, totals)

@@ -1,7 +1,12 @@
 """Tables and vector layers for spreadsheets and GIS, in which users' text stays text."""
 
 import codecs
+import datetime
 import io
+import math
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +18,14 @@ import pyarrow.csv
 
 from yure.errors import InputError, OutputError, warn
 from yure.files.atomic import new_file
+from yure.files.frames import with_named_index
 from yure.files.inputs import PathLike
+from yure.files.rows import cell_text
 from yure.maps.cellmap import SYNTHETIC
 from yure.products.markup import printable
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
+_CSV_ROWS = 50_000
 _EXCEL_ROWS = 1_048_575
 _FORMULA = r"^[\s]*[=+\-@＝＋－＠].|^[\t\r]"
 _NUMBER = r"^\s*[+-]?[\d.,]+([eE][+-]?\d+)?\s*$"
@@ -40,19 +48,31 @@ def _attributes(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(frame.loc[:, [str(dtype) != "geometry" for dtype in frame.dtypes]])
 
 
+def _csv_column(series: pd.Series) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(series):
+        return pa.array(series, from_pandas=True)
+    if isinstance(series.dtype, pd.CategoricalDtype):  # each word is checked once
+        words = _defused(pa.array(series.cat.categories.astype("string"), pa.string()))
+        return words.take(pa.array(series.cat.codes.to_numpy(), mask=series.isna().to_numpy()))
+    return _defused(pa.array(series.astype("string"), pa.string()))
+
+
+def _csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
+    sink = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(include_header=header))
+    return sink.getvalue()
+
+
 def write_csv(path: Path, frame: pd.DataFrame, *, synthetic: bool = False) -> None:
     """UTF-8 with a byte-order mark, without which Japanese Excel reads it as Shift_JIS."""
-    columns = []
     frame = _attributes(frame.assign(ground=SYNTHETIC) if synthetic else frame)
-    for _, series in frame.items():
-        if pd.api.types.is_numeric_dtype(series):
-            columns.append(pa.array(series, from_pandas=True))
-        else:
-            columns.append(_defused(pa.array(series.astype("string"), pa.string())))
     names = _defused(pa.array([str(name) for name in frame.columns])).to_pylist()
-    with path.open("wb") as stream:
-        stream.write(codecs.BOM_UTF8)
-        pyarrow.csv.write_csv(pa.table(columns, names=names), stream)
+    table = pa.table([_csv_column(series) for _, series in frame.items()], names=names)
+    pieces = (table.slice(start, _CSV_ROWS) for start in range(0, len(table), _CSV_ROWS))
+    # Turning numbers into text is most of the work, and Arrow does it on one thread.
+    with path.open("wb") as stream, ThreadPoolExecutor(pa.cpu_count()) as pool:
+        stream.writelines([codecs.BOM_UTF8, _csv_bytes(table.slice(0, 0), header=True)])
+        stream.writelines(pool.map(partial(_csv_bytes, header=False), pieces))
 
 
 def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
@@ -63,10 +83,17 @@ def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
     sheet = book.create_sheet("yure")
 
     def cell(value: Any) -> Any:
-        if isinstance(value, int | float | np.number):
-            return None if pd.isna(value) else value
-        if value is None or value is pd.NA or value is pd.NaT:
+        value = value.item() if isinstance(value, np.number | np.bool_) else value
+        if pd.api.types.is_scalar(value) and (pd.isna(value) or value == ""):
             return None
+        if isinstance(value, float | Decimal) and math.isfinite(value):
+            return value
+        if isinstance(value, int) and abs(value) < 10**15:  # Excel would drop the digits of a longer one
+            return value
+        if isinstance(value, datetime.datetime) and value.tzinfo is None and value.year >= 1900:
+            return value.date() if value.time() == datetime.time() else value
+        if type(value) in (datetime.time, datetime.timedelta) or (type(value) is datetime.date and value.year >= 1900):
+            return value
         text = WriteOnlyCell(sheet, printable(value))
         text.data_type = "s"  # never a formula
         return text
@@ -78,7 +105,7 @@ def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
     book.save(path)
 
 
-def _distinct_names(frame: Any) -> Any:
+def distinct_names(frame: Any) -> Any:
     """GIS formats need field names that differ by more than case."""
     names, taken = [], set()
     for name in map(str, frame.columns):
@@ -90,10 +117,22 @@ def _distinct_names(frame: Any) -> Any:
     return frame.set_axis(names, axis=1)
 
 
+def _of_one_type(series: pd.Series, *, keep_dates: bool) -> pd.Series:
+    """A field of a layer has one type, so a column of numbers and words becomes text."""
+    kind = pd.api.types.infer_dtype(series)
+    if kind in ("date", "datetime"):
+        return series if keep_dates else pd.to_datetime(series)
+    if kind in ("mixed", "mixed-integer"):
+        return series.map(cell_text, na_action="ignore").astype("string")
+    return series.convert_dtypes()
+
+
 def _write_layer(part: Path, path: Path, frame: Any) -> None:
     import pyogrio
 
-    frame, suffix = _distinct_names(frame), path.suffix.lower()
+    frame, suffix = distinct_names(frame), path.suffix.lower()
+    for name in [name for name, dtype in frame.dtypes.items() if pd.api.types.is_object_dtype(dtype)]:
+        frame[name] = _of_one_type(frame[name], keep_dates=suffix == ".parquet")
     if suffix == ".parquet":
         frame.to_parquet(part, index=False)
         return
@@ -119,7 +158,7 @@ def check_suffix(output: PathLike | None, suffixes: tuple[str, ...] = SUFFIXES) 
 
 def write_frame(output: PathLike, frame: pd.DataFrame) -> None:
     """In the format that the name ends in."""
-    path = Path(output)
+    path, frame = Path(output), with_named_index(frame)
     suffix = path.suffix.lower()
     if len(frame) > _EXCEL_ROWS and suffix in (".csv", ".xlsx"):
         message = f"{path}: {len(frame):,} rows are more than Excel holds"

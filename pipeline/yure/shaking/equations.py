@@ -165,7 +165,7 @@ class Equations:
         if self.derives_intensity and max(magnitudes) >= _GREAT:
             notes.append(
                 "intensity from PGV can be too high by a class or more in a great earthquake, whose PGV is of long "
-                "period; --intensity-model yure2026 does not have this fault"
+                "period; morikawa2013 and yure2026 predict intensity directly"
             )
         return notes
 

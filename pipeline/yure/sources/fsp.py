@@ -9,10 +9,10 @@ from yure import limits
 from yure.errors import InputError
 from yure.files.text import number, plain
 from yure.sources import geometry
+from yure.sources.slip import trimmed
 from yure.sources.source import Source, check_positions
 
 _KEY = re.compile(r"\b([A-Za-z]\w{0,8}) *= *([-+]?[\d.]+(?:[eE][-+]?\d+)?)")
-_TRIM_BELOW = 0.3  # of the mean slip, as in Somerville et al. (1999)
 
 
 @dataclass
@@ -42,32 +42,6 @@ def _split(text: str, where: object) -> list[_Segment]:
                 [number(fields[at], "a subfault's value", f"{where}, line {count}") for at in columns]
             )
     return segments
-
-
-def _grid(rows: np.ndarray, step: float, strike: float) -> tuple[np.ndarray, np.ndarray]:
-    """The column (along strike) and row (down dip) of each subfault. Rows are listed one after another."""
-    east = (rows[:, 0] - rows[0, 0]) * np.cos(np.radians(rows[:, 1].mean()))
-    along = 111.2 * (east * np.sin(np.radians(strike)) + (rows[:, 1] - rows[0, 1]) * np.cos(np.radians(strike)))
-    _, down = np.unique(rows[:, 2].round(2), return_inverse=True)
-    across = np.zeros(len(rows), dtype=int)
-    for level in range(down.max() + 1):
-        members = np.flatnonzero(down == level)
-        across[members] = np.argsort(np.argsort(along[members]))
-    if np.ptp(np.bincount(down)):  # not a regular grid
-        across = np.round((along - along.min()) / step).astype(int)
-    return across, down
-
-
-def _trimmed(slip: np.ndarray, across: np.ndarray, down: np.ndarray, mean: float) -> np.ndarray:
-    """Take off the weakest outer row or column, again and again, while it slipped little."""
-    keep = np.ones(len(slip), dtype=bool)
-    while keep.any():
-        rims = [keep & (index == pick(index[keep])) for index in (across, down) for pick in (np.min, np.max)]
-        weakest = min(rims, key=lambda rim: slip[rim].mean())
-        if slip[weakest].mean() >= _TRIM_BELOW * mean:
-            break
-        keep &= ~weakest
-    return keep & (slip > 0)
 
 
 def _subfault_size(segment: _Segment, header: _Segment, where: object) -> tuple[float, float]:
@@ -108,7 +82,7 @@ def parse(text: str, where: object, name: str) -> Source:
         )
         geometry.check_size(dip, step, drop, where)
         check_positions(rows[:, :3], where)
-        keep = _trimmed(slip, *_grid(rows, step, strike), mean)
+        keep = trimmed(rows[:, :3], slip, step_km=step, strike=strike, mean_slip=mean)
         if keep.any():
             planes.append(geometry.rectangles(rows[keep, :3], strike, dip, step, drop, 0.5, 0.5 if by_centre else 0))
     if not planes:

@@ -49,21 +49,37 @@ def between_edges(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     return np.stack([top[:-1], top[1:], bottom[1:], bottom[:-1]], axis=1)
 
 
+def _top_edge(depths: np.ndarray) -> tuple[int, int] | None:
+    """Where a ring's shallow corners start, and how many they are, if depth alone tells its two edges apart."""
+    ordered = np.sort(depths)
+    count = int(np.diff(ordered).argmax()) + 1
+    gap, spread = ordered[count] - ordered[count - 1], max(np.ptp(ordered[:count]), np.ptp(ordered[count:]))
+    shallow = depths < ordered[count]
+    starts = np.flatnonzero(shallow & ~np.roll(shallow, 1))
+    clear = gap > spread and 2 <= count <= len(depths) - 2 and len(starts) == 1
+    return (int(starts[0]), count) if clear else None
+
+
 def from_ring(ring: np.ndarray, where: object) -> np.ndarray:
-    """Planes of a ShakeMap ring: a top edge and a bottom edge with as many points, starting anywhere."""
+    """Planes of a ring: a top edge and a bottom edge, starting anywhere.
+
+    ShakeMap asks for as many points on each, and that is assumed unless the depths show otherwise.
+    """
     ring = ring[np.any(ring != np.roll(ring, 1, axis=0), axis=1)] if len(ring) > 1 else ring
-    half = len(ring) // 2
-    if len(ring) < 4 or len(ring) % 2:
+    top = _top_edge(ring[:, 2]) if len(ring) >= 4 else None
+    if top is None and (len(ring) < 4 or len(ring) % 2):
         if len(ring) > 1 and not ring[:, 2].any():
             raise InputError(f"{where}: every depth is zero, so this is an outline and not a fault. Give the depths.")
         raise InputError(
             f"{where}: a ring has {len(ring)} corners. It needs a top and a bottom edge with the same number of "
             "points, two or more each."
         )
-    sums = np.convolve(np.tile(ring[:, 2], 2), np.ones(half), "valid")[: len(ring)]
-    start = int(np.argmin(sums.round(6)))
+    if top is None:
+        sums = np.convolve(np.tile(ring[:, 2], 2), np.ones(len(ring) // 2), "valid")[: len(ring)]
+        top = int(np.argmin(sums.round(6))), len(ring) // 2
+    start, count = top
     ring = np.roll(ring, -start, axis=0)
-    return between_edges(ring[:half], ring[half:][::-1])
+    return between_edges(ring[:count], ring[count:][::-1])
 
 
 def triangles(planes: np.ndarray) -> np.ndarray:

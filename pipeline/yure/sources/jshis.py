@@ -55,6 +55,19 @@ def _numbers(row: rows.Row, count: int, where: object) -> list[float]:
     return [number(field, "a value", f"{where}, line {line}") for field in fields]
 
 
+def _in_earlier_layout(body: list[rows.Row], where: object) -> list[rows.Row]:
+    """From 2020, a file may hold one case: `group, code, ruptures`, and for each `n, magnitude, depth, points, …`."""
+    if not body or len(body[0][1]) != 3 or not all(_CODE.fullmatch(field) for field in body[0][1][:2]):
+        return body
+    line, (group, code, count) = body[0]
+    converted = [(line, [group, count])]
+    for line, fields in body[1:]:
+        if len(fields) == 5:
+            fields = [code if number(count, "the count", where) == 1 else f"{code}_{fields[0]}", *fields[1:4]]
+        converted.append((line, fields))
+    return converted
+
+
 def _blocks(body: list[rows.Row]) -> Iterator[tuple[rows.Row, list[rows.Row]]]:
     heads = [at for at, (_, fields) in enumerate(body) if _CODE.fullmatch(fields[0])]
     for start, end in zip(heads, [*heads[1:], len(body)], strict=False):
@@ -93,7 +106,7 @@ def parse(text: str, where: object, only: str | None = None) -> list[Source | In
     """Every fault, or just the one with that code. A bad fault is its error, so that the rest can be used."""
     faults: list[Source | InputError] = []
     kind, promised, seen = None, 0.0, set()
-    for (line, fields), body in _blocks(data_rows(text, where)):
+    for (line, fields), body in _blocks(_in_earlier_layout(data_rows(text, where), where)):
         if len(fields) == 2 and not body:
             kind = next((name for prefix, name in _TYPES if fields[0].startswith(prefix)), None)
             promised += number(fields[1], "the number of faults", f"{where}, line {line}")

@@ -10,7 +10,7 @@ from yure import limits
 from yure.errors import InputError
 from yure.files.documents import parse_json
 from yure.files.text import number, plain
-from yure.sources import geometry
+from yure.sources import geometry, usgs_ffm
 from yure.sources.source import Source, check_positions
 
 
@@ -43,6 +43,8 @@ def _positions(run: list[list[float]], where: object, depth: float | None) -> np
 
 def parse_rupture(text: str, where: object, name: str) -> Source:
     document = parse_json(text, where)
+    if usgs_ffm.looks_like(document):
+        return usgs_ffm.parse(document, where, name)
     features = document.get("features", [document]) if isinstance(document, dict) else None
     if not isinstance(features, list) or not all(
         isinstance(f, dict) and isinstance(f.get("geometry"), dict) for f in features

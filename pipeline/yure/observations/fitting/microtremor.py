@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from yure.errors import InputError
-from yure.files import tables
+from yure.files import headings, positions, table_files, tables
 from yure.files.documents import Strict, parse_toml
 from yure.files.inputs import one_file
-from yure.files.text import read_text
+from yure.files.text import name_key, read_text
 from yure.landforms import UNIT_CODE, UNITS, class_of
 from yure.maps.cellmap import Cells
 from yure.maps.lookup import nearest_cells
@@ -49,8 +49,8 @@ def _group(unit: str) -> Literal["A", "B", "C"]:
 
 def read_curve(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Rising periods and H/V, from a Geopsy .hv file or any table of frequency and H/V."""
-    table = tables.read_table(
-        one_file(path), lambda keys: tables.has_any(keys, _FREQUENCY, _RATIO), "frequency and average (or hv)"
+    table = table_files.read_table(
+        one_file(path), lambda keys: headings.has_any(keys, _FREQUENCY, _RATIO), "frequency and average (or hv)."
     )
     columns = [table.require(_FREQUENCY), table.require(_RATIO)]
     hertz, ratio = map(table.numbers, columns)
@@ -62,9 +62,9 @@ def read_curve(path: Path) -> tuple[np.ndarray, np.ndarray]:
 
 def _sites(table: tables.Table, ground: Cells | None) -> pd.DataFrame:
     sites = pd.DataFrame({"site": [name.strip() for name in table.columns[table.require(["file"])].to_pylist()]})
-    if ground is not None and table.find(tables.LON) is not None:
-        at, _ = nearest_cells(ground, *table.positions())
-        table.refuse(at < 0, table.require(tables.LON), "is not on the ground's land. Check the position.")
+    if ground is not None and positions.is_header(set(map(name_key, table.names))):
+        at, _ = nearest_cells(ground, *positions.every_position(table))
+        table.refuse(at < 0, table.require(["file"]), "is not on the ground's land. Check the position.")
         values = ground.take(at).values
         sites = sites.assign(
             site_unit=np.array(UNITS)[values["site_unit"] - 1],
@@ -84,7 +84,7 @@ def site_curves(path: Path, corrections_path: Path, periods: list[float], ground
     file = one_file(corrections_path)
     corrections = parse_toml(read_text(file), _Corrections, file, "docs/fitting.md")
     sites = _sites(
-        tables.read_table(one_file(path), lambda keys: "file" in keys, "file, and unit or lon and lat"), ground
+        table_files.read_table(one_file(path), lambda keys: "file" in keys, "file, and unit or lon and lat."), ground
     )
     rows = []
     for name, unit in zip(sites["site"], sites["site_unit"], strict=True):

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from yure.errors import InputError, warn
-from yure.files import tables
+from yure.errors import InputError, tell, warn
+from yure.files import headings, table_files
 from yure.files.inputs import InputFile, PathLike
 from yure.files.text import read_text
 from yure.grid import geodesy
@@ -21,12 +21,12 @@ _BULLETIN_MJ, _BULLETIN_DEPTH = 6.0, 120.0
 
 def read_table(file: InputFile, component: str | None) -> pd.DataFrame:
     """A row a record: event, magnitude, scale, distance, the measures, and depth and type if they are there."""
-    table = tables.read_table(
-        file, lambda keys: tables.has_any(keys, _EVENT, _DISTANCE), "event, mj or mw, distance and a measure"
+    table = table_files.read_table(
+        file, lambda keys: headings.has_any(keys, _EVENT, _DISTANCE), "event, mj or mw, distance and a measure."
     )
     at = table.require(["mw", "mj", "magnitude", "mag"])
     scale = {"mw": "Mw", "mj": "Mj"}.get(table.names[at].lower(), "")
-    distance = table.numbers(table.require(_DISTANCE))
+    distance = table.numbers(table.require(_DISTANCE), units=headings.KILOMETRES)
     table.refuse(distance <= 0, table.require(_DISTANCE), "must be above zero.")
     frame = pd.DataFrame(
         {"event": table.text(table.require(_EVENT)).to_pylist(), "magnitude": table.numbers(at), "scale": scale}
@@ -38,11 +38,15 @@ def read_table(file: InputFile, component: str | None) -> pd.DataFrame:
     )
     table.refuse((frame["magnitude"] > 10).to_numpy(), at, "is not a magnitude.")
     if (column := table.find(["depth"])) is not None:
-        frame["depth"] = table.numbers(column)
+        frame["depth"] = table.numbers(column, units=headings.KILOMETRES)
     if (column := table.find(["type"])) is not None:
         frame["type"] = [word.lower() for word in table.text(column).to_pylist()]
         table.refuse(~frame["type"].isin(TYPES).to_numpy(), column, f"is not one of {', '.join(TYPES)}.")
-    return with_truncation(frame.assign(distance=distance, **delimited.motions(table, component)))
+    notes: list[str] = []
+    motions, described = delimited.motions(table, component, notes)
+    tell(f"{table.where}: magnitude from {table.names[at]}; {described}")
+    warn(*notes)
+    return with_truncation(frame.assign(distance=distance, **motions))
 
 
 def _from_bulletin(text: str, file: InputFile, station_table: PathLike | None, least: float) -> list[pd.DataFrame]:
@@ -63,7 +67,7 @@ def read_records(
 ) -> pd.DataFrame:
     """From bulletins and tables, with hypocentral distances and magnitudes on one scale."""
     frames = []
-    for file in station_files(paths):
+    for file in (file for path in paths for file in station_files(path)):
         text = "" if file.suffix == ".xlsx" else read_text(file)
         if bulletin.looks_like(text):
             frames += _from_bulletin(text, file, station_table, _BULLETIN_MJ if least is None else least)

@@ -1,95 +1,174 @@
-"""Station tables: plain CSV or xlsx, and OpenQuake's station CSV."""
+"""Station tables: a CSV file, a workbook, a GIS layer or a DataFrame, and OpenQuake's station CSV."""
+
+import re
 
 import numpy as np
 import pandas as pd
 
-from yure.errors import InputError
-from yure.files import tables
-from yure.files.tables import Table
+from yure.errors import InputError, tell
+from yure.files import headings
+from yure.files.places import Places
+from yure.files.tables import Table, listed
+from yure.files.text import name_key
+from yure.models.base import Measure
 from yure.models.periods import label
 from yure.observations import table as stations
 
 EXPECTED = "lon, lat, and any of pga, pgv, intensity and sa(T)"
 _NAMES = (
-    "station",
-    "stationid",
-    "id",
-    "code",
-    "stationcode",
-    "name",
-    "stationname",
-    "観測点コード",
-    "観測点",
-    "観測点名",
+    *("station", "stationid", "id", "code", "stationcode", "name", "stationname"),
+    *("観測点コード", "観測点", "観測点名", "地点名", "名称"),
 )
-_TIMES = ("reporttime", "time", "seconds", "times", "elapsed", "時刻", "入電時刻")
+_ELAPSED, _CLOCK = ("seconds", "elapsed", "times", "経過時間"), ("reporttime", "時刻", "入電時刻")
+_LIKE_A_MEASURE = re.compile(
+    r"^(pg[avd]|p?s[avd](?![a-z])|si$|acc|vel)|pg[av]|intensity|shindo|震度|加速度|速度|si値|応答"
+)
+_NOT_A_MEASURE = re.compile(r"sigma|stddev|^yure|[sp]波|震度観測点|震度計")
+_DAY = 86_400
+_AGREE = 0.03  # two columns of one measure may differ by this share, through rounding
 
 
-def is_header(keys: set[str]) -> bool:
-    return tables.has_any(keys, tables.LON, tables.LAT)
+def _clock_times(table: Table, at: int, text: pd.Series) -> np.ndarray:
+    """Seconds from the first report."""
+    text = text.str.replace("[年月]", "-", regex=True).str.replace("日", " ").str.replace("[時分]", ":", regex=True)
+    times = pd.to_datetime(text.str.rstrip("秒:"), errors="coerce", format="mixed", utc=True)
+    cause = "is not a time. Give seconds, or a time such as 2011-03-11T14:47:40."
+    table.refuse(times.isna().to_numpy() & ~table.missing(at), at, cause)
+    seconds = (times - times.min()).dt.total_seconds().to_numpy()
+    if not text.str.contains("[-/]|^\\d{8}").any() and np.nanmax(seconds) > _DAY / 2:  # past midnight, with no date
+        seconds = (seconds + _DAY / 2) % _DAY
+        seconds -= np.nanmin(seconds)
+    table.refuse(seconds > _DAY, at, "is over a day after the first. Give the stations of one earthquake.")
+    return seconds
 
 
 def _seconds(table: Table, at: int) -> np.ndarray:
     """Seconds as given, or from the first report where they are clock times."""
-    text = pd.Series(table.text(at).to_pylist())
-    if not text.str.contains(":").any():
-        return table.numbers(at, optional=True)
-    times = pd.to_datetime(text, errors="coerce", format="mixed", utc=True)
-    table.refuse(
-        (times.isna() & (text != "")).to_numpy(),
-        at,
-        "is not a time. Give seconds, or a time such as 2011-03-11T14:47:40.",
-    )
-    return (times - times.min()).dt.total_seconds().to_numpy()
+    text, name = pd.Series(table.text(at).to_pylist()), table.names[at]
+    given = text[~table.missing(at)]
+    is_elapsed, is_clock = name_key(name) in _ELAPSED or bool(headings.unit_of(name)), name_key(name) in _CLOCK
+    if given.str.fullmatch(r"\d{12}|\d{14}").all():
+        return _clock_times(table, at, text)
+    if not is_elapsed and given.str.fullmatch(r"([01]\d|2[0-3])([0-5]\d){2}").all():
+        return _clock_times(table, at, text.str.replace(r"(..)(..)(..)", r"\1:\2:\3", regex=True))
+    if given.str.fullmatch(r"([01]\d|2[0-3])[0-5]\d|\d\d?:\d\d").all() and (not is_elapsed or ":" in given.iloc[0]):
+        if is_clock:
+            return _clock_times(table, at, text.str.replace(r"^(\d\d)(\d\d)$", r"\1:\2", regex=True))
+        table.refuse(
+            ~table.missing(at),
+            at,
+            "may be a time of day or the time since the earthquake. Write it as 14:47:00, or give seconds in a "
+            "column named seconds.",
+        )
+    if given.str.contains("[:時/]|\\d-").any():
+        return _clock_times(table, at, text)
+    return table.numbers(at, optional=True, units=headings.SECONDS)
 
 
-def motions(table: Table, component: str | None) -> dict[str, np.ndarray]:
-    """Every column of a measure, in the station table's units and component."""
+def _motion(table: Table, at: int, measure: Measure, unit: str, component: str | None) -> tuple[str, np.ndarray]:
+    """One column in the station table's unit and component, with its name there."""
+    openquake, vertical = unit == "value", unit == "vertical"
+    unit = ("cm/s" if measure == "pgv" else "g") if openquake else "" if vertical else unit
+    factor = stations.unit_factor(measure, unit, table.where)
+    values = table.numbers(at, optional=True)
+    table.refuse(values < 0, at, "is negative. Give the peak's size, or leave it empty.")
+    values = factor * np.where(values > 0, values, np.nan)
+    given = "vertical" if vertical else component or ("larger" if openquake else stations.COMPONENT)
+    if given == "vertical":
+        return f"{label(measure)}_vertical", values
+    return label(measure), stations.to_geometric_mean(values, measure, given)
+
+
+def _is_true(table: Table, at: int) -> np.ndarray:
+    return np.isin([word.lower() for word in table.text(at).to_pylist()], ("true", "1"))
+
+
+def _intensity(table: Table) -> tuple[dict[str, np.ndarray], list[int]]:
+    """An instrumental value wins over a class, and any column fills the blanks of those before it."""
+    columns = list(dict.fromkeys(at for alias in stations.INTENSITY if (at := table.find([alias])) is not None))
+    values, is_class = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
+    for found, classes in sorted((stations.intensities(table, at) for at in columns), key=lambda each: each[1].any()):
+        table.refuse(abs(found - values) > 1, columns[0], "is far from this row's other intensity. Keep one column.")
+        is_class = np.where(np.isnan(values), classes, is_class)
+        values = np.where(np.isnan(values), found, values)
+    marks = {"intensity": values, "class_only": is_class}
+    if len(columns) == 1 and (at := table.find(["class_only"])) is not None:  # a table from `read_stations`
+        numbers = table.readable_numbers(columns[0])
+        marks = {"intensity": np.where(np.isnan(numbers), values, numbers), "class_only": _is_true(table, at)}
+    if (at := table.find(["truncated"])) is not None:
+        marks["truncated"] = _is_true(table, at)
+    return (marks if columns else {}), columns
+
+
+def motions(table: Table, component: str | None, notes: list[str]) -> tuple[dict[str, np.ndarray], str]:
+    """Every column of a measure, in the station table's units and component; and which columns gave what."""
     columns: dict[str, np.ndarray] = {}
+    origins: dict[int, str] = {}
+    unknown_units = []
     for at, name in enumerate(table.names):
+        stations.refuse_unclear_period(name, table.where)
         if (parsed := stations.parse_measure(name)) is None or parsed[0] == "intensity":
             continue
-        measure, unit = parsed
-        openquake = unit == "value"
-        values = table.numbers(at, optional=True)
-        table.refuse(values < 0, at, "is negative. Give the peak's size, or leave it empty.")
-        values = np.where(values > 0, values, np.nan)
-        values *= stations.unit_factor(
-            measure, ("cm/s" if measure == "pgv" else "g") if openquake else unit, table.where
-        )
-        given = component or ("larger" if openquake else stations.COMPONENT)
-        key = label(measure) + "_vertical" * (given == "vertical")
+        if parsed[1] not in ("value", "vertical") and not stations.is_unit(*parsed):
+            unknown_units.append(parsed)
+            continue
+        key, values = _motion(table, at, *parsed, component)
         if key in columns:
-            raise InputError(f"{table.where}: two columns hold {key}. Keep one.")
-        columns[key] = values if given == "vertical" else stations.to_geometric_mean(values, measure, given)
-    for alias in sorted(stations.INTENSITY, key=lambda alias: alias != "計測震度"):
-        if (found := table.find([alias])) is not None:
-            columns["intensity"], columns["class_only"] = stations.intensities(table, found)
-            break
-    return columns
+            table.refuse(
+                abs(values / columns[key] - 1) > _AGREE, at, f"differs from another column of {key}. Keep one."
+            )
+            values = np.where(np.isnan(columns[key]), values, columns[key])
+        columns[key], origins[at] = values, key
+    marks, used = _intensity(table)
+    origins |= dict.fromkeys(used, "intensity")
+    if unknown_units and not origins:
+        stations.unit_factor(*unknown_units[0], table.where)
+    keys = {at: name_key(name) for at, name in enumerate(table.names) if at not in origins}
+    if unused := [
+        table.names[at] for at, key in keys.items() if _LIKE_A_MEASURE.search(key) and not _NOT_A_MEASURE.search(key)
+    ]:
+        notes.append(f"{table.where}: {listed(unused)} may be shaking, and is not used; docs/inputs.md has the names")
+    described = [key if key == table.names[at] else f"{key} from {table.names[at]}" for at, key in origins.items()]
+    return columns | marks, listed(described)
 
 
-def parse(table: Table, component: str | None, notes: list[str]) -> pd.DataFrame:
+def _usable_rows(places: Places, notes: list[str]) -> np.ndarray:
+    table, keep = places.table, np.ones(len(places.table), dtype=bool)
     for aliases, good, cause in (
         (["stationtype"], ("", "seismic"), "are not instruments"),
-        (["flag", "flags"], ("", "0", "ok", "false"), "are flagged"),
+        (["flag", "flags"], ("", "0", "0.0", "ok", "false"), "are flagged"),
     ):
         if (at := table.find(aliases)) is not None:
-            keep = np.isin([word.lower() for word in table.text(at).to_pylist()], good)
-            notes += [f"{(~keep).sum()} entries of {table.where} {cause}, and are left out"] * (not keep.all())
-            table = table.keep(keep)
-    if not len(table):
-        raise InputError(f"{table.where}: every entry is flagged or is not an instrument.")
-    lon, lat = table.positions()
-    columns = motions(table, component)
+            dropped = keep & ~np.isin([word.lower() for word in table.text(at).to_pylist()], good)
+            if dropped.any():
+                notes.append(f"{dropped.sum()} entries of {table.where} {cause}, and are left out")
+            keep &= ~dropped
+    if (unplaced := keep & ~places.positions.known).any():
+        notes.append(
+            f"{places.positions.fault or f'{table.where}:'} {unplaced.sum()} stations have no usable position "
+            f"({table.rows_named(unplaced)}), and are left out"
+        )
+    if not (keep & ~unplaced).any():
+        raise InputError(f"{table.where}: every entry is flagged, is not an instrument or has no position.")
+    return keep & ~unplaced
+
+
+def parse(places: Places, component: str | None, notes: list[str]) -> pd.DataFrame:
+    """The station table of one sheet, layer or DataFrame."""
+    keep = _usable_rows(places, notes)
+    table = places.table.keep(keep)
+    if {"snap_km", "site_unit"} <= set(table.names):
+        notes.append(f"{table.where} is from `yure sample`, so the map's values that it added count as observed")
+    columns, described = motions(table, component, notes)
     if not columns:
-        raise InputError(f"{table.where}: no column of shaking among {', '.join(table.names)}. It needs {EXPECTED}.")
-    at = table.find(_NAMES)
-    names = (
-        [f"line {line}" for line in table.lines]
-        if at is None
-        else [word.strip() for word in table.columns[at].to_pylist()]
-    )
-    if (at := table.find(_TIMES)) is not None:
+        raise InputError(f"{table.where}: no column of shaking among {table.column_list}. It needs {EXPECTED}.")
+    names = [f"line {line}" for line in table.lines]
+    if (at := table.find(_NAMES)) is not None:
+        names = [word.strip() for word in table.columns[at].to_pylist()]
+    if (at := table.find((_CLOCK[0], "time", *_ELAPSED, *_CLOCK[1:]))) is not None and not table.missing(at).all():
         columns["time"] = _seconds(table, at)
-    return pd.DataFrame({"station": names, "lon": lon, "lat": lat, **columns})
+        described += f"; time from {table.names[at]}"
+    tell(f"{table.where}: {places.positions.described}; {described}")
+    return pd.DataFrame(
+        {"station": names, "lon": places.positions.lon[keep], "lat": places.positions.lat[keep], **columns}
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from yure.errors import InputError
-from yure.files import tables
+from yure.files import headings, positions, table_files
 from yure.files.inputs import InputFile, PathLike, expand, one_file
 from yure.files.text import plain, read_text
 
@@ -41,15 +41,15 @@ def _table_path(table: PathLike | None, beside: InputFile) -> Path:
 
 def is_table(file: InputFile) -> bool:
     """Whether a file among bulletins is the station table."""
-    return Path(file.member or file.path).name.startswith("code_p")
+    return file.name.startswith("code_p")
 
 
 def _finer_positions(path: PathLike) -> dict[str, tuple[float, float]]:
-    table = tables.read_table(
-        one_file(path), lambda keys: tables.has_any(keys, _CODE, tables.LON, tables.LAT), "code, lon and lat"
+    table = table_files.read_table(
+        one_file(path), lambda keys: headings.has_any(keys, _CODE) and positions.is_header(keys), "code, lon and lat."
     )
     codes = table.text(table.require(_CODE)).to_pylist()
-    return dict(zip(codes, zip(*table.positions(), strict=True), strict=True))
+    return dict(zip(codes, zip(*positions.every_position(table), strict=True), strict=True))
 
 
 def _refined(entries: list[Entry], path: PathLike) -> list[Entry]:
@@ -69,8 +69,8 @@ def _refined(entries: list[Entry], path: PathLike) -> list[Entry]:
     return refined
 
 
-def read_entries(table: PathLike | None, beside: InputFile, positions: PathLike | None = None) -> list[Entry]:
-    """The stations of `table`, or of the one beside a file. `positions` is a table of finer ones, by code."""
+def read_entries(table: PathLike | None, beside: InputFile, finer: PathLike | None = None) -> list[Entry]:
+    """The stations of `table`, or of the one beside a file. `finer` is a table of finer positions, by code."""
     path, entries = _table_path(table, beside), []
     for file in expand(path, (".dat",), "station table"):
         for line in read_text(file).split("\n"):
@@ -84,4 +84,4 @@ def read_entries(table: PathLike | None, beside: InputFile, positions: PathLike 
                 )
     if not entries:
         raise InputError(f"{path}: not JMA's code_p.dat, whose lines are code, name, DDMM and DDDMM.")
-    return entries if positions is None else _refined(entries, positions)
+    return entries if finer is None else _refined(entries, finer)

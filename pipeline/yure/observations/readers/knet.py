@@ -1,5 +1,6 @@
-"""K-NET and KiK-net ASCII records: a file a component."""
+"""K-NET and KiK-net records: ASCII, with a file a component, and CSV, with a file a station."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from yure.progress import progress
 
 SUFFIXES = (".ew", ".ns", ".ud", ".ew2", ".ns2", ".ud2")
 _DIRECTIONS = {"N-S": "north", "E-W": "east", "U-D": "up", "4": "north", "5": "east", "6": "up"}
+_SURFACE = ("N-S", "E-W", "U-D")
 _BOREHOLE = ("1", "2", "3")
 
 
@@ -32,10 +34,38 @@ class Record:
 
 
 def looks_like(text: str) -> bool:
-    return text.lstrip().startswith("Origin Time")
+    return text.lstrip().startswith(("Origin Time", "#K-NET CSV", "#KiK-net CSV"))
 
 
-def parse(text: str, where: object) -> Record:
+def _parse_csv(text: str, where: object) -> list[Record]:
+    """Each line of names in the header is followed by a line of their values. The last names the columns."""
+    lines = [[field.strip() for field in line.strip(", ").split(",")] for line in text.strip().split("\n")]
+    head = [[fields[0].lstrip("#"), *fields[1:]] for fields in lines if fields[0].startswith("#")]
+    below = {names[0]: dict(zip(names, values, strict=False)) for names, values in itertools.pairwise(head)}
+    try:
+        site, origin = below["Code"], below["OriginTime"]["OriginTime"]
+        lon, lat = float(site["Longitude"]), float(site["Latitude"])
+        rate, seconds = (float(below[name][name]) for name in ("SamplingFrequency(Hz)", "DurationTime(s)"))
+        columns = [head[-1].index(f"{direction}(gal)") for direction in _SURFACE]
+        samples = np.array([[fields[at] for at in columns] for fields in lines[len(head) :]], dtype=float)
+    except (KeyError, ValueError, IndexError) as error:
+        raise InputError(f"{where}: not as in K-NET's CSV ({error}). Get it again, or in the ASCII format.") from None
+    if len(set(head[-1])) < len(head[-1]):
+        raise InputError(f"{where}: its surface and borehole columns have the same names. Get it in the ASCII format.")
+    if not 10 <= rate <= 2000 or not np.isfinite(samples).all() or len(samples) < max(rate, seconds * rate - 8):
+        raise InputError(f"{where}: has {len(samples):,} samples, which does not fit its header. Is it cut short?")
+    gal = (samples - samples.mean(axis=0)).astype(np.float32).T
+    return [
+        Record(site["Code"], origin, lon, lat, _DIRECTIONS[name], rate, gal[at]) for at, name in enumerate(_SURFACE)
+    ]
+
+
+def parse(text: str, where: object) -> list[Record]:
+    """The components in one file."""
+    return _parse_csv(text, where) if text.lstrip().startswith("#") else [_parse_ascii(text, where)]
+
+
+def _parse_ascii(text: str, where: object) -> Record:
     head, _, body = text.partition("Memo.")
 
     def field(name: str, pattern: str = r"(\S+)") -> re.Match[str]:

@@ -1,6 +1,7 @@
 """ShakeMap's stationlist.json: an amplitude a channel, with flags."""
 
 import math
+import re
 from collections import defaultdict
 from typing import Any
 
@@ -31,17 +32,39 @@ def _amplitudes(channel: dict[str, Any], where: str) -> _Amplitudes:
     return found
 
 
+def _unoriented(channel: dict[str, Any]) -> bool:
+    return any("unknownorientation" in str(each.get("flag")).lower() for each in channel.get("amplitudes") or [])
+
+
+def _horizontals(channels: dict[str, dict[str, Any]]) -> list[dict[str, Any]]:
+    """Of one instrument's channels, by name, none of which is called vertical. Of three, one is so all the same."""
+    if len(channels) < 3:
+        return list(channels.values())
+    compass = [channel for name, channel in channels.items() if name.endswith(("E", "N", "EW", "NS"))]
+    oriented = [channel for channel in channels.values() if not _unoriented(channel)]
+    return compass if len(compass) == 2 else oriented if len(oriented) == 2 else []
+
+
 def _station(properties: dict[str, Any], where: str) -> dict[str, float]:
     """The first instrument with a sound value speaks for the station. One flagged horizontal spoils its pair."""
-    instruments: dict[str, list[_Amplitudes]] = defaultdict(list)
+    by_instrument: dict[str, dict[str, dict[str, Any]]] = defaultdict(dict)
     row: dict[str, float] = {}
     for channel in properties.get("channels") or []:
-        name, amplitudes = str(channel.get("name", "")).upper(), _amplitudes(channel, where)
-        if name.endswith(("Z", "UD", "U", "UP")):
-            row.setdefault(stations.VERTICAL, amplitudes.get("pga", math.nan))
+        name = str(channel.get("name", "")).upper()
+        if kik_net := re.fullmatch(r"(.*(?:NS|EW|UD))([12])", name):
+            if kik_net[2] == "1":  # down the borehole
+                continue
+            name = kik_net[1]
+        if name.endswith(("Z", "UD", "U", "UP", "V", "VERTICAL", "DOWN")):
+            row.setdefault(stations.VERTICAL, _amplitudes(channel, where).get("pga", math.nan))
         else:
             derived = "GREATER" in name or "ROTD" in name or "MEAN" in name
-            instruments[name if derived else name[:-1] if len(name) > 2 else ""].append(amplitudes)
+            instrument = name if derived else re.sub(r"(NS|EW|.)$", "", name) if len(name) > 2 else ""
+            by_instrument[instrument][name] = channel
+    instruments = {
+        name: [_amplitudes(channel, where) for channel in _horizontals(channels)]
+        for name, channels in by_instrument.items()
+    }
     for name, channels in sorted(instruments.items(), key=lambda item: -len(item[1])):
         for measure in dict.fromkeys(measure for channel in channels for measure in channel):
             value = np.exp(np.mean([np.log(channel[measure]) for channel in channels if measure in channel]))

@@ -1,0 +1,70 @@
+"""Dates as people write them: 2007-07-16, 20070716, 2007年7月16日, 平成19年7月16日, H19.7.16."""
+
+import math
+import re
+
+import numpy as np
+
+from yure.files.tables import Table
+
+# The year before each era's first.
+_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
+_ERAS |= dict(zip("MTSHR", _ERAS.values(), strict=True)) | {name[0]: year for name, year in _ERAS.items()}
+_YEAR = rf"(?:(?P<era>{'|'.join(_ERAS)})\.? ?(?P<of_era>元|\d\d?)|(?P<year>\d{{4}}))(?: ?年? ?\([^)]*\))?"
+_YEAR_FIRST = re.compile(
+    _YEAR + r"(?: ?[-/.年]? ?(?P<month>\d\d?)(?: ?[-/.月] ?(?P<day>\d\d?)日?|月)|年)?(?:[T (].*|(?<=日).*)?",
+    re.IGNORECASE,
+)
+_PACKED = re.compile(r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?:T? ?\d{4}.*)?")
+_YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.](?P<year>\d{4})\b.*")  # day and month may come in either order
+_WHOLE = (
+    "date",
+    "datetime",
+    "origintime",
+    "日付",
+    "年月日",
+    "日時",
+    "発生日",
+    "発生年月日",
+    "発生日時",
+    "地震の発生日",
+)
+_MAYBE_WHOLE = ("year", "年", "time", "発生時刻", "発震時", "時刻")
+_SPLIT = (("year", "yr", "年", "西暦"), ("month", "mon", "mo", "月"), ("day", "dy", "日"))
+
+
+def _fields(text: str) -> tuple[float, float, float]:
+    """Year, month and day, with NaN for what is not given."""
+    found = _PACKED.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)
+    parts = found.groupdict() if found else {}
+    if parts.get("era"):
+        parts["year"] = _ERAS[parts["era"].upper()] + int(parts["of_era"].replace("元", "1"))
+    year, month, day = (float(parts.get(name) or math.nan) for name in ("year", "month", "day"))
+    return year, month, day
+
+
+def _of_column(table: Table, at: int) -> np.ndarray:
+    fields = np.reshape([_fields(text) for text in table.text(at).to_pylist()], (-1, 3))
+    cause = "is not a date with its era or a four-digit year. Write it as 2007-07-16."
+    table.refuse((np.isnan(fields[:, 0]) & ~table.missing(at)) | (fields[:, 0] > 2200), at, cause)
+    return fields
+
+
+def years(table: Table) -> tuple[np.ndarray, str]:
+    """Each row's date as a year with its fraction, or NaN; and the columns that gave it.
+
+    A date that has only its year is put at the year's end.
+    """
+    year, month, day = map(table.find, _SPLIT)
+    if table.find(_WHOLE) is None and year is not None and month is not None:
+        used = [at for at in (year, month, day) if at is not None]
+        fields = _of_column(table, year)
+        for number, at in enumerate(used[1:], start=1):
+            fields[:, number] = table.numbers(at, optional=True, units={"": 1, "月": 1, "日": 1})
+    else:
+        used = [table.require(_WHOLE + _MAYBE_WHOLE)]
+        fields = _of_column(table, used[0])
+    impossible = (fields[:, 1] < 1) | (fields[:, 1] > 12) | (fields[:, 2] < 1) | (fields[:, 2] > 31)
+    table.refuse(impossible, used[0], "has an impossible month or day.")
+    share = (fields[:, 1] - 1) / 12 + (np.nan_to_num(fields[:, 2], nan=16) - 0.5) / 372
+    return fields[:, 0] + np.nan_to_num(share, nan=0.999), " + ".join(table.names[at] for at in used)

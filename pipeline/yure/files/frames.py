@@ -1,0 +1,83 @@
+"""Between Tables and DataFrames, so that a file and a DataFrame take one path, and a user's values keep their types."""
+
+import datetime
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from yure.files import rows
+from yure.files.tables import Table, string_column
+
+# Text is a number only where nothing is lost: no leading zero or plus sign, and no more digits than Excel keeps.
+_WHOLE, _DECIMAL = r"^(0|-?[1-9]\d{0,14})?$", r"^(-?(0|[1-9]\d{0,14})(\.\d+)?)?$"
+
+
+def with_named_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with the named levels of its index as its first columns, unless it has them as columns too."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(levels) if levels else frame
+
+
+def _as_text(series: pd.Series) -> pa.ChunkedArray:
+    if pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_bool_dtype(series):
+        values = pa.array(series, from_pandas=True)
+        if pa.types.is_floating(values.type) and (series.dropna() % 1 == 0).all() and series.abs().max() < 2**53:
+            values = pc.cast(values, pa.int64())  # codes that pandas made floats, for the sake of a blank
+        return pa.chunked_array([pc.cast(values, pa.string()).fill_null("")])
+    if series.dtype == object:
+        return string_column([rows.cell_text(value) for value in series.where(series.notna(), None)])
+    return string_column(series.astype("string").fillna(""))
+
+
+def as_table(frame: pd.DataFrame, where: object, row_word: str = "feature") -> Table:
+    """Everything but the geometry as a Table, so that it passes the same checks as a file."""
+    items = [(str(name), series) for name, series in with_named_index(frame).items() if series.dtype != "geometry"]
+    names, columns = [name for name, _ in items], [_as_text(series) for _, series in items]
+    return Table(str(where), names, columns, np.arange(1, len(frame) + 1), row_word=row_word)
+
+
+def _from_text(column: pa.ChunkedArray) -> pd.Series:
+    def everywhere(pattern: str) -> bool:
+        return all(pc.all(pc.match_substring_regex(part, pattern)).as_py() for part in (column[:20], column))
+
+    blank = pc.equal(column, "")
+    if not pc.all(blank).as_py():
+        if everywhere(_WHOLE):
+            whole = pc.cast(pc.if_else(blank, None, column), pa.int64())
+            return whole.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get if whole.null_count else None)
+        if everywhere(_DECIMAL):
+            return pc.cast(pc.if_else(blank, None, column), pa.float64()).to_pandas()
+    return pd.Series(column, dtype="string[pyarrow]")
+
+
+def _from_cells(values: np.ndarray) -> pd.Series:
+    """A column of mixed kinds keeps each cell's own."""
+    kinds = {type(value) for value in values} - {type(None)}
+    if kinds == {int} and max(abs(value or 0) for value in values) < 2**63:
+        return pd.Series(values, dtype="Int64" if None in values else "int64")
+    dtypes: dict[str, set[type]] = {
+        "string": {str},
+        "boolean": {bool},
+        "float64": {int, float},
+        "datetime64[us]": {datetime.datetime},
+    }
+    return pd.Series(values, dtype=next((dtype for dtype, held in dtypes.items() if kinds <= held), object))
+
+
+def _frame(columns: Sequence[pd.Series], names: list[str]) -> pd.DataFrame:
+    return pd.concat(columns, axis=1).set_axis(names, axis=1)
+
+
+def typed_frame(table: Table) -> pd.DataFrame:
+    """A workbook's cells with their own types. In text, a column of plain numbers becomes numbers."""
+    if table.cells is not None:
+        return _frame(list(map(_from_cells, table.cells)), table.names)
+    return _frame(list(map(_from_text, table.columns)), table.names)
+
+
+def text_frame(table: Table) -> pd.DataFrame:
+    """Every cell as it was written."""
+    return _frame([pd.Series(column, dtype="string[pyarrow]") for column in table.columns], table.names)

@@ -53,6 +53,18 @@ def test_spellings_of_a_date(text):
     assert dates.years(table(text))[0] == pytest.approx([2007 + 196.5 / 365], abs=0.005)
 
 
+def test_day_and_month_are_told_apart_by_the_whole_column():
+    for text in ("date\n16/07/2007\n01/02/2008", "date\n07/16/2007\n02/01/2008"):
+        assert dates.years(table(text))[0] == pytest.approx([2007.54, 2008.085], abs=0.005)
+    with pytest.raises(InputError, match="day or its month first"):
+        dates.years(table("date\n01/02/2008"))
+
+
+def test_a_count_with_a_point_among_semicolons_is_refused():
+    with pytest.raises(InputError, match="decimal point or a thousands"):
+        table("a;人口\nb;1.200\nc;45").numbers(1, units=headings.COUNTS)
+
+
 def test_eras_start_in_their_first_year():
     found = dates.years(table("日付\n令和元年5月1日\n昭和39年6月16日\nT12.9.1\n明治24年10月28日"))[0]
     assert found.astype(int).tolist() == [2019, 1964, 1923, 1891]

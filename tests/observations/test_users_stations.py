@@ -93,6 +93,7 @@ def test_a_time_that_is_certain(tmp_path, name, values, seconds):
         ("lon,lat,sa03\n139,35,1\n", "period of sa03 is unclear"),
         ("lon,lat,SA_10\n139,35,1\n", "period of SA_10 is unclear"),
         ("lon,lat,pga,time\n139,35,1,01:20\n", "time of day or the time since"),
+        ("lon,lat,pga,time\n139,35,1,39279.426\n", "a date that a spreadsheet"),
         ("lon,lat,pga,time\n139,35,1,1447\n", "time of day or the time since"),
         ("lon,lat,pga,time\n139,35,1,2016-04-14 21:26\n139,35,2,2016-04-16 01:25\n", "one earthquake"),
         ("lon,lat,pga (g),pga (gal)\n139,35,1,100\n", "differs from another column"),
@@ -144,7 +145,8 @@ def tarred(files, mode):
 
 def test_knets_csv_in_a_tar_of_tars(tmp_path):
     head = (
-        "#K-NET CSV\n#Event\n#OriginTime,Latitude,Longitude,Depth(km),Magnitude\n#2030/01/01 16:10:00,35.6,139.7,20,7.3\n"
+        "#K-NET CSV\n#Event\n#OriginTime,Latitude,Longitude,Depth(km),Magnitude\n"
+        "#2030/01/01 16:10:00,35.6,139.7,20,7.3\n"
         "#Station\n#Code,Latitude,Longitude,Height(m)\n#XYZ001,35.68,139.76,5\n#Record\n#SamplingFrequency(Hz)\n#100\n"
         "#DurationTime(s)\n#4\n#Offset\n#N-S(gal),E-W(gal),U-D(gal)\n#7,0,0\n"
         "#Time,RelativeTime(s),N-S(gal),E-W(gal),U-D(gal)\n"
@@ -156,3 +158,29 @@ def test_knets_csv_in_a_tar_of_tars(tmp_path):
     (tmp_path / "all.tar").write_bytes(tarred({"e.knt.tar.gz": tarred({"XYZ001.csv": text.encode()}, "w:gz")}, "w"))
     found = yure.read_stations(tmp_path / "all.tar").loc[0, ["station", "lon", "lat", "pga", "pga_vertical"]]
     assert found.tolist() == ["XYZ001", 139.76, 35.68, pytest.approx(100, rel=1e-4), pytest.approx(30, rel=1e-4)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("2011-03-11 14:46:50", "2011-03-11 14:47:50"),
+        ("2011-03-11T05:46:50Z", "2011/3/11 午後2:47:50"),
+        ("2011-03-11T14:46:50+09:00", "14:47:50"),
+        ("23:59:30", "00:00:30"),
+    ],
+)
+def test_clock_times_count_from_the_first_report_in_any_file(tmp_path, first, second):
+    header = "station,lon,lat,震度,time\n"
+    files = [
+        write(tmp_path / "a.csv", f"{header}A,139.7,35.7,4,{first}"),
+        write(tmp_path / "b.csv", f"{header}B,139.8,35.7,4,{second}"),
+    ]
+    assert yure.read_stations(files)["time"].tolist() == [0, 60]
+
+
+def test_a_unit_outside_the_header_is_read_or_refused(tmp_path):
+    assert read(tmp_path, "station,lon,lat,pga\n,,,m/s2\nA,139.7,35.7,1.5")["pga"].tolist() == [150]
+    with pytest.raises(yure.InputError, match="unit m/s2 outside its header"):
+        read(tmp_path, "lon,lat,pga,単位\n139.7,35.7,3.0,m/s2")
+    with pytest.raises(yure.InputError, match="not a unit"):
+        read(tmp_path, "station,lon,lat,pga\n,deg,deg,furlongs\nA,139.7,35.7,1.5")

@@ -61,6 +61,9 @@ def test_every_exposure_option_counts(results, tmp_path):
         ("KEY_CODE,人口\n53394611111,7\n", {}, 7),
         ("mesh,人口(男),人口(女),人口\n53394611,2000,2200,4200\n", {"exposure_field": "人口"}, 4200),
         ("mesh,人口(千人)\n53394611,4.2\n", {}, 4200),
+        ("mesh,人口(単位:千人)\n53394611,4.2\n", {}, 4200),
+        ("mesh,人口,,\n,男,女,計\n53394611,4,5,9\n", {}, 9),
+        ("名称,mesh,人口\n雨量計,53394611,4\n甲,53394612,4\n乙,53394613,1\n", {}, 9),
         ("mesh,人口,population\n53394611,5,5\n53394612,7,\n", {}, 12),
         ("number,name,lat,lon\n1001,a,35.6,139.5\n1002,b,35.7,139.6\n", {}, 2),
     ],
@@ -70,7 +73,11 @@ def test_what_is_counted(total, shaking, tmp_path, text, options, expected):
     assert total(pd.read_csv(tmp_path / "0.csv", encoding="cp932"), **options) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("row", ["合計,,16550", "柏崎市計,,4200", ",合　計,16550", ",,16550", "Total,53394613,16550"])
+@pytest.mark.parametrize(
+    "row",
+    ["合計,,16550", "柏崎市計,,4200", ",合　計,16550", ",,16550"]
+    + [f"{name},53394613,16550" for name in ("Total", "中越計", "合計（人）", "全市")],
+)
 def test_a_row_of_totals_is_named_and_not_counted(total, row):
     with pytest.warns(yure.YureWarning, match="line 4 is a total"):
         assert total(f"名称,メッシュコード,人口\n柏崎,53394611,4200\n長岡,53394612,12350\n{row}\n") == pytest.approx(
@@ -85,6 +92,7 @@ def test_a_row_of_totals_is_named_and_not_counted(total, row):
         ("mesh,人口\n53394611,10\n53394612,\n", "have no 人口.*line 3", 10),
         ("lon,lat,人口(男),人口(女)\n139.5,35.6,4,5\n", "each row counts as one, and not 人口.男., 人口.女", 1),
         ("mesh,人口\n53394611,10\n53394611,10\n", "repeat an earlier row", 20),
+        ("区分,mesh,人口\n全体,53394611,100\n一部,53394612,50\n全体,53394613,30\n", "may be a total", 180),
     ],
 )
 def test_nothing_is_dropped_unseen(total, text, warning, expected):
@@ -107,6 +115,23 @@ def test_nothing_is_counted_twice(total, tmp_path):
     with pytest.raises(yure.InputError, match="places in common.*--exposure-layer"):
         total(years)
     assert total(years, exposure_layer="令和2年") == pytest.approx(9)
+
+
+def test_other_years_overlaps_and_units_are_not_passed_over(total):
+    with pytest.raises(yure.InputError, match="a row for each 年"):
+        total("mesh,年,人口\n53394516,2015,100\n53394516,2020,110\n")
+    with pytest.raises(yure.InputError, match="unit 千人 outside its header"):
+        total("人口一覧,(単位:千人)\nmesh,人口\n53394611,4\n")
+    west, east = "53394516,1\n53394517,2\n53394518,40\n", "53394518,40\n53394519,8\n53394528,16\n"
+    with pytest.warns(yure.YureWarning, match=r"1 rows repeat .* in .*0.csv \(line 2\); their 40 "):
+        assert total(f"mesh,人口\n{west}", f"mesh,人口\n{east}") == pytest.approx(107)
+
+
+def test_a_multipoint_is_shared_among_its_points(shaking):
+    halves = gpd.GeoDataFrame(geometry=[shapely.box(x, 35.5, x + 0.2, 35.8) for x in (139.4, 139.6)], crs=6668)
+    points = shapely.MultiPoint([(139.5, 35.6), (139.55, 35.6), (139.7, 35.6), (139.45, 35.7)])
+    people = gpd.GeoDataFrame({"人口": [100]}, geometry=[points], crs=6668)
+    assert yure.zones(shaking, halves, exposure=people)["exposed_total"].tolist() == [75, 25]
 
 
 def test_a_zip_of_sheets_is_read_whole(total, tmp_path):

@@ -43,6 +43,12 @@ def schools(count=3):
         "名称,緯度（日本測地系）,経度（日本測地系）\n倉庫,35.67326,139.77573",
         "名称,緯度（日本測地系2011）,経度（日本測地系2011）\n倉庫,35.6765,139.7725",
         "緯度（日本測地系）,経度（日本測地系）,緯度（世界測地系）,経度（世界測地系）\n35.67326,139.77573,35.6765,139.7725",
+        "名称,緯度,経度\n,度分秒,度分秒\n倉庫,35.4052,139.4602",
+        "名称,緯度,経度\n,(日本測地系),(日本測地系)\n倉庫,35.67326,139.77573",
+        "緯度(dd.mmss),経度(dd.mmss)\n35.4052,139.4602",
+        "緯度(EPSG:4301),経度(EPSG:4301)\n35.67326,139.77573",
+        "緯度,経度,分\n35.6811,139.7672,15",
+        "lat,lon,lat_min,lat_max,lon_min,lon_max\n35.6811,139.7672,35,36,139,140",
         "名称,所在地_緯度,所在地_経度\n倉庫,35.6811,139.7672",
         "名称,X,Y\n倉庫,35.6811,139.7672",
         "市区町村名,基準メッシュ・コード\n甲町,53394611",
@@ -66,6 +72,10 @@ def test_tokyo_station_however_it_is_written(shaking, tmp_path, text):
         ("lon,lat,経度,緯度\n139.76,35.68,140.2,36", "two different positions"),
         ('name,lat,lon\n"A棟,35.6,139.5\nB棟,35.7,139.6\nC"棟,35.8,139.7\nD棟,35.9,139.8', "line 2: a quotation mark"),
         ("lon,lat\n35.68,139.76", "swapped"),
+        ("緯度,経度\n354052,1394601", r"add \(dms\)"),
+        ("座標は日本測地系による\n緯度,経度\n35.67326,139.77573", "Tokyo datum outside its header.*--crs"),
+        ("緯度,経度,測地系\n35.67326,139.77573,日本測地系", "Tokyo datum outside its header.*--crs"),
+        ("緯度,経度,測地系\n35.67,139.77,日本測地系\n35.68,139.76,WGS84", "different datums"),
     ],
 )
 def test_what_is_unclear_is_refused_with_a_way_through(shaking, tmp_path, text, message):
@@ -79,6 +89,11 @@ def test_what_is_unclear_is_refused_with_a_way_through(shaking, tmp_path, text, 
         ("X座標,Y座標\n-35363,-5992", {"lon_field": "Y座標", "lat_field": "X座標", "crs": "plane-9"}),
         ("fX,fY\n139.7671,35.6812", {"lon_field": "fX", "lat_field": "fY"}),
         ("lon,lat\n139.77573,35.67326", {"crs": "tokyo"}),
+        ("X(km),Y(km)\n-35.363,-5.992", {"lon_field": "Y(km)", "lat_field": "X(km)", "crs": "plane-9"}),
+        ("緯度,経度,測地系\n35.67326,139.77573,日本測地系", {"crs": "tokyo"}),
+        (",日本測地系,\n名,緯度,経度\na,35.67326,139.77573", {}),
+        (",日本測地系,,世界測地系,\n名,緯度,経度,緯度,経度\na,35.67326,139.77573,35.6765,139.7725", {}),
+        ("Tokyo\nlat,lon\n35.6765,139.7638", {}),
         ("区画\n53394611", {"mesh_field": "区画"}),
     ],
 )
@@ -178,6 +193,22 @@ def test_kml_keeps_japanese_fields_and_every_folder(shaking, tmp_path):
         "避難所",
     ]
     assert found["hours"].tolist() == ["", "9-17"]
+
+
+def test_labels_that_look_like_comments_or_numbers_come_back(shaking, tmp_path):
+    path = write(tmp_path / "p.csv", "#,緯度,経度,地番\n#1,35.68,139.76,12.1\n#2,,,\n#3,35.69,139.76,12.10\n")
+    with pytest.warns(yure.YureWarning, match="no position"):
+        back = yure.sample(shaking, path)
+    assert back["#"].tolist() == ["#1", "#2", "#3"]
+    assert back["地番"].tolist() == ["12.1", "", "12.10"]
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".parquet"])
+def test_types_that_a_layer_lacks_are_written_as_text(shaking, tmp_path, suffix):
+    points = schools(1).assign(wait=pd.Timedelta(hours=30), band=pd.cut([5], [0, 10]))
+    yure.sample(shaking, points, tmp_path / f"out{suffix}")
+    back = (gpd.read_parquet if suffix == ".parquet" else gpd.read_file)(tmp_path / f"out{suffix}")
+    assert back[["wait", "band"]].iloc[0].tolist() == ["1 days 06:00:00", "(0, 10]"]
 
 
 def test_a_named_index_comes_back(shaking, tmp_path):

@@ -16,7 +16,9 @@ _YEAR_FIRST = re.compile(
     re.IGNORECASE,
 )
 _PACKED = re.compile(r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?:T? ?\d{4}.*)?")
-_YEAR_LAST = re.compile(r"\d\d?[-/.]\d\d?[-/.](?P<year>\d{4})\b.*")  # day and month may come in either order
+_YEAR_LAST = re.compile(
+    r"(?P<month>\d\d?)[-/.](?P<day>\d\d?)[-/.](?P<year>\d{4})\b.*"
+)  # or the day first, as the column shows
 _WHOLE = (
     "date",
     "datetime",
@@ -44,7 +46,13 @@ def _fields(text: str) -> tuple[float, float, float]:
 
 
 def _of_column(table: Table, at: int) -> np.ndarray:
-    fields = np.reshape([_fields(text) for text in table.text(at).to_pylist()], (-1, 3))
+    texts = table.text(at).to_pylist()
+    fields = np.reshape([_fields(text) for text in texts], (-1, 3))
+    unsure = np.array([bool(_YEAR_LAST.fullmatch(text)) for text in texts], dtype=bool)
+    if (fields[unsure, 1] > 12).any():
+        fields[unsure] = fields[unsure][:, [0, 2, 1]]
+    elif not (fields[unsure, 2] > 12).any():
+        table.refuse(unsure, at, "may have its day or its month first. Write it as 2007-07-16.")
     cause = "is not a date with its era or a four-digit year. Write it as 2007-07-16."
     table.refuse((np.isnan(fields[:, 0]) & ~table.missing(at)) | (fields[:, 0] > 2200), at, cause)
     return fields

@@ -39,6 +39,13 @@ def as_table(frame: pd.DataFrame, where: object, row_word: str = "feature") -> T
     return Table(str(where), names, columns, np.arange(1, len(frame) + 1), row_word=row_word)
 
 
+def _merges_values(text: pa.ChunkedArray, numbers: pa.ChunkedArray) -> bool:
+    """Whether two texts would become one number, as the lots 12.1 and 12.10 would."""
+    if not pc.any(pc.match_substring_regex(text, r"\.\d+0$")).as_py():
+        return False
+    return bool(len(numbers.unique()) < len(text.unique()))
+
+
 def _from_text(column: pa.ChunkedArray) -> pd.Series:
     def everywhere(pattern: str) -> bool:
         return all(pc.all(pc.match_substring_regex(part, pattern)).as_py() for part in (column[:20], column))
@@ -49,7 +56,9 @@ def _from_text(column: pa.ChunkedArray) -> pd.Series:
             whole = pc.cast(pc.if_else(blank, None, column), pa.int64())
             return whole.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get if whole.null_count else None)
         if everywhere(_DECIMAL):
-            return pc.cast(pc.if_else(blank, None, column), pa.float64()).to_pandas()
+            decimals = pc.cast(pc.if_else(blank, None, column), pa.float64())
+            if not _merges_values(column, decimals):
+                return decimals.to_pandas()
     return pd.Series(column, dtype="string[pyarrow]")
 
 

@@ -21,7 +21,7 @@ _UNITS = {*KILOMETRES, *SPEED, *SECONDS, *COUNTS, "hz", "度", "deg", "°"} - {"
 def split(key: str) -> tuple[str, str]:
     """A name key as its stem, and what stands in its last bracket."""
     found = re.fullmatch(r"(.+?)[(\[【〔]([^()\[\]]*)[)\]】〕]", key)
-    return (found[1], found[2]) if found else (key, "")
+    return (found[1], re.sub("^(単位|units?):?", "", found[2])) if found else (key, "")
 
 
 def unit_of(name: str) -> str:

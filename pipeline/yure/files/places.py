@@ -17,6 +17,7 @@ from yure import limits
 from yure.errors import InputError, warn
 from yure.files import frames, position_columns, positions, rows, table_files, vectors
 from yure.files.choices import Choices
+from yure.files.header_rows import with_second_header
 from yure.files.inputs import InputFile, PathLike, expand
 from yure.files.positions import Positions
 from yure.files.table_files import NoHeader
@@ -114,7 +115,7 @@ def from_frame(frame: pd.DataFrame, name: str, where: str, wanted: Wanted, row_w
         raise NoHeader(f"{where}: holds no polygons. Give a GIS layer.")
     frame = pd.DataFrame(frame.drop(columns=frame.active_geometry_name) if has_shapes else frame)
     table = frames.as_table(frame, where, row_word)
-    table = table_files.with_second_header(table) if table.names else table
+    table = with_second_header(table) if table.names else table
     return Places(name, table, wanted.positions_in(table), frame.iloc[table.lines - 1])
 
 

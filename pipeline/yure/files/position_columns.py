@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from yure.errors import InputError
 from yure.files.choices import Choices
@@ -19,11 +19,12 @@ _AXES = {
     "code": "code コード",
 }
 _DATUMS = {
-    "world": "世界測地系 世界 日本測地系2000 日本測地系2011 jgd2000 jgd2011 jgd2024 wgs84 wgs1984 新測地系",
-    "tokyo": "旧日本測地系 日本測地系 旧測地系 tokyodatum tokyo97 tokyo",
+    "world": "世界測地系 世界 日本測地系2000 日本測地系2011 jgd2000 jgd2011 jgd2024 wgs84 wgs1984 新測地系 "
+    "epsg4326 epsg4612 epsg6668",
+    "tokyo": "旧日本測地系 日本測地系 旧測地系 tokyodatum tokyo97 tokyo tky epsg4301",
 }
 _NOTATIONS = {
-    "packed": "度分秒 dms ddmmss dddmmss 60進法 60進数 60進",
+    "packed": "度分秒 dms ddmmss dddmmss dd.mmss ddd.mmss ddmmss.s dddmmss.s 60進法 60進数 60進",
     "packed minutes": "度分 ddmm dddmm",
     "decimal": "10進法 10進数 10進度 10進 十進法 十進数 十進度 十進 decimaldegrees decimal dd",
     "degrees": "degrees degree deg 度 °",
@@ -35,6 +36,7 @@ _OF_MESH = (
     "基準地域 標準地域 基準 標準 地域 第3次 3次 三次 4次 5次 6次 3 4 5 6 "
     "1km 500m 250m 125m 1/2 1/4 1/8 2分の1 4分の1 8分の1"
 )
+_TOKYO_IN_PROSE = r"日本測地系(?!20)|旧測地系|tokyodatum|tokyo97|epsg:?4301"
 HYPOCENTRE_WORDS = "震央 震源"
 _MEANINGS = {
     word: kind for group in (_AXES, _DATUMS, _NOTATIONS) for kind, words in group.items() for word in words.split()
@@ -64,6 +66,29 @@ def heading(name: str, more_words: str = "") -> Heading:
     axes, datums, notations = ([kind for kind in group if kind in meanings] for group in (_AXES, _DATUMS, _NOTATIONS))
     certain = not re.sub(pattern, "", key) and len(axes) <= 1 and len(datums) <= 1
     return Heading(next(iter(axes), None), next(iter(datums), None), next(iter(notations), None), certain)
+
+
+def _headings(table: Table, more_words: str = "") -> list[Heading]:
+    """Of each column. A merged cell above that holds just a datum counts as part of the name."""
+    found = [heading(name, more_words) for name in table.names]
+    for at, over in enumerate(map(heading, table.above)):
+        if over.certain and over.datum and not found[at].datum and name_key(table.above[at]) not in ("tokyo", "世界"):
+            found[at] = replace(found[at], datum=over.datum)
+    return found
+
+
+def refuse_datum_elsewhere(table: Table, choices: Choices) -> None:
+    """For columns whose names have no datum. A title or a remark does not say for certain which columns it means."""
+    in_rows = {heading(word).datum for word in table.words_under(("測地系", "座標系", "datum", "crs"))}
+    if {"tokyo", "world"} <= in_rows:
+        raise InputError(f"{table.where}: its rows are on different datums. Give each datum a table of its own.")
+    in_title = any(re.search(_TOKYO_IN_PROSE, name_key(title)) for title in table.titles)
+    if choices.crs is None and (in_title or "tokyo" in in_rows):
+        option = "the datum in the columns' names" if choices.given_as == "nothing" else choices.option("crs")
+        raise InputError(
+            f"{table.where}: mentions the Tokyo datum outside its header. Say which datum the positions are on, "
+            f"with {option}: tokyo, or EPSG:6668 for the world datum."
+        )
 
 
 def is_header(keys: Iterable[str], choices: Choices, *, by_mesh: bool, more_words: str = "") -> bool:
@@ -134,7 +159,7 @@ def _angles(axis: str, headings: list[Heading]) -> list[Angle]:
 
 def coordinate_pairs(table: Table, choices: Choices, more_words: str = "") -> list[Pair]:
     """Every pair of columns that gives the position, the most direct first."""
-    headings = [heading(name, more_words) for name in table.names]
+    headings = _headings(table, more_words)
     if choices.lon_field is not None and choices.lat_field is not None:
         return [Pair(*(_angle(table.named(name), headings) for name in (choices.lon_field, choices.lat_field)))]
     pairs = []
@@ -161,7 +186,6 @@ def mesh_columns(table: Table, choices: Choices) -> list[tuple[int, Heading]]:
     """The columns that may hold mesh codes. A plain `code` comes last."""
     if choices.mesh_field is not None:
         at = table.named(choices.mesh_field)
-        return [(at, heading(table.names[at]))]
-    headings = [(at, heading(name)) for at, name in enumerate(table.names)]
-    found = [(at, each) for at, each in headings if each.certain and each.axis in ("mesh", "code")]
+        return [(at, _headings(table)[at])]
+    found = [(at, each) for at, each in enumerate(_headings(table)) if each.certain and each.axis in ("mesh", "code")]
     return sorted(found, key=lambda item: (item[1].axis == "code", item[1].datum == "tokyo"))

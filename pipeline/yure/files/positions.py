@@ -7,6 +7,7 @@ import numpy as np
 from yure.errors import InputError
 from yure.files import angles, crs, position_columns
 from yure.files.choices import NO_CHOICES, Choices
+from yure.files.headings import METRES
 from yure.files.position_columns import Angle, Heading, Pair
 from yure.files.table_files import NoHeader
 from yure.files.tables import Table
@@ -57,6 +58,13 @@ class Positions:
         )
 
 
+def _without_foreign_minutes(table: Table, angle: Angle) -> Angle:
+    """Degrees that mostly have decimals are complete, and a 分 or a lat_min beside them is something else."""
+    if len(angle.columns) > 1 and 2 * (table.readable_numbers(angle.columns[0]) % 1 > 0).sum() > len(table):
+        return Angle(angle.columns[:1], angle.heading)
+    return angle
+
+
 def _degrees(table: Table, angle: Angle, axis: str, choices: Choices) -> np.ndarray:
     first, notation = angle.columns[0], angle.heading.notation
     values = table.readable_numbers(first)
@@ -84,6 +92,8 @@ def _degrees(table: Table, angle: Angle, axis: str, choices: Choices) -> np.ndar
 
 def _crs_of(table: Table, datum: str | None, choices: Choices) -> "crs.CRS | None":
     """None for degrees on the world datum."""
+    if datum is None:
+        position_columns.refuse_datum_elsewhere(table, choices)
     if choices.crs is None:
         return crs.named("tokyo", "") if datum == "tokyo" else None
     chosen = crs.named(choices.crs, choices.option("crs"))
@@ -100,11 +110,11 @@ def _fault(table: Table, bad: np.ndarray, at: int, cause: str) -> str:
 def _from_coordinates(table: Table, pair: Pair, choices: Choices) -> Positions | None:
     """None if X and Y are not certain to be degrees."""
     system = _crs_of(table, pair.datum, choices)
-    east, north = pair.east, pair.north
+    east, north = (_without_foreign_minutes(table, angle) for angle in (pair.east, pair.north))
     if system is not None and system.is_projected:
         if choices.lon_field is None:
             return None  # surveyors' X runs north, and a GIS's runs east
-        easting, northing = (table.readable_numbers(each.columns[0]) for each in (east, north))
+        easting, northing = (table.readable_numbers(each.columns[0], METRES) for each in (east, north))
         blank = (easting == 0) & (northing == 0)  # what a geocoder gives for a failure
         lon, lat = crs.to_world(np.where(blank, np.nan, easting), northing, system)
     else:
@@ -118,7 +128,10 @@ def _from_coordinates(table: Table, pair: Pair, choices: Choices) -> Positions |
     bad = unusable = bad_lon | bad_lat
     if unusable.any():
         bad = unusable & ~(table.blank(east.columns[0]) & table.blank(north.columns[0]))
-    if bad_lon[np.argmax(bad)]:
+    if 1_220_000 < lon[np.argmax(bad)] < 1_540_000:
+        cause = "is not a longitude in degrees. For degrees, minutes and seconds, add (dms) to both columns' names."
+        fault = _fault(table, bad, east.columns[0], cause)
+    elif bad_lon[np.argmax(bad)]:
         fault = _fault(table, bad, east.columns[0], "is not a longitude in degrees.")
     else:
         fault = _fault(table, bad, north.columns[0], "is not a latitude. Are longitude and latitude swapped?")

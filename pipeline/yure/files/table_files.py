@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +11,8 @@ import pyarrow.csv
 
 from yure import limits
 from yure.errors import InputError, warn
-from yure.files import headings, rows
+from yure.files import rows
+from yure.files.header_rows import over_columns, with_second_header
 from yure.files.inputs import InputFile
 from yure.files.tables import Table, listed, mask, matches, string_column
 from yure.files.text import name_key, plain, read_text
@@ -46,7 +46,7 @@ def _no_header(where: object, expected: str, candidates: Sequence[Sequence[str]]
 def _header(candidates: Iterable[rows.Row], recognise: Recogniser) -> rows.Row | None:
     for line, fields in itertools.islice(candidates, _HEADER_ROWS):
         if recognise({name_key(field) for field in fields}):
-            return line, [fields[0].lstrip("# "), *fields[1:]]
+            return line, [fields[0].lstrip("# ") or fields[0], *fields[1:]]
     return None
 
 
@@ -95,40 +95,25 @@ def _from_regular_text(text: str, line: int, names: list[str], where: str, delim
     )
 
 
-def with_second_header(table: Table) -> Table:
-    """Take in a first row that is no data: e-Stat's labels, or units and the 度, 分 and 秒 under a merged cell."""
-    first = [plain(column[0].as_py()) for column in table.columns] if len(table) > 1 else []
-    if not any(first):
-        return table
-    rest = table.keep(np.arange(len(table)) > 0)
-    if name_key(table.names[0]) == "keycode" and not first[0] and not re.fullmatch(r"[-\d.,]*", first[-1]):
-        # Both rows come again where files were joined.
-        again = mask(pc.is_in(table.columns[-1], pa.array([table.columns[-1][0].as_py(), table.names[-1]])))
-        return replace(table.keep(~again), labels=first)
-    if not all(headings.is_unit(text) for text in first if text):
-        return table
-    names, above = [], ""
-    for name, unit in zip(table.names, first, strict=True):
-        above = above if re.fullmatch(r"\s*|Unnamed: \d+", name) else name
-        names.append(f"{above}({unit.strip('()[]')})" if unit else name)
-    return replace(rest, names=names)
-
-
-def _tidy(table: Table) -> Table:
+def _tidy(table: Table, titles: list[list[str]]) -> Table:
     """Drop empty rows, comments, repeats of the header, and columns with neither a name nor a value."""
     first = pc.utf8_trim_whitespace(table.columns[0])
     blank = mask(pc.equal(first, ""))
     repeat = mask(pc.equal(pc.utf8_ltrim(first, "\ufeff"), table.names[0].strip()))
-    comment = mask(pc.starts_with(first, "#"))
+    comment = marked = matches(first, "^(#|```)")
     for name, column in zip(table.names[1:], table.columns[1:], strict=True):
         if (blank | repeat | comment).any():
             trimmed = pc.utf8_trim_whitespace(column)
             empty, named = mask(pc.equal(trimmed, "")), mask(pc.equal(trimmed, name.strip()))
             blank, repeat, comment = blank & empty, repeat & named, comment & (empty | named)
+    if (marked & ~comment).any():  # rows such as #1 and #2 are data
+        comment = comment & ~matches(first, r"^#\w")
     table = table.keep(~(blank | repeat | comment))
     if not len(table):
         raise NoHeader(f"{table.where}: there are no rows under the header.")
     used = [at for at, name in enumerate(table.names) if plain(name) or matches(table.columns[at], r"\S").any()]
+    above = over_columns(titles[-1] if titles else [], len(table.names))
+    table.titles, table.above = [text for row in titles for text in row if text], [above[at] for at in used]
     table.names, table.columns = [table.names[at].strip() for at in used], [table.columns[at] for at in used]
     table.cells = table.cells and [table.cells[at] for at in used]
     return with_second_header(table)
@@ -152,7 +137,7 @@ def parse_table(text: str, where: str, recognise: Recogniser, expected: str) -> 
     if table is None:
         below = "\n" * line + "".join(text.split("\n", line)[line:])
         table = _from_rows(rows.split_rows(below, delimiter, where), names, where, delimiter)
-    return _tidy(table)
+    return _tidy(table, [fields for number, fields in each_line(delimiter) if number < line] if line > 1 else [])
 
 
 def sheet_table(cells: list[list[object]], where: str, recognise: Recogniser, expected: str) -> Table:
@@ -167,7 +152,8 @@ def sheet_table(cells: list[list[object]], where: str, recognise: Recogniser, ex
         values[: len(row), number] = row
     columns = [string_column([rows.cell_text(value) for value in column]) for column in values]
     lines = np.arange(line + 1, len(cells) + 1)
-    return _tidy(Table(where, names + [""] * (width - len(names)), columns, lines, ",", "row", cells=list(values)))
+    table = Table(where, names + [""] * (width - len(names)), columns, lines, ",", "row", cells=list(values))
+    return _tidy(table, head[: line - 1])
 
 
 def read_tables(

@@ -15,6 +15,7 @@ from yure.files.text import LARGEST, name_key
 from yure.grid import mesh
 
 _MISSING = ["", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "不明", "不明データ", "欠測", "―", "‐", "ー"]
+_MISSING += ["未入電", "5弱以上未入電", "震度5弱以上未入電"]  # JMA, of a station that has not reported
 _WITHHELD = ["*", "x", "...", "***"]  # as official statistics mark a value that is kept secret
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _THOUSANDS = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
@@ -53,6 +54,8 @@ class Table:
     row_word: str = "line"
     labels: list[str] | None = None  # a second name for each column, as in e-Stat's files
     cells: list[np.ndarray] | None = None  # each column as a workbook holds it, with its own types
+    titles: Sequence[str] = ()  # every cell above the header
+    above: Sequence[str] = ()  # the cell right above each column's name
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -142,15 +145,33 @@ class Table:
         column = pc.if_else(dotted, pc.replace_substring(column, ".", ""), column)
         return pc.replace_substring(column, ",", ".")
 
-    def _refuse_unclear_points(self, column: pa.ChunkedArray, at: int) -> None:
-        """Where other columns have decimal commas, 12.000 may be twelve thousand."""
+    def _refuse_unclear_points(self, column: pa.ChunkedArray, at: int, *, of_counts: bool) -> None:
+        """In a column of counts, or where other columns have decimal commas, 12.000 may be twelve thousand."""
         dotted = matches(column, r"\.")
         unclear = dotted.any() and matches(column, _DOTTED)[dotted].all() and not matches(column, ",").any()
-        if unclear and any(matches(other, r"^ *-?\d+,\d+ *$").any() for other in self.columns):
+        if unclear and (of_counts or any(matches(other, r"^ *-?\d+,\d+ *$").any() for other in self.columns)):
             self.refuse(dotted, at, "may have a decimal point or a thousands separator. Save it without separators.")
 
+    def words_under(self, aliases: Sequence[str]) -> list[str]:
+        """The different values of every column that has one of these names, as name keys."""
+        columns = [column for name, column in zip(self.names, self.columns, strict=True) if name_key(name) in aliases]
+        return sorted({name_key(word) for column in columns for word in column.unique().to_pylist()} - {""})
+
+    def refuse_unit_elsewhere(self, at: int, units: Units) -> None:
+        """For a column whose name has no unit. A title or a column of units does not say which column it means."""
+        stated = [
+            unit for title in self.titles for unit in re.findall(r"(?:単位|units?):?\(?([^(),、]+)", name_key(title))
+        ]
+        for unit in [*stated, *self.words_under(("単位", "unit", "units"))]:
+            if units.get(unit, 1) != 1:
+                raise InputError(
+                    f"{self.where}: gives the unit {unit} outside its header, and {self.names[at]} may be in it. Put "
+                    f"the column's own unit in its name, as in {self.names[at]}({unit})."
+                )
+
     def _factor(self, at: int, units: Units) -> float:
-        unit = headings.unit_of(self.names[at])
+        if not (unit := headings.unit_of(self.names[at])):
+            self.refuse_unit_elsewhere(at, units)
         if unit not in units:
             raise InputError(
                 f"{self.where}: {self.names[at]} is in {unit}, which is not a unit for it "
@@ -166,7 +187,7 @@ class Table:
         column = self.text(at)
         factors: float | np.ndarray = 1.0 if units is None else self._factor(at, units)
         if self.delimiter == ";":
-            self._refuse_unclear_points(column, at)
+            self._refuse_unclear_points(column, at, of_counts=units is headings.COUNTS)
         try:
             return pc.cast(column, pa.float64()).to_numpy() * factors
         except pa.ArrowInvalid:

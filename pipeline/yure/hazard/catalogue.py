@@ -69,7 +69,9 @@ def _depths(table: Table, at: int) -> np.ndarray:
     depth = np.zeros(len(table))
     depth[~very_shallow] = table.keep(~very_shallow).numbers(at, optional=True, units=headings.KILOMETRES)
     table.refuse(abs(depth) > 800, at, "is impossible in km. If it is in metres, name the column depth (m).")
-    return np.maximum(-depth if np.nansum(depth) < 0 else depth, 0)  # the JMA catalogue stores depth as negative
+    depth = -depth if np.nansum(depth) < 0 else depth  # the JMA catalogue stores depth as negative
+    table.refuse(depth < -10, at, "has the other sign from most depths, which puts it in the air. Correct it.")
+    return np.maximum(depth, 0)
 
 
 def _events(found: places.Places, stated: str | None, notes: list[str]) -> tuple[pd.DataFrame, str]:

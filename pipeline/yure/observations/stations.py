@@ -17,7 +17,7 @@ from yure.files.places import TableLike
 from yure.files.text import read_text
 from yure.models.components import HORIZONTAL
 from yure.observations import table as stations
-from yure.observations.readers import bulletin, delimited, jma_stations, knet, stationlist, telegram
+from yure.observations.readers import bulletin, delimited, jma_stations, knet, report_times, stationlist, telegram
 
 
 def checked_component(component: str | None) -> str | None:
@@ -122,4 +122,4 @@ def read(
     if not found.frames:
         raise InputError(f"{where}: no observations are given.")
     joined = pd.concat(map(stations.with_truncation, found.frames), ignore_index=True)
-    return _finished(joined, where, list(dict.fromkeys(found.notes)))
+    return _finished(report_times.from_the_first(joined, where), where, list(dict.fromkeys(found.notes)))

@@ -15,6 +15,7 @@ import pandas as pd
 
 from yure import jma
 from yure.errors import InputError
+from yure.files.headings import Units
 from yure.files.tables import Table
 from yure.files.text import name_key, plain
 from yure.models import components
@@ -59,8 +60,12 @@ def refuse_unclear_period(name: str, where: object) -> None:
         raise InputError(f"{where}: the period of {name} is unclear. Name it in seconds, as sa(0.3) or sa(10).")
 
 
+def units_of(measure: Measure) -> Units:
+    return _VELOCITIES if measure == "pgv" else _ACCELERATIONS
+
+
 def is_unit(measure: Measure, unit: str) -> bool:
-    return name_key(unit) in (_VELOCITIES if measure == "pgv" else _ACCELERATIONS)
+    return name_key(unit) in units_of(measure)
 
 
 @lru_cache(1024)
@@ -79,7 +84,7 @@ def parse_measure(name: str) -> tuple[Measure, str] | None:
 
 
 def unit_factor(measure: Measure, unit: str, where: object) -> float:
-    known = _VELOCITIES if measure == "pgv" else _ACCELERATIONS
+    known = units_of(measure)
     if name_key(unit) not in known:
         raise InputError(
             f"{where}: {label(measure)} is in {unit!r}, which is not a unit yure knows "

@@ -1,27 +1,26 @@
-"""What each row of an exposure table counts for, and which rows are only totals of the others."""
+"""What each row of an exposure table counts for."""
 
 import re
 
 import numpy as np
 
 from yure.errors import InputError, tell, warn
-from yure.files import headings, tables
+from yure.files import headings
 from yure.files.places import Places
 from yure.files.tables import Table, listed
 from yure.files.text import name_key
+from yure.products.totals import refuse_several_years, totals_rows
 
 EACH_ROW = "rows, each counted as one"
 _COUNTS = (
     *("population", "people", "pop", "buildings", "count", "exposure"),
     *("人口", "人口総数", "人口(総数)", "総人口", "jinko", "棟数", "建物数"),
+    *("人口(計)", "人口(合計)"),
 )
 _LIKE_A_COUNT = re.compile(
     r"pop|people|persons|residents|building|house|count(?!y|ry)|capacity|jinko|setai|^ptn"
     r"|人口|人数|人員|者数|棟|世帯|戸数|定員|[(]人[)]"
 )
-_TOTAL_WORDS = r"合[ 　]*計|総[ 　]*計|小[ 　]*計|計|総[ 　]*数|全[ 　]*体|全[ 　]*国|(grand |sub ?)?totals?|sum"
-_TOTAL = rf"(?i)^[\s　(（\[【]*({_TOTAL_WORDS})[\s　)）\]】:：]*$"
-_PART_TOTAL = r"(?i)(計|\btotal)[)）]?\s*$"  # such as 柏崎市計, in a row with no position
 
 
 def _numeric(table: Table, places: Places) -> list[int]:
@@ -52,31 +51,6 @@ def _column(places: Places, field: str | None) -> int | None:
     return at
 
 
-def _labelled(table: Table, pattern: str, among: np.ndarray) -> np.ndarray:
-    """The rows, among some, in which any cell matches."""
-    found, some = np.zeros(len(table), dtype=bool), table.keep(among)
-    for column in some.columns:
-        found[among] |= tables.matches(column, pattern)
-    return found
-
-
-def _totals_rows(places: Places, values: np.ndarray, counted: bool) -> np.ndarray:
-    """A row with no position is a total if it says so, or is the sum of the rest. One with a position must be both."""
-    table, placed = places.table, places.positions.known
-    labelled = _labelled(table, _TOTAL, np.ones(len(table), dtype=bool))
-    totals = ~placed & (labelled | _labelled(table, _PART_TOTAL, ~placed))
-    if counted and placed.sum() > 1:
-        totals |= ~placed & (values > 0) & np.isclose(values, values[placed].sum(), rtol=1e-9)
-    if (labelled & placed).any() and not labelled[placed].all():
-        if counted and not np.isclose(values[labelled & placed].sum(), values[~labelled & ~totals].sum(), rtol=0.01):
-            raise InputError(
-                f"{table.place(int(np.argmax(labelled & placed)))}: this row is marked as a total, but such rows are "
-                "not the sum of the others. Keep either the totals or their parts."
-            )
-        totals |= labelled
-    return totals
-
-
 def _with_blanks_filled(table: Table, at: int, values: np.ndarray) -> np.ndarray:
     """From another name for the same count, which is one that agrees wherever both have a value."""
     for other in {table.find([alias]) for alias in _COUNTS} - {at, None} if np.isnan(values).any() else ():
@@ -87,21 +61,6 @@ def _with_blanks_filled(table: Table, at: int, values: np.ndarray) -> np.ndarray
             tell(f"{table.where}: for {filled.sum():,} rows where it is blank, counts from {table.title(other or 0)}")
             values = np.where(filled, spare, values)
     return values
-
-
-def _warn_of_repeats(places: Places, values: np.ndarray) -> None:
-    """A table that was joined to another may have a cell's whole count on several rows."""
-    if places.positions.codes:
-        row, col, split = places.positions.codes
-        counted = np.flatnonzero((split > 0) & (values > 1))
-        keys = (row[counted].astype(np.int64) << 24) + (col[counted].astype(np.int64) << 4) + split[counted]
-        again = np.zeros(len(values), dtype=bool)
-        again[np.delete(counted, np.unique(keys + 1j * values[counted], return_index=True)[1])] = True
-        if again.any():
-            warn(
-                f"{places.where}: {again.sum():,} rows repeat an earlier row's mesh code and count "
-                f"({places.table.rows_named(again)}); their {values[again].sum():,.0f} are added, so remove any copies"
-            )
 
 
 def amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
@@ -127,7 +86,7 @@ def amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
         if (blank := np.isnan(values) & ~withheld).any():
             warn(f"{table.where}: {blank.sum():,} rows have no {name} ({table.rows_named(blank)}), and count as zero")
         values = np.nan_to_num(values)
-    if (totals := _totals_rows(places, values, at is not None)).any():
+    if (totals := totals_rows(places, values, counted=at is not None)).any():
         warn(f"{table.where}: {table.rows_named(totals)} is a total of other rows, and is not counted")
         values[totals] = 0
     if (unplaced := ~places.positions.known & (values > 0)).any():
@@ -135,5 +94,5 @@ def amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
             f"{places.positions.fault or f'{table.where}:'} {unplaced.sum():,} rows have no usable position "
             f"({table.rows_named(unplaced)}); their {values[unplaced].sum():,.0f} are in the remainder in no polygon"
         )
-    _warn_of_repeats(places, values)
+    refuse_several_years(places)
     return name, values

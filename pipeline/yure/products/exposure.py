@@ -19,6 +19,7 @@ from yure.maps.cellmap import CellMap, Cells
 from yure.maps.lookup import nearest_cells
 from yure.products.amounts import amounts
 from yure.products.overlap import covered_cells, overlaps
+from yure.products.totals import warn_of_copied_rows
 from yure.products.zones import CLASS_NAMES, by_class
 
 _NO_VALUE = len(CLASS_NAMES)
@@ -172,7 +173,10 @@ def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator
         shapes[by_area] = shapely.make_valid(shapes[by_area], method="structure", keep_collapsed=False)
         if (by_area := by_area & (shapely.area(shapes) > 0)).any():
             yield zones.of_polygons(shapes[by_area], amount[by_area])
-        if (left := left & ~by_area).any():
+        if (several := left & (shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT)).any():
+            points, owner = shapely.get_coordinates(shapes[several], return_index=True)
+            yield zones.of_points(points[:, 0], points[:, 1], (amount[several] / np.bincount(owner))[owner])
+        if (left := left & ~by_area & ~several).any():
             yield zones.of_points(at.lon[left], at.lat[left], amount[left])
     if coded:
         row, col, split, amount = (np.concatenate(each) for each in zip(*coded, strict=True))
@@ -189,7 +193,9 @@ def _counted(found: list[Places], field: str | None) -> tuple[str, list[tuple[Pl
                 f"{found[0].where} counts {names[0]}, and {places.where} counts {name}. Give the column one name in "
                 "all of them, or count them apart."
             )
-    return names[0], list(zip(found, values, strict=True))
+    counted = list(zip(found, values, strict=True))
+    warn_of_copied_rows(counted)
+    return names[0], counted
 
 
 def count_exposure(

@@ -122,7 +122,7 @@ def _of_one_type(series: pd.Series, *, keep_dates: bool) -> pd.Series:
     kind = pd.api.types.infer_dtype(series)
     if kind in ("date", "datetime"):
         return series if keep_dates else pd.to_datetime(series)
-    if kind in ("mixed", "mixed-integer"):
+    if kind in ("mixed", "mixed-integer", "timedelta", "interval", "period"):
         return series.map(cell_text, na_action="ignore").astype("string")
     return series.convert_dtypes()
 
@@ -131,8 +131,12 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
     import pyogrio
 
     frame, suffix = distinct_names(frame), path.suffix.lower()
-    for name in [name for name, dtype in frame.dtypes.items() if pd.api.types.is_object_dtype(dtype)]:
-        frame[name] = _of_one_type(frame[name], keep_dates=suffix == ".parquet")
+    for name, dtype in frame.dtypes.items():
+        held = dtype.categories.dtype if isinstance(dtype, pd.CategoricalDtype) else dtype
+        if held.kind == "m" or isinstance(held, pd.IntervalDtype | pd.PeriodDtype):  # GIS formats have no such type
+            frame[name] = frame[name].astype("string")
+        elif pd.api.types.is_object_dtype(dtype):
+            frame[name] = _of_one_type(frame[name], keep_dates=suffix == ".parquet")
     if suffix == ".parquet":
         frame.to_parquet(part, index=False)
         return

@@ -6,69 +6,32 @@ import numpy as np
 import pandas as pd
 
 from yure.errors import InputError, tell
-from yure.files import headings
 from yure.files.places import Places
 from yure.files.tables import Table, listed
 from yure.files.text import name_key
 from yure.models.base import Measure
 from yure.models.periods import label
 from yure.observations import table as stations
+from yure.observations.readers import report_times
 
 EXPECTED = "lon, lat, and any of pga, pgv, intensity and sa(T)"
 _NAMES = (
     *("station", "stationid", "id", "code", "stationcode", "name", "stationname"),
     *("観測点コード", "観測点", "観測点名", "地点名", "名称"),
 )
-_ELAPSED, _CLOCK = ("seconds", "elapsed", "times", "経過時間"), ("reporttime", "時刻", "入電時刻")
 _LIKE_A_MEASURE = re.compile(
     r"^(pg[avd]|p?s[avd](?![a-z])|si$|acc|vel)|pg[av]|intensity|shindo|震度|加速度|速度|si値|応答"
 )
 _NOT_A_MEASURE = re.compile(r"sigma|stddev|^yure|[sp]波|震度観測点|震度計")
-_DAY = 86_400
 _AGREE = 0.03  # two columns of one measure may differ by this share, through rounding
-
-
-def _clock_times(table: Table, at: int, text: pd.Series) -> np.ndarray:
-    """Seconds from the first report."""
-    text = text.str.replace("[年月]", "-", regex=True).str.replace("日", " ").str.replace("[時分]", ":", regex=True)
-    times = pd.to_datetime(text.str.rstrip("秒:"), errors="coerce", format="mixed", utc=True)
-    cause = "is not a time. Give seconds, or a time such as 2011-03-11T14:47:40."
-    table.refuse(times.isna().to_numpy() & ~table.missing(at), at, cause)
-    seconds = (times - times.min()).dt.total_seconds().to_numpy()
-    if not text.str.contains("[-/]|^\\d{8}").any() and np.nanmax(seconds) > _DAY / 2:  # past midnight, with no date
-        seconds = (seconds + _DAY / 2) % _DAY
-        seconds -= np.nanmin(seconds)
-    table.refuse(seconds > _DAY, at, "is over a day after the first. Give the stations of one earthquake.")
-    return seconds
-
-
-def _seconds(table: Table, at: int) -> np.ndarray:
-    """Seconds as given, or from the first report where they are clock times."""
-    text, name = pd.Series(table.text(at).to_pylist()), table.names[at]
-    given = text[~table.missing(at)]
-    is_elapsed, is_clock = name_key(name) in _ELAPSED or bool(headings.unit_of(name)), name_key(name) in _CLOCK
-    if given.str.fullmatch(r"\d{12}|\d{14}").all():
-        return _clock_times(table, at, text)
-    if not is_elapsed and given.str.fullmatch(r"([01]\d|2[0-3])([0-5]\d){2}").all():
-        return _clock_times(table, at, text.str.replace(r"(..)(..)(..)", r"\1:\2:\3", regex=True))
-    if given.str.fullmatch(r"([01]\d|2[0-3])[0-5]\d|\d\d?:\d\d").all() and (not is_elapsed or ":" in given.iloc[0]):
-        if is_clock:
-            return _clock_times(table, at, text.str.replace(r"^(\d\d)(\d\d)$", r"\1:\2", regex=True))
-        table.refuse(
-            ~table.missing(at),
-            at,
-            "may be a time of day or the time since the earthquake. Write it as 14:47:00, or give seconds in a "
-            "column named seconds.",
-        )
-    if given.str.contains("[:時/]|\\d-").any():
-        return _clock_times(table, at, text)
-    return table.numbers(at, optional=True, units=headings.SECONDS)
 
 
 def _motion(table: Table, at: int, measure: Measure, unit: str, component: str | None) -> tuple[str, np.ndarray]:
     """One column in the station table's unit and component, with its name there."""
     openquake, vertical = unit == "value", unit == "vertical"
     unit = ("cm/s" if measure == "pgv" else "g") if openquake else "" if vertical else unit
+    if not unit:
+        table.refuse_unit_elsewhere(at, stations.units_of(measure))
     factor = stations.unit_factor(measure, unit, table.where)
     values = table.numbers(at, optional=True)
     table.refuse(values < 0, at, "is negative. Give the peak's size, or leave it empty.")
@@ -165,8 +128,8 @@ def parse(places: Places, component: str | None, notes: list[str]) -> pd.DataFra
     names = [f"line {line}" for line in table.lines]
     if (at := table.find(_NAMES)) is not None:
         names = [word.strip() for word in table.columns[at].to_pylist()]
-    if (at := table.find((_CLOCK[0], "time", *_ELAPSED, *_CLOCK[1:]))) is not None and not table.missing(at).all():
-        columns["time"] = _seconds(table, at)
+    if (at := table.find(report_times.NAMES)) is not None and not table.missing(at).all():
+        columns |= report_times.of_column(table, at)
         described += f"; time from {table.names[at]}"
     tell(f"{table.where}: {places.positions.described}; {described}")
     return pd.DataFrame(

@@ -14,11 +14,13 @@ import xarray as xr
 from yure.errors import InputError
 from yure.grid import tiles
 from yure.maps import coordinates
+from yure.maps.blas import one_blas_thread
 from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable, check_format, check_tile_size, own_values
 
 
 def _evaluate(job: list[Callable[[Cells], Values]], cells: Cells) -> Cells:
-    return Cells(cells.split, cells.row, cells.col, job[0](cells))
+    with one_blas_thread():
+        return Cells(cells.split, cells.row, cells.col, job[0](cells))
 
 
 def _sea(variable: Variable, shape: tuple[int, int]) -> np.ndarray:

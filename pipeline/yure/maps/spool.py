@@ -17,6 +17,7 @@ from isal import isal_zlib
 
 from yure.grid import tiles
 from yure.grid.mesh import Window
+from yure.maps.blas import one_blas_thread
 from yure.maps.cellmap import CellMap, Cells, Values, Variable, check_tile_size, own_values
 from yure.maps.scheduler import Scheduler
 
@@ -71,7 +72,8 @@ class _Encoder:
     preview_step: int
 
     def __call__(self, cells: Cells) -> _Encoded:
-        values = dict(self.compute(cells))
+        with one_blas_thread():
+            values = dict(self.compute(cells))
         down, across = self.window.pixels(cells.row, cells.col)
         values |= {name: _rounded(values[name]) for name, variable in self.variables.items() if variable.axes}
         blocks = {}

@@ -4,6 +4,7 @@ import threading
 import time
 import zipfile
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 
 import pytest
 
@@ -28,16 +29,22 @@ RIVERS = zipped("r.geojson", '{"type": "LineString", "coordinates": [[139.0, 35.
 @pytest.fixture
 def server(tmp_path, monkeypatch):
     """Serves the catalogue's files on loopback. `faults` says what goes wrong with each next request."""
-    faults, requests = [], []
+    faults, requests, ranges = [], [], []
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             requests.append(self.path)
+            ranges.append(self.headers["Range"])
             fault = faults.pop(0) if faults else None
             if fault == "silence":
                 return time.sleep(0.6)
             body = {"page": b"<html>Sorry</html>", "other": RIVERS}.get(fault, RIVERS if "W05" in self.path else MESH)
-            self.send_response(fault if isinstance(fault, int) else 200)
+            self.send_response(fault if isinstance(fault, int) else 206 if fault == "resumed" else 200)
+            if fault == "resumed":
+                self.send_header("Content-Range", f"bytes 40-{len(body) - 1}/{len(body)}")
+                body = body[40:]
+            if fault == 429:
+                self.send_header("Retry-After", 7)
             self.send_header("Content-Length", len(body))
             self.end_headers()
             return self.wfile.write(body[:40] if fault == "cut" else body)
@@ -53,6 +60,7 @@ def server(tmp_path, monkeypatch):
         monkeypatch.setattr(download, "PAUSE", 0)
         monkeypatch.setattr(download, "TIMEOUT", 0.4)
         http.url, http.faults, http.requests = f"http://127.0.0.1:{http.server_port}", faults, requests
+        http.ranges = ranges
         yield http
         http.shutdown()
 
@@ -86,3 +94,17 @@ def test_a_failure_leaves_no_file_and_says_what_to_do(server, tmp_path, fault, c
         yure.fetch("mesh", mirror=server.url)
     assert len(server.requests) == tries
     assert not list((tmp_path / "cache/mesh").iterdir())
+
+
+def test_a_cut_download_goes_on_from_where_it_stopped(server):
+    server.faults += ["cut", "resumed"]
+    assert yure.fetch("mesh", mirror=server.url)[0].read_bytes() == MESH
+    assert server.ranges == [None, "bytes=40-"]
+
+
+def test_retry_after_is_heeded(server, monkeypatch):
+    waits = []
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=waits.append))
+    server.faults += [429]
+    assert yure.fetch("mesh", mirror=server.url)[0].read_bytes() == MESH
+    assert waits == [7]

@@ -127,6 +127,8 @@ def zones(
     columns = shaking_columns(cellmap, geometries, snap)
     if outside := int(np.sum(columns["status"] == "outside")):
         warn(f"{outside:,} of {len(areas):,} polygons cover no land cell of the map, and have no values")
+    if partial := int(np.sum(columns["status"] == "partial")):
+        warn(f"{partial:,} of {len(areas):,} polygons are only partly on the map, and their values are of that part")
     attrs: dict[str, object] = {}
     if exposure is not None:
         found = _read_to_sum(counted_from, Wanted("exposure", choices, by_mesh=True))

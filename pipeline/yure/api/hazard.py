@@ -10,6 +10,7 @@ import pandas as pd
 from yure import limits
 from yure.api import job
 from yure.api.opening import MapLike, open_ground
+from yure.arguments import numbers
 from yure.errors import InputError, tell, warn
 from yure.files import atomic, places, repeats
 from yure.files.choices import Choices, TableOptions
@@ -38,7 +39,7 @@ _MAP_PERIODS = (0.3, 1.0)
 
 
 class HazardOptions(job.MapOptions, TableOptions, total=False):
-    return_periods: Iterable[float] | None
+    return_periods: float | Iterable[float] | None
     sigma: float | None
     truncation: float | None
     min_magnitude: float | None
@@ -66,7 +67,7 @@ class _Study:
         job.check_keywords(options, HazardOptions)
         self.options = options
         self.content, self.path = read_model_file(seismicity)
-        self.return_periods = tuple(sorted({float(years) for years in self._setting("return_periods")}))
+        self.return_periods = tuple(numbers(self._setting("return_periods"), "return_periods"))
         if not self.return_periods or not all(1 <= years <= 1e6 for years in self.return_periods):
             raise InputError("return periods: give one or more, from 1 to 1,000,000 years.")
         limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
@@ -107,7 +108,7 @@ class _Study:
                 p for p in next(iter(by_type.values())).periods if all(p in each.periods for each in by_type.values())
             ]
             periods = [p for p in shared if p in (usual_periods or shared)] or shared
-        periods = tuple(periods)
+        periods = numbers(periods, "periods")
         by_type = {
             kind: Equations(e.model, e.site_model, checked_periods(periods, e.model), e.cap)
             for kind, e in by_type.items()

@@ -36,7 +36,7 @@ class ModelOptions(TypedDict, total=False):
     demo: bool
     model: PathLike | None
     magnitude_cap: float | str | None
-    periods: Iterable[float] | None
+    periods: float | Iterable[float] | None
 
 
 class MotionOptions(ModelOptions, total=False):
@@ -65,7 +65,7 @@ class MapOptions(ModelOptions, total=False):
 
 
 class ShakeOptions(MapOptions, MotionOptions, SourceOptions, StationOptions, total=False):
-    layers: Iterable[str]
+    layers: str | Iterable[str]
     stations: "StationsLike | None"
 
 

@@ -6,11 +6,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+import numpy as np
+
 from yure.errors import InputError
 from yure.files import atomic
+from yure.files.earlier import earlier_results
 from yure.files.inputs import PathLike, checksums
 from yure.maps.cellmap import CellMap
-from yure.maps.netcdf import read_netcdf
+from yure.maps.netcdf import is_as_written, read_netcdf
 from yure.shaking.scenario_map import GROUND_INPUTS
 
 if TYPE_CHECKING:
@@ -19,20 +22,29 @@ if TYPE_CHECKING:
 MapLike: TypeAlias = "PathLike | xr.Dataset"
 
 
+def _result_in(folder: Path, kind: str | None) -> Path:
+    """The NetCDF file of a folder's one result. A run without that format still counts as a result."""
+    atomic.recover(folder)
+    kinds = [(folder, "shaking"), (folder / "envelope", "shaking"), (folder, "hazard")]
+    held = [place / f"{each}.nc" for place, each in kinds if earlier_results(place, each).files]
+    held = held or [place / f"{each}.nc" for place, each in kinds if (place / f"{each}.nc").exists()]
+    held = [path for path in held if path.stem == kind] or held
+    if len(held) > 1:
+        raise InputError(f"{folder}: holds more than one result. Name the one to use: {' or '.join(map(str, held))}.")
+    if not held or not held[0].exists():
+        raise InputError(f"{folder}: holds no shaking.nc. Make it with `yure run`, with nc among its --formats.")
+    return held[0]
+
+
 def open_map(given: MapLike, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
     """A NetCDF file, a folder of results, or a Dataset."""
-    if not isinstance(given, str | os.PathLike):
-        from yure.maps.datasets import from_dataset
+    if isinstance(given, str | os.PathLike):
+        given = _result_in(Path(given), kind) if Path(given).is_dir() and kind != "ground" else Path(given)
+        if is_as_written(given):
+            return read_netcdf(given, kind, names)
+    from yure.maps import edited  # which loads xarray
 
-        return from_dataset(given, kind, names)
-    path = Path(given)
-    if path.is_dir() and kind != "ground":
-        atomic.recover(path)
-        files = [path / name for name in ("shaking.nc", "hazard.nc", "envelope/shaking.nc") if (path / name).exists()]
-        if not files:
-            raise InputError(f"{path}: holds no shaking.nc. Make it with `yure run`, with nc among its --formats.")
-        path = files[0]
-    return read_netcdf(path, kind, names)
+    return edited.from_file(given, kind, names) if isinstance(given, Path) else edited.from_dataset(given, kind, names)
 
 
 def open_ground(
@@ -51,6 +63,9 @@ def open_ground(
         cellmap = open_map(ground, "ground", names)
         if missing := [name for name in names if name not in cellmap.variables]:
             raise InputError(f"the ground has no {missing[0]}. Make it again with `yure ground`.")
+        if "avs30" in names and (blank := int(np.sum(~(cellmap.cells.values["avs30"] > 0)))):
+            raise InputError(f"the ground has no avs30 in {blank:,} land cells. Fill them, or mask site_unit too.")
+    cellmap.attrs |= cellmap.land_attrs
     if isinstance(ground, str | os.PathLike):
         return cellmap, checksums([Path(ground)])
     digest = hashlib.sha256(cellmap.cells.keys.tobytes())

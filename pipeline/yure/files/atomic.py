@@ -14,11 +14,11 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from filelock import FileLock, Timeout
 
-from yure.errors import InputError, OutputError
+from yure.errors import InputError, OutputError, warn
+from yure.files.earlier import earlier_results, list_name, map_variables, stamp
 from yure.files.inputs import PathLike
 
 _STAGE, _JOURNAL, _LOCK = ".yure-writing", "journal.json", ".yure.lock"
@@ -49,6 +49,18 @@ def _uninterrupted() -> Iterator[None]:
             signal.raise_signal(caught[0])
 
 
+def _refuse_if_open(path: Path) -> None:
+    """On Windows, a file that a program holds open cannot be replaced. Renaming it to itself finds that out."""
+    try:
+        if path.exists():
+            os.replace(path, path)  # noqa: PTH105
+    except PermissionError:
+        raise OutputError(
+            f"{path}: cannot be replaced. If it is open, as in QGIS or Excel, close it and run again. Earlier results "
+            "are unchanged."
+        ) from None
+
+
 def refuse_overwriting(output: PathLike | None, inputs: Iterable[object]) -> None:
     for given in inputs if output is not None and Path(output).exists() else ():
         if isinstance(given, str | os.PathLike) and Path(given).exists() and Path(given).samefile(output or ""):
@@ -66,6 +78,7 @@ def new_file(path: PathLike) -> Iterator[Path]:
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             yield part
+            _refuse_if_open(target)
             part.replace(target)
         finally:
             with suppress(OSError):
@@ -88,28 +101,13 @@ class Stage:
         self.path(name).write_text(text, encoding="utf-8")
 
 
-def _stamp(path: Path) -> list[int] | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return [status.st_size, status.st_mtime_ns]
-
-
-def _manifest(folder: Path, kind: str) -> dict[str, Any]:
-    try:
-        content = json.loads((folder / f".yure-{kind}.json").read_text(encoding="utf-8"))
-        return {"job": content["job"], "files": {Path(name).name: list(s) for name, s in content["files"].items()}}
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return {"job": None, "files": {}}
-
-
 def is_finished(folder: Path, kind: str, job: str) -> bool:
     """Whether the folder holds every file of this very job."""
-    manifest = _manifest(folder, kind)
-    if manifest["job"] != job or (folder / _STAGE / _JOURNAL).exists():
+    earlier = earlier_results(folder, kind)
+    if earlier.job != job or (folder / _STAGE / _JOURNAL).exists():
         return False
-    return all((_stamp(folder / name) or [-1])[0] == stamp[0] for name, stamp in manifest["files"].items())
+    paths = {folder / name: listed[0] for name, listed in earlier.files.items()}
+    return all(path.is_file() and path.stat().st_size == size for path, size in paths.items())
 
 
 def _settle(folder: Path) -> None:
@@ -117,11 +115,17 @@ def _settle(folder: Path) -> None:
     stage = folder / _STAGE
     if (stage / _JOURNAL).exists():
         journal = json.loads((stage / _JOURNAL).read_text(encoding="utf-8"))
-        for name in journal["remove"]:
-            (folder / Path(name).name).unlink(missing_ok=True)
-        for name in journal["add"]:
-            with suppress(FileNotFoundError):
-                (stage / f"{Path(name).name}.part").replace(folder / Path(name).name)
+        try:
+            for name in journal["remove"]:
+                (folder / Path(name).name).unlink(missing_ok=True)
+            for name in journal["add"]:
+                with suppress(FileNotFoundError):
+                    (stage / f"{Path(name).name}.part").replace(folder / Path(name).name)
+        except PermissionError:
+            raise OutputError(
+                f"{folder / Path(name).name}: cannot be replaced, so the folder is part old and part new. Close the "
+                "file, and the next yure to use the folder finishes it."
+            ) from None
     shutil.rmtree(stage, ignore_errors=True)
 
 
@@ -147,14 +151,23 @@ def recover(folder: Path) -> None:
 
 
 def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
-    earlier = _manifest(folder, kind)["files"]
-    copied = not earlier and (folder / f"{kind}.nc").is_file()  # results that were copied without their hidden list
+    earlier = earlier_results(folder, kind)
+    for name in earlier.files.keys() & {f"{kind}.nc"}:  # a ground may have been saved under that name
+        if map_variables(folder / name, "ground"):
+            del earlier.files[name]
     for path in (folder / name for name in stage.names):
-        if path.is_dir() or (path.exists() and path.name not in earlier and not copied):
+        if path.is_dir() or (path.exists() and path.name not in earlier.files):
             raise InputError(f"{path}: this is not an earlier result of this command. Move it, or use another folder.")
-    stale = [name for name, stamp in earlier.items() if name not in stage.names and _stamp(folder / name) == stamp]
-    files = {name: _stamp(stage.path(name)) for name in stage.names}
-    stage.write_text(f".yure-{kind}.json", json.dumps({"format_version": 1, "job": job, "files": files}))
+    left_over = [name for name in earlier.files if name not in stage.names and (folder / name).exists()]
+    stale = [name for name in left_over if earlier.is_unchanged(name)]
+    if f"{kind}.nc" in left_over and f"{kind}.nc" not in stale:
+        raise InputError(f"{folder / kind}.nc: you have changed it, and it would pass for the new result. Move it.")
+    for name in [*stage.names, *stale]:
+        _refuse_if_open(folder / name)
+    if changed := [name for name in left_over if name not in stale]:
+        warn(f"{', '.join(changed)} in {folder}: of an earlier run, and kept because changed since")
+    files = {name: stamp(stage.path(name)) for name in stage.names}
+    stage.write_text(list_name(kind), json.dumps({"format_version": 1, "job": job, "files": files}))
     draft = stage.folder / f"{_JOURNAL}.part"
     draft.write_text(json.dumps({"add": stage.names, "remove": stale}), encoding="utf-8")
     draft.replace(stage.folder / _JOURNAL)

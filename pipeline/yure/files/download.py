@@ -6,7 +6,9 @@ import urllib.error
 import urllib.request
 import zipfile
 import zlib
-from http.client import HTTPException
+from email.utils import parsedate_to_datetime
+from http import HTTPStatus
+from http.client import HTTPException, HTTPResponse
 from pathlib import Path
 
 from yure import limits
@@ -18,12 +20,13 @@ from yure.version import __version__
 TRIES = 4
 TIMEOUT = 30.0  # seconds of silence
 PAUSE = 1.0  # seconds before the second try, doubled each time
+LONGEST_WAIT = 300  # seconds that a server may ask for
 
 
 class _Failed(Exception):
-    def __init__(self, cause: str, *, final: bool = False) -> None:
+    def __init__(self, cause: str, *, final: bool = False, wait: float = 0) -> None:
         super().__init__(cause)
-        self.final = final
+        self.final, self.wait = final, wait
 
 
 def defect(path: Path, sha256: str | None) -> str | None:
@@ -43,23 +46,50 @@ def defect(path: Path, sha256: str | None) -> str | None:
         return "it is not a whole zip file"
 
 
+def _seconds_asked_for(retry_after: str | None) -> float:
+    """Retry-After is a number of seconds, or a date."""
+    if retry_after is None or retry_after.strip().isdecimal():
+        return float(retry_after or 0)
+    try:
+        return parsedate_to_datetime(retry_after).timestamp() - time.time()
+    except ValueError:
+        return 0
+
+
+def _open(url: str, start: int) -> HTTPResponse:
+    headers = {"User-Agent": f"yure/{__version__}"} | ({"Range": f"bytes={start}-"} if start else {})
+    try:
+        return urllib.request.urlopen(urllib.request.Request(url, headers=headers), timeout=TIMEOUT)
+    except urllib.error.HTTPError as error:
+        if error.code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE and start:
+            return _open(url, 0)
+        cause, wait = (
+            f"the server answered {error.code} {error.reason}",
+            _seconds_asked_for(error.headers["Retry-After"]),
+        )
+        if wait > LONGEST_WAIT:
+            raise _Failed(f"{cause}, and asks for a wait of {wait / 60:.0f} minutes", final=True) from None
+        may_pass = error.code >= 500 or error.code in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+        raise _Failed(cause, final=not may_pass, wait=wait) from None
+    except (OSError, HTTPException, ValueError) as error:
+        raise _Failed(f"no connection ({getattr(error, 'reason', error)})") from None
+
+
 def _transfer(url: str, part: Path, label: str) -> None:
-    request = urllib.request.Request(url, headers={"User-Agent": f"yure/{__version__}"})
-    with part.open("wb") as stream:
-        try:
-            response = urllib.request.urlopen(request, timeout=TIMEOUT)
-        except urllib.error.HTTPError as error:
-            raise _Failed(
-                f"the server answered {error.code} {error.reason}",
-                final=error.code < 500 and error.code not in (408, 429),
-            ) from None
-        except (OSError, HTTPException, ValueError) as error:
-            raise _Failed(f"no connection ({getattr(error, 'reason', error)})") from None
-        size = response.length
-        with response, progress(label, total=size, unit="B", unit_scale=True) as bar:
+    """Go on from the end of `part`, if the server will. Otherwise start it again."""
+    start = part.stat().st_size if part.exists() else 0
+    with _open(url, start) as response:
+        if not response.headers.get("Content-Range", "").startswith(f"bytes {start}-"):
+            start = 0
+        size = None if response.length is None else start + response.length
+        with (
+            part.open("ab" if start else "wb") as stream,
+            progress(label, total=size, unit="B", unit_scale=True) as bar,
+        ):
+            bar.update(start)
             while True:
                 try:
-                    block = response.read(2**16)
+                    block = response.read1(2**16)
                 except (OSError, HTTPException) as error:
                     raise _Failed(f"the connection was cut ({error})") from None
                 if not block:
@@ -67,24 +97,26 @@ def _transfer(url: str, part: Path, label: str) -> None:
                 bar.update(stream.write(block))
                 if max(stream.tell(), size or 0) > limits.FILE_BYTES:
                     raise _Failed("the file is over the size limit", final=True)
-        if size is not None and stream.tell() != size:
-            raise _Failed(f"the connection was cut after {stream.tell():,} of {size:,} bytes")
+            if size is not None and stream.tell() != size:
+                raise _Failed(f"the connection was cut after {stream.tell():,} of {size:,} bytes")
 
 
 def download(url: str, path: Path, sha256: str | None) -> None:
-    """Fetch the file, unless a sound copy is there already."""
+    """Fetch the file, unless a sound copy is there already. A try goes on from where the last was cut."""
     if path.is_file() and not defect(path, sha256):
         return
-    for attempt in range(TRIES):
-        try:
-            with new_file(path) as part:
+    with new_file(path) as part:
+        for attempt in range(TRIES):
+            try:
                 _transfer(url, part, path.name)
                 if cause := defect(part, sha256):
+                    part.unlink()
                     raise _Failed(cause)
-            return
-        except _Failed as failure:
-            if failure.final or attempt == TRIES - 1:
-                raise DownloadError(
-                    f"{url}: {failure}. To get the file by hand, open that address in a browser and save it as {path}."
-                ) from None
-            time.sleep(PAUSE * 2**attempt)
+                return
+            except _Failed as failure:
+                if failure.final or attempt == TRIES - 1:
+                    raise DownloadError(
+                        f"{url}: {failure}. To get the file by hand, open that address in a browser and save it as "
+                        f"{path}."
+                    ) from None
+                time.sleep(max(PAUSE * 2**attempt, failure.wait))

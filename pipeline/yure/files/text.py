@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import os
 import re
 import unicodedata
 
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LONGEST_PATH = 500
 LARGEST = 1e30  # no quantity here comes near this, and arithmetic below it cannot overflow
 
 
@@ -69,3 +71,15 @@ def number(value: object, what: str, where: object) -> float:
     if not abs(result) < LARGEST:
         raise InputError(f"{where}: {what} is {str(value)[:40]!r}, which is not a number. Correct it.")
     return result
+
+
+def without_folders(message: str) -> str:
+    """A message with each path cut to its last name, for an output that will be passed on.
+
+    A path may hold spaces, and cm/s is none, so a folder is told by its being on the disk.
+    """
+    for start in reversed([found.start() for found in re.finditer(r"(?<![^\s('\"])\S", message)]):
+        ends = [found.end() for found in re.finditer(r"[/\\](?=\S)", message[start : start + _LONGEST_PATH])]
+        if folders := [end for end in ends if os.path.isdir(message[start : start + end])]:  # noqa: PTH112
+            message = message[:start] + message[start + folders[-1] :]
+    return message

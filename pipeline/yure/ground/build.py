@@ -63,4 +63,7 @@ def build(listed: RawMesh, rivers: Rivers, split: int, origin: str, inputs: dict
     values = dict(zip(VARIABLES, [land.landform.astype(np.int16), unit, land.avs30, *distances], strict=True))
     attrs = file_attrs("ground", f"Site units: {origin}", inputs, notes)
     attrs |= {"ground": origin, "rivers": f"{rivers.counted:,} of {rivers.lines:,} lines count"}
-    return CellMap(Window.around(land.row, land.col, split), Cells(split, land.row, land.col, values), VARIABLES, attrs)
+    cells = Cells(split, land.row, land.col, values)
+    ground = CellMap(Window.around(land.row, land.col, split), cells, VARIABLES, attrs)
+    ground.attrs |= ground.land_attrs
+    return ground

@@ -4,14 +4,17 @@ import itertools
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from yure import limits
 from yure.errors import InputError
+from yure.files.text import without_folders
 from yure.grid import mesh, tiles
 from yure.grid.mesh import Window
+from yure.maps import land
 from yure.version import __version__
 
 FORMAT_VERSION = 1
@@ -78,6 +81,13 @@ class Variable:
         flags = tuple(attrs.get("flag_meanings", "").split())
         return cls(attrs.get("long_name", name), attrs.get("units", "1"), axes, flags)
 
+    def holding(self, name: str, values: np.ndarray) -> "Variable":
+        """As plain numbers, if it has flags that these values are not. Arithmetic in xarray leaves flags behind."""
+        codes = np.nan_to_num(values)
+        if not self.flags or ((codes % 1 == 0) & (codes >= 0) & (codes <= len(self.flags))).all():
+            return self
+        return Variable(name, axes=self.axes)
+
     def has_data(self, values: np.ndarray) -> np.ndarray:
         return values > 0 if self.flags else ~np.isnan(values)
 
@@ -137,6 +147,20 @@ class CellMap:
     def warnings(self) -> list[str]:
         return self.attrs.get("warnings", "").splitlines()
 
+    @property
+    def land_attrs(self) -> dict[str, str]:
+        """The attribute that says where the land of the whole ground is, for any map that is made from this one."""
+        return {land.ATTRIBUTE: self.attrs.get(land.ATTRIBUTE) or land.encode(self.cells.keys, self.cells.split)}
+
+    @cached_property
+    def all_land(self) -> Cells:
+        """The map's own cells, and after them the land that was cut off by a box, a distance or a mask."""
+        cells, keys = self.cells, land.decode(self.attrs.get(land.ATTRIBUTE, ""), self.cells.split)
+        if keys is None or len(keys) == len(cells):
+            return Cells(cells.split, cells.row, cells.col)
+        cut_off = keys[mesh.find(cells.keys, keys) < 0]
+        return Cells(cells.split, *mesh.unkey(np.r_[cells.keys, cut_off]))
+
     def require_intensity(self) -> None:
         if "intensity" not in self.variables:
             raise InputError(
@@ -148,7 +172,8 @@ class CellMap:
 
     def subset(self, keep: np.ndarray) -> "CellMap":
         cells = self.cells.take(keep)
-        return replace(self, cells=cells, window=Window.around(cells.row, cells.col, cells.split))
+        window = Window.around(cells.row, cells.col, cells.split)
+        return replace(self, cells=cells, window=window, attrs=self.attrs | self.land_attrs)
 
     def crop(self, bbox: Box | None) -> "CellMap":
         """The cells whose centres are in the box, in the smallest window that holds them."""
@@ -188,7 +213,7 @@ def file_attrs(kind: str, title: str, inputs: dict[str, str], warnings: Iterable
         "yure_format": kind,
         "yure_format_version": FORMAT_VERSION,
         "input_sha256": json.dumps(inputs, ensure_ascii=False),
-        "warnings": "\n".join(dict.fromkeys(warnings)),
+        "warnings": "\n".join(dict.fromkeys(map(without_folders, warnings))),
     }
 
 

@@ -1,21 +1,18 @@
 """Maps as xarray Datasets, and back."""
 
 import itertools
-import math
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-import dask
 import dask.array as da
 import numpy as np
 import xarray as xr
 
-from yure.errors import InputError
 from yure.grid import tiles
 from yure.maps import coordinates
 from yure.maps.blas import one_blas_thread
-from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable, check_format, check_tile_size, own_values
+from yure.maps.cellmap import CellMap, Cells, Values, Variable, check_tile_size, own_values
 
 
 def _evaluate(job: list[Callable[[Cells], Values]], cells: Cells) -> Cells:
@@ -67,40 +64,3 @@ def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE) -> xr.Dataset:
     coords = {name: xr.Variable(name, values, attrs, {"_FillValue": None}) for name, (values, attrs) in axes.items()}
     coords["crs"] = xr.Variable((), np.int32(0), coordinates.crs_attrs(window))
     return xr.Dataset(arrays, coords, dict(cellmap.attrs))
-
-
-def from_dataset(dataset: xr.Dataset, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
-    """Gather a Dataset's land cells, a strip at a time. Land is where `site_unit` is set."""
-    check_format(dataset.attrs, kind, "the Dataset")
-    if "site_unit" not in dataset or not {"lat", "lon"} <= set(dataset.dims):
-        raise InputError("the Dataset: it needs `site_unit` on `lat` and `lon`, which says where the land is.")
-    if dataset.lat[0] < dataset.lat[-1]:
-        dataset = dataset.isel(lat=slice(None, None, -1))
-    window = coordinates.window_of(dataset.lon.values, dataset.lat.values, "the Dataset")
-    variables, arrays = {}, {}
-    for name in map(str, dataset.data_vars if names is None else names):
-        if name in dataset and {"lat", "lon"} <= set(dataset[name].dims):
-            array = dataset[name].transpose(..., "lat", "lon")
-            axes = tuple(Axis(str(dim), tuple(array[dim].values.tolist())) for dim in array.dims[:-2])
-            variables[name], arrays[name] = Variable.from_attrs(name, array.attrs, axes), array.variable
-    land = (dataset["site_unit"] > 0).transpose("lat", "lon").values
-    if not land.any():
-        raise InputError("the Dataset: it holds no land cell.")
-
-    parts = []
-    for top in range(0, window.height, tiles.TILE):
-        down, across = np.nonzero(land[top : top + tiles.TILE])
-        if len(down):
-            left = int(across.min())
-            strip = (..., slice(top, top + tiles.TILE), slice(left, int(across.max()) + 1))
-            values = {}
-            for name, block in zip(
-                arrays, dask.compute(*(array[strip].data for array in arrays.values())), strict=True
-            ):
-                variable, picked = variables[name], np.asarray(block)[..., down, across - left]
-                picked = np.nan_to_num(picked) if variable.flags else picked
-                shape = (math.prod(variable.shape), -1) if variable.axes else (-1,)
-                values[name] = picked.astype(variable.dtype).reshape(shape)
-            row, col = window.north - top - down, window.west + across
-            parts.append(Cells(window.split, row.astype(np.int32), col.astype(np.int32), values))
-    return CellMap(window, Cells.join(parts), variables, dict(dataset.attrs))

@@ -4,7 +4,7 @@ import numpy as np
 
 from yure.errors import InputError
 from yure.grid import geodesy, mesh
-from yure.maps.cellmap import Cells
+from yure.maps.cellmap import CellMap, Cells
 
 SNAP_KM = 2.0
 _NARROWEST_KM = 0.92  # the shorter side of a 1 km cell anywhere in Japan
@@ -43,3 +43,10 @@ def nearest_cells(
         hit = km.min(axis=1) <= snap_km
         found[outside[part][hit]], moved[outside[part][hit]] = around[hit, km.argmin(axis=1)[hit]], km.min(axis=1)[hit]
     return found, moved
+
+
+def cells_on_map(cellmap: CellMap, lon: np.ndarray, lat: np.ndarray, snap_km: float) -> tuple[np.ndarray, np.ndarray]:
+    """As `nearest_cells`, but only the sea is snapped. A point whose land was cut off the map has no cell."""
+    found, moved = nearest_cells(cellmap.all_land, lon, lat, snap_km)
+    cut_off = found >= len(cellmap.cells)
+    return np.where(cut_off, -1, found), np.where(cut_off, np.nan, moved)

@@ -109,6 +109,28 @@ def _opened(path: Path) -> Iterator[h5py.File]:
         raise InputError(f"{path}: not a whole NetCDF-4 file from yure ({error}). Make it again.") from None
 
 
+def _is_stored_plainly(name: str, stored: h5py.Dataset) -> bool:
+    attrs = _attrs(stored)
+    variable, fill = Variable.from_attrs(name, attrs, ()), attrs.get("_FillValue", np.nan)
+    is_packed = bool({"scale_factor", "add_offset", "missing_value"} & set(attrs))
+    return stored.dtype == variable.dtype and not is_packed and np.array_equal(fill, variable.nodata, equal_nan=True)
+
+
+def is_as_written(path: Path) -> bool:
+    """Whether `read_netcdf` can read the file. One that a user has saved from xarray may be packed or sliced."""
+    with _opened(path) as file:
+        if "yure_format" not in file.attrs:
+            return True  # and `read_netcdf` says what is wrong
+        lat, lon = file["lat"][...], file["lon"][...]
+        if not (lat.ndim == lon.ndim == 1 and (np.diff(lat) < 0).all() and (np.diff(lon) > 0).all()):
+            return False
+        if any(name in file and not file[name].ndim for name in ("period", "return_period")):
+            return False
+        maps = {name: stored for name, stored in file.items() if stored.ndim >= 2}
+        in_order = all(stored.dims[stored.ndim - 1][0].name == "/lon" for stored in maps.values())
+        return in_order and all(_is_stored_plainly(name, stored) for name, stored in maps.items())
+
+
 def read_netcdf(path: Path, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
     """Read the variables in `names` that the file has, or all. Land is where `site_unit` is set."""
     with _opened(path) as file:

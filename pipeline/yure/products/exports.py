@@ -38,7 +38,7 @@ def contours(cellmap: CellMap) -> gpd.GeoDataFrame:
     from rasterio.features import shapes
     from rasterio.transform import from_bounds
 
-    cells, window = cellmap.cells, cellmap.window
+    cells, window = cellmap.cells.take(~np.isnan(cellmap.cells.values["intensity"])), cellmap.window
     classes = jma.class_index(cells.values["intensity"])
     grid = np.zeros((window.height, window.width), np.uint8)
     grid[window.pixels(cells.row, cells.col)] = classes + 1

@@ -15,14 +15,13 @@ from yure.files.positions import Codes
 from yure.files.text import name_key
 from yure.grid import mesh
 from yure.grid.mesh import Window
-from yure.maps.cellmap import CellMap, Cells
-from yure.maps.lookup import nearest_cells
+from yure.maps.cellmap import CellMap
+from yure.maps.lookup import cells_on_map
 from yure.products.amounts import amounts
 from yure.products.overlap import covered_cells, overlaps
 from yure.products.totals import warn_of_copied_rows
 from yure.products.zones import CLASS_NAMES, by_class
 
-_NO_VALUE = len(CLASS_NAMES)
 _OVERLAP = 1.02  # polygons that cover more of a cell than this between them really overlap
 _SMALL = 0.1  # of a cell's side: a smaller piece, such as a building, takes the class at its middle
 
@@ -49,17 +48,17 @@ class _Shares:
 class _Zones:
     """The polygons to sum by, on a map."""
 
-    cells: Cells
+    cellmap: CellMap
     geometries: np.ndarray
     snap_km: float
 
     def classes(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        at, _ = nearest_cells(self.cells, lon, lat, self.snap_km)
-        return np.where(at >= 0, jma.class_index(self.cells.values["intensity"][at]), _NO_VALUE)
+        at, _ = cells_on_map(self.cellmap, lon, lat, self.snap_km)
+        return np.where(at >= 0, jma.class_index(self.cellmap.cells.values["intensity"][at]), jma.NO_VALUE)
 
     def _on_cells(self, codes: Codes, amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
         """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
-        (row, col, split), cells = codes, self.cells
+        (row, col, split), cells = codes, self.cellmap.all_land
         finest = max(cells.split, int(split.max()))
         row, col, parent = mesh.refine(row, col, split, finest)
         land = mesh.find(cells.keys, mesh.key(row // (finest // cells.split), col // (finest // cells.split))) >= 0
@@ -72,9 +71,9 @@ class _Zones:
         keys, amount, split = self._on_cells(codes, amount)
         polygon, item, share = overlaps(self.geometries, keys, split)
         covered = np.bincount(item, share, len(keys))
-        row, col = (axis // (split // self.cells.split) for axis in mesh.unkey(keys))
+        row, col = (axis // (split // self.cellmap.cells.split) for axis in mesh.unkey(keys))
         around = np.array([mesh.key(row + i, col + j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
-        coastal = (mesh.find(self.cells.keys, around) < 0).any(axis=0)
+        coastal = (mesh.find(self.cellmap.all_land.keys, around) < 0).any(axis=0)
         whole = (coastal | (covered > 1)) & (covered <= _OVERLAP)
         share = np.where(whole[item], share / covered[item], share)
         return _Shares(amount, polygon, item, share, self.classes(*mesh.centres(*mesh.unkey(keys), split))[item])
@@ -90,7 +89,7 @@ class _Zones:
 
     def _by_cell(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each piece cut along the map's cells: the piece, the share of its area, and the class there."""
-        split = self.cells.split
+        split = self.cellmap.cells.split
         everywhere = Window.around(*mesh.locate([100, 180], [0, 60], split), split)
         west, south, east, north = shapely.bounds(pieces).T
         across, up = everywhere.cell_size
@@ -205,11 +204,11 @@ def count_exposure(
     cellmap.require_intensity()
     name, counted = _counted(found, field)
     nowhere = sum(float(amount[~places.positions.known].sum()) for places, amount in counted)
-    sums, inside, twice = np.zeros((_NO_VALUE + 1, len(geometries))), np.zeros(_NO_VALUE + 1), 0.0
-    for each in _shares(_Zones(cellmap.cells, geometries, snap_km), counted):
+    sums, inside, twice = np.zeros((jma.NO_VALUE + 1, len(geometries))), np.zeros(jma.NO_VALUE + 1), 0.0
+    for each in _shares(_Zones(cellmap, geometries, snap_km), counted):
         covered, parts = np.bincount(each.item, each.share, len(each.amount)), each.share * each.amount[each.item]
         sums += by_class(each.polygon, each.classes, parts, len(geometries))
-        inside += np.bincount(each.classes, parts / np.maximum(covered, 1)[each.item], _NO_VALUE + 1)
+        inside += np.bincount(each.classes, parts / np.maximum(covered, 1)[each.item], jma.NO_VALUE + 1)
         twice += float(each.amount @ np.maximum(covered - 1, 0))
         nowhere += float(each.amount @ np.maximum(1 - covered, 0))
     if twice > 1e-6 * inside.sum():

@@ -8,6 +8,7 @@ import numpy as np
 
 from yure.sources.source import Source
 
+_THINNEST = 1e-4  # degrees: about 10 m
 Feature = tuple[dict[str, Any], dict[str, Any]]  # geometry and properties
 
 
@@ -22,14 +23,26 @@ def point(lon: float, lat: float) -> dict[str, Any]:
     return {"type": "Point", "coordinates": [round(float(lon), 5), round(float(lat), 5)]}
 
 
+def _outline(plane: np.ndarray) -> np.ndarray:
+    """A plane from above, as a closed ring that runs anticlockwise. A vertical one is given a width, to be valid."""
+    corners = plane[:, :2]
+    along = (corners[1] - corners[0]) / max(float(np.hypot(*(corners[1] - corners[0]))), 1e-12)
+    left = np.array([-along[1], along[0]])
+    offsets = (corners[2:] - corners[0]) @ left
+    if offsets.min() < _THINNEST and offsets.max() > -_THINNEST:
+        reach = (corners - corners[0]) @ along
+        start, end = corners[0] + reach.min() * along, corners[0] + reach.max() * along
+        return np.round([start, end, end + _THINNEST * left, start + _THINNEST * left, start], 6)
+    return corners[[0, 1, 2, 3, 0] if offsets.sum() > 0 else [0, 3, 2, 1, 0]]
+
+
 def rupture_features(source: Source) -> tuple[str, list[Feature]]:
     """The kind of geometry, and the rupture as seen from above: a polygon a plane, or else its points."""
     about = {"name": source.name, "magnitude": source.magnitude, "scale": source.magnitude_scale}
     features: list[Feature] = []
     for plane in source.planes.round(5):
-        ring = plane[[0, 3, 2, 1, 0], :2]
         depths = {"top_km": round(plane[:, 2].min(), 2), "bottom_km": round(plane[:, 2].max(), 2)}
-        features.append(({"type": "Polygon", "coordinates": [ring.tolist()]}, about | depths))
+        features.append(({"type": "Polygon", "coordinates": [_outline(plane).tolist()]}, about | depths))
     if features:
         return "Polygon", features
     depths = {"top_km": float(source.points[:, 2].min()), "bottom_km": float(source.points[:, 2].max())}

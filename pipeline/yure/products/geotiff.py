@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from yure.maps import land
 from yure.maps.cellmap import CellMap
 from yure.maps.spool import OVERVIEW_STEP, Spool, overview_count
 from yure.products.markup import document, node
@@ -37,7 +38,7 @@ def _geo_tags(cellmap: CellMap, name: str) -> Tags:
     variable = cellmap.variables[name]
     attrs = {
         key: value
-        for key, value in (cellmap.attrs | variable.attrs).items()
+        for key, value in (cellmap.attrs | variable.attrs | {land.ATTRIBUTE: ""}).items()
         if key not in ("Conventions", "grid_mapping")
     }
     items = [_item(key, value) for key, value in attrs.items() if not isinstance(value, str) or value]

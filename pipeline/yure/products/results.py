@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from yure.arguments import words
 from yure.errors import InputError
 from yure.files.atomic import Stage
 from yure.grid import tiles
@@ -20,9 +21,7 @@ _SYNONYMS = {"tiff": "tif", "geotiff": "tif", "netcdf": "nc", "qgs": "qgis", "re
 
 
 def checked_formats(formats: Iterable[str] | None, known: tuple[str, ...] = FORMATS) -> frozenset[str]:
-    chosen = {
-        _SYNONYMS.get(name, name) for name in (name.strip().lower() for name in (known if formats is None else formats))
-    }
+    chosen = {_SYNONYMS.get(name, name) for name in words(known if formats is None else formats, "formats")}
     if not chosen or not chosen <= set(known):
         raise InputError(
             f"formats {','.join(sorted(chosen - set(known)))!r}: choose one or more of {', '.join(known)}."

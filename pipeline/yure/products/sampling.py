@@ -10,7 +10,7 @@ from yure.files.crs import WORLD
 from yure.files.places import Places
 from yure.grid import geodesy
 from yure.maps.cellmap import CellMap
-from yure.maps.lookup import nearest_cells
+from yure.maps.lookup import cells_on_map
 from yure.products.cell_table import beside, columns_at
 from yure.products.tables import distinct_names
 
@@ -78,7 +78,7 @@ class Sample:
         self.lon, self.lat, bad = (
             np.concatenate([getattr(places.positions, name) for places in found]) for name in ("lon", "lat", "bad")
         )
-        at, moved = nearest_cells(cellmap.cells, self.lon, self.lat, snap_km)
+        at, moved = cells_on_map(cellmap, self.lon, self.lat, snap_km)
         status = np.select([bad, at < 0, moved > 0], [3, 2, 1], 0)
         counts = np.bincount(status, minlength=len(STATUSES)).tolist()
         self.counts = {

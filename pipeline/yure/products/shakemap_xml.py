@@ -76,7 +76,7 @@ def _extent(cellmap: CellMap) -> CellMap:
     window, intensity = cellmap.window, cellmap.cells.values["intensity"]
     if window.height * window.width <= _MOST_NODES * window.split**2:
         return cellmap
-    level = min(_FELT, float(intensity.max()) - 1)
+    level = min(_FELT, float(np.nanmax(intensity)) - 1)
     strong = cellmap.cells.take(intensity >= level)
     box = Window.around(strong.row, strong.col, strong.split).bounds
     warn(
@@ -134,7 +134,7 @@ def _header(cellmap: CellMap, fields: Fields) -> str:
 def _write(path: Path, cellmap: CellMap, fields: Fields, cell_at: np.ndarray) -> None:
     lon, lat = (axis.round(6) for axis in cellmap.window.axes)
     padded = [
-        np.append(significant(values.astype(float), 4), 0) for _, values in fields.values()
+        np.append(significant(np.nan_to_num(values.astype(float)), 4), 0) for _, values in fields.values()
     ]  # position -1 is zero
     with path.open("wb") as stream:
         stream.write(_header(cellmap, fields).encode())
@@ -153,12 +153,24 @@ def _write(path: Path, cellmap: CellMap, fields: Fields, cell_at: np.ndarray) ->
         stream.write(b"</grid_data>\n</shakemap_grid>\n")
 
 
+def _cell_of_each_node(cellmap: CellMap) -> np.ndarray:
+    """Its own cell, or for sea near the coast the nearest. It is -1 on the open sea, and on land that was cut off."""
+    all_land, window = cellmap.all_land, cellmap.window
+    margin = _COAST_CELLS * window.split  # land just outside the window may be the nearest
+    grid = np.full((window.height + 2 * margin, window.width + 2 * margin), -1, np.int32)
+    down, across = (axis + margin for axis in window.pixels(all_land.row, all_land.col))
+    near = (down >= 0) & (down < grid.shape[0]) & (across >= 0) & (across < grid.shape[1])
+    grid[down[near], across[near]] = np.flatnonzero(near)
+    gap, nearest = ndimage.distance_transform_edt(grid < 0, return_indices=True)
+    cell_at = grid[tuple(nearest)]
+    return np.where((gap <= margin) & (cell_at < len(cellmap.cells)), cell_at, -1)[margin:-margin, margin:-margin]
+
+
 def write_shakemap(stage: Stage, cellmap: CellMap, *, whole: bool) -> None:
     cellmap = cellmap if whole or "intensity" not in cellmap.cells.values else _extent(cellmap)
-    cells, window = cellmap.cells, cellmap.window
-    grid = np.full((window.height, window.width), -1, np.int32)
-    grid[window.pixels(cells.row, cells.col)] = np.arange(len(cells))
-    gap, nearest = ndimage.distance_transform_edt(grid < 0, return_indices=True)
-    cell_at = np.where(gap <= _COAST_CELLS * cells.split, grid[tuple(nearest)], -1)
-    for name, fields in zip(("grid.xml", "uncertainty.xml"), _fields(cellmap), strict=True):
-        _write(stage.path(name), cellmap, fields, cell_at)
+    motions, sigmas = _fields(cellmap)
+    if blank := int(np.isnan(sum(values for _, values in motions.values())).sum()):
+        warn(f"{blank:,} land cells lack a value, which a ShakeMap can only give as zero")
+    cell_at = _cell_of_each_node(cellmap)
+    _write(stage.path("grid.xml"), cellmap, motions, cell_at)
+    _write(stage.path("uncertainty.xml"), cellmap, sigmas, cell_at)

@@ -4,7 +4,9 @@ import codecs
 import datetime
 import io
 import math
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -25,6 +27,7 @@ from yure.maps.cellmap import SYNTHETIC
 from yure.products.markup import printable
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
+_KEY_COLUMN = "yure_fid"
 _CSV_ROWS = 50_000
 _EXCEL_ROWS = 1_048_575
 _FORMULA = r"^[\s]*[=+\-@＝＋－＠].|^[\t\r]"
@@ -145,7 +148,7 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
     options: dict[str, Any] = {"layer_options": {"RFC7946": "YES", "DESCRIPTION": about.get("ground", "")}}
     if suffix == ".gpkg":
         # Version 1.2 opens in any QGIS 3 without a warning. Our own key columns must not take a user's field.
-        names = {"FID": "yure_fid", "GEOMETRY_NAME": "yure_geometry"}
+        names = {"FID": _KEY_COLUMN, "GEOMETRY_NAME": "yure_geometry"}
         options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": names, "layer_metadata": about}
     driver = "GPKG" if suffix == ".gpkg" else "GeoJSON"
     try:
@@ -160,6 +163,23 @@ def check_suffix(output: PathLike | None, suffixes: tuple[str, ...] = SUFFIXES) 
         raise InputError(f"{output}: the name must end in one of {', '.join(suffixes)}, which chooses the format.")
 
 
+def _refuse_foreign_layers(path: Path) -> None:
+    """A GeoPackage is replaced whole, so it may hold nothing but one layer of ours, which has our key column."""
+    if not path.is_file() or not path.stat().st_size:
+        return
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as package:
+            query = (
+                "SELECT table_name, EXISTS(SELECT 1 FROM pragma_table_info(table_name) WHERE name = ?) "
+                "FROM gpkg_contents"
+            )
+            is_ours = dict(package.execute(query, [_KEY_COLUMN]).fetchall())
+    except sqlite3.Error:
+        raise InputError(f"{path}: this is not an earlier output of yure. Choose another name.") from None
+    if len(is_ours) > 1 or not all(is_ours.values()):
+        raise InputError(f"{path}: writing it would destroy its layers {', '.join(is_ours)}. Choose another name.")
+
+
 def write_frame(output: PathLike, frame: pd.DataFrame) -> None:
     """In the format that the name ends in."""
     path, frame = Path(output), with_named_index(frame)
@@ -169,6 +189,8 @@ def write_frame(output: PathLike, frame: pd.DataFrame) -> None:
         if suffix == ".xlsx":
             raise InputError(f"{message}. Write CSV or Parquet instead.")
         warn(message)
+    if suffix == ".gpkg":
+        _refuse_foreign_layers(path)
     with new_file(path) as part:
         if suffix == ".csv":
             write_csv(part, frame)

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from yure import limits
+from yure.arguments import numbers
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.models import components, intensity
@@ -22,12 +23,12 @@ from yure.models.site import Avs30, SiteModel
 _GREAT = 7.8
 
 
-def checked_periods(periods: Iterable[float] | None, model: GroundMotionModel) -> tuple[float, ...]:
+def checked_periods(periods: float | Iterable[float] | None, model: GroundMotionModel) -> tuple[float, ...]:
     """In rising order. By default, those of the model's table that the class model covers."""
     table = model.coefficients.periods
     if periods is None:
         return tuple([period for period in table if senna.SHORTEST <= period <= senna.LONGEST] or table)
-    chosen = sorted({float(period) for period in periods})
+    chosen = numbers(periods, "periods")
     limits.check(len(chosen), limits.PERIODS, "periods", "--periods")
     if chosen and not table:
         raise InputError(

@@ -6,7 +6,9 @@ from typing import Protocol
 
 import numpy as np
 
+from yure.arguments import words
 from yure.errors import InputError
+from yure.files.text import without_folders
 from yure.grid import geodesy, mesh
 from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable, file_attrs
 from yure.models.base import Sites
@@ -32,8 +34,8 @@ def sites_of(cells: Cells) -> Sites:
     return Sites(*cells.centres, cells.values["site_unit"], cells.values["avs30"])
 
 
-def checked_layers(layers: Iterable[str], equations: Equations) -> frozenset[str]:
-    chosen = {_SYNONYMS.get(name, name) for name in (name.strip().lower().replace("-", "_") for name in layers)}
+def checked_layers(layers: str | Iterable[str], equations: Equations) -> frozenset[str]:
+    chosen = {_SYNONYMS.get(name, name) for name in (name.replace("-", "_") for name in words(layers, "layers"))}
     if "all" in chosen:
         chosen = chosen - {"all"} | set(LAYERS if equations.periods else ["sigma"])
     if unknown := sorted(chosen - set(LAYERS)):
@@ -156,7 +158,8 @@ def derived_attrs(
     return attrs | {
         "ground": ground.attrs.get("ground", ""),
         "ground_input_sha256": ground.attrs.get("input_sha256", "{}"),
-        "ground_warnings": ground.attrs.get("warnings", ""),
+        "ground_warnings": without_folders(ground.attrs.get("warnings", "")),
+        **ground.land_attrs,
     }
 
 

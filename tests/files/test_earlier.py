@@ -1,0 +1,95 @@
+"""A folder gives its latest result, and nothing is replaced but yure's own earlier output."""
+
+import json
+import os
+import shutil
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+import pytest
+
+import yure
+from helpers import snapshot, square, write
+
+POINT = pd.DataFrame({"lon": [139.6], "lat": [35.8]})
+
+
+def visible(folder):
+    return {path.name for path in folder.iterdir() if path.name[0] != "."}
+
+
+@pytest.mark.parametrize("hidden", [None, shutil.ignore_patterns(".*")])
+def test_a_copied_folder_behaves_like_the_original(results, ground, scenario, tmp_path, hidden):
+    copy = shutil.copytree(results, tmp_path / "copy", copy_function=shutil.copyfile, ignore=hidden)
+    shutil.copyfile(copy / "pga.tif", copy / "pga_kept.tif")
+    yure.run(scenario, ground, output=copy, formats="nc", periods=1)
+    assert visible(copy) == {"shaking.nc", "pga_kept.tif"}
+
+
+def test_a_list_with_no_checksums_is_still_read(ground, scenario, tmp_path):
+    yure.run(scenario, ground, output=tmp_path, formats=["nc", "tif"], periods=1)
+    content = json.loads((tmp_path / ".yure-shaking.json").read_text())
+    content["files"] = {name: stamp[:2] for name, stamp in content["files"].items()}
+    write(tmp_path / ".yure-shaking.json", json.dumps(content))
+    yure.run(scenario, ground, output=tmp_path, formats="nc", periods=1)
+    assert visible(tmp_path) == {"shaking.nc"}
+
+
+def test_a_folder_of_two_results_asks_which(ground, scenario, tmp_path):
+    yure.run([scenario, scenario], ground, output=tmp_path, formats="nc", periods=1)
+    for formats in ("tif", "nc"):
+        yure.run(scenario, ground, output=tmp_path, formats=formats, periods=1)
+        with pytest.raises(yure.InputError, match="more than one result.*envelope"):
+            yure.sample(tmp_path, POINT)
+
+
+def test_the_input_ground_and_a_users_page_are_kept(results, ground, scenario, tmp_path):
+    write(tmp_path / "report.html", "mine")
+    for source, refused in ((ground, "shaking.nc"), (results / "shaking.nc", "report.html")):
+        shutil.copyfile(source, tmp_path / "shaking.nc")
+        with pytest.raises(yure.InputError, match=f"{refused}: this is not an earlier result"):
+            yure.run(scenario, ground, output=tmp_path, formats=["nc", "html"], periods=1)
+        assert (tmp_path / "shaking.nc").read_bytes() == source.read_bytes()
+    assert (tmp_path / "report.html").read_text() == "mine"
+
+
+def test_a_geopackage_is_replaced_only_if_it_is_all_ours(results, tmp_path):
+    for _ in range(2):
+        yure.sample(results, POINT, tmp_path / "p.gpkg")
+    gpd.GeoDataFrame(geometry=[square(1, 1)], crs=6668).to_file(tmp_path / "p.gpkg", layer="towns")
+    with pytest.raises(yure.InputError, match="would destroy its layers .*towns"):
+        yure.sample(results, POINT, tmp_path / "p.gpkg")
+    assert len(pyogrio.list_layers(tmp_path / "p.gpkg")) == 2
+
+
+@pytest.mark.parametrize("formats", ["nc", "nc,tif"])
+def test_a_file_held_open_on_windows_leaves_the_old_run_whole(ground, scenario, tmp_path, monkeypatch, formats):
+    yure.run(scenario, ground, output=tmp_path, formats="nc,tif", periods=1)
+    before, replace = snapshot(tmp_path), os.replace
+
+    def as_windows(source, target):
+        if str(target).endswith("intensity.tif"):
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_windows)
+    with pytest.raises(yure.OutputError, match="intensity.tif: .*close it"):
+        yure.run(scenario, ground, output=tmp_path, formats=formats, periods=1, mw=7.5)
+    assert snapshot(tmp_path) == before
+
+
+def test_outputs_name_inputs_without_their_folders(ground, scenario, tmp_path):
+    (private := tmp_path / "my private folder").mkdir()
+    stations = write(private / "s.csv", "lon,lat,pga,flag\n139.6,35.9,300,0\n139.7,35.9,200,0\n139.8,35.9,100,1\n")
+    yure.run(scenario, ground, output=tmp_path / "out", stations=stations, periods=1)
+    written = b"".join(snapshot(tmp_path / "out").values())
+    assert b"entries of s.csv are flagged" in written
+    assert b"private folder" not in written
+
+
+def test_the_outline_of_a_vertical_plane_is_valid(results):
+    outline = gpd.read_file(results / "rupture.geojson").geometry[0]
+    assert outline.is_valid
+    assert outline.exterior.is_ccw
+    assert outline.bounds == pytest.approx((139.6, 35.8, 139.6, 35.98), abs=1e-3)

@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 
 from yure.api.opening import MapLike, open_map
+from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files import atomic, repeats
 from yure.files.choices import Choices
+from yure.files.crs import WORLD
+from yure.files.crs import named as named_crs
 from yure.files.inputs import PathLike
 from yure.files.places import Places, TableLike, Wanted, as_inputs, read_places
 from yure.maps.cellmap import SYNTHETIC, Box, CellMap
@@ -47,6 +50,7 @@ def _finish(frame: pd.DataFrame, cellmap: CellMap, output: PathLike | None, **at
     return frame
 
 
+@expanding_home
 def sample(
     results: MapLike,
     points: TableLike | Iterable[TableLike],
@@ -91,6 +95,7 @@ def _read_to_sum(given: TableLike | Iterable[TableLike], wanted: Wanted) -> list
     return found
 
 
+@expanding_home
 def zones(
     results: MapLike,
     polygons: "PathLike | gpd.GeoDataFrame",
@@ -145,17 +150,30 @@ def zones(
     )
 
 
+@expanding_home
 def export(
-    results: MapLike, to: str, output: PathLike, *, bbox: Box | None = None, min_intensity: float | None = None
+    results: MapLike,
+    to: str,
+    output: PathLike,
+    *,
+    bbox: Box | None = None,
+    min_intensity: float | None = None,
+    crs: str | int | None = None,
 ) -> None:
     """Write the map for another tool. `to` is one of:
 
     "csv": a table by JIS mesh code. "parquet", "gpkg", "geojson": the same with each cell's polygon.
     "contours": the area of each JMA class, to a .gpkg or .geojson.
     "shakemap": grid.xml and uncertainty.xml in a folder.
+    "geotiff": a GeoTIFF for each variable in a folder, in `crs`: a zone such as "plane-9", or an EPSG code.
     """
-    if to not in (*_EXPORTS, "shakemap"):
-        raise InputError(f"format {to!r}: choose among {', '.join(_EXPORTS)} and shakemap.")
+    if to not in (*_EXPORTS, "shakemap", "geotiff"):
+        raise InputError(f"format {to!r}: choose among {', '.join(_EXPORTS)}, shakemap and geotiff.")
+    if crs is not None and to != "geotiff":
+        raise InputError(f"--crs is for --to geotiff, and {to} is always in longitude and latitude. Leave it out.")
+    if to == "geotiff" and Path(output).suffix.lower() in (".tif", ".tiff"):
+        raise InputError(f"{output}: each variable gets a GeoTIFF of its own. Name the folder for them.")
+    system = named_crs(crs or WORLD, "--crs")
     if to in _EXPORTS:
         check_suffix(output, _EXPORTS[to])
     by_intensity = to == "contours" or min_intensity is not None
@@ -168,7 +186,12 @@ def export(
         if not (strong := cellmap.cells.values["intensity"] >= min_intensity).any():
             raise InputError(f"no cell reaches intensity {min_intensity:g}. Lower --min-intensity.")
         cellmap = cellmap.subset(strong)
-    if to == "shakemap":
+    if to == "geotiff":
+        from yure.products.projected import write_projected
+
+        with atomic.new_results(output, "geotiff") as stage:
+            write_projected(stage, cellmap, system)
+    elif to == "shakemap":
         from yure.products.shakemap_xml import write_shakemap
 
         if Path(output).suffix.lower() == ".xml":

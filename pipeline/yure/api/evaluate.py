@@ -9,6 +9,7 @@ import pandas as pd
 from yure.api import job
 from yure.api.job import MotionOptions, SourceLike, SourceOptions, StationOptions, StationsLike
 from yure.api.opening import MapLike, open_ground
+from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.choices import Choices
@@ -44,6 +45,7 @@ def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
     return points
 
 
+@expanding_home
 def read_stations(files: StationsLike, **options: Unpack[StationOptions]) -> "gpd.GeoDataFrame":
     """Read observations in any format, or a DataFrame of them, into one table, with a row a station.
 
@@ -74,6 +76,7 @@ def _site_models(choices: Iterable[PathLike] | None, model: GroundMotionModel) -
     return list(chosen.values())
 
 
+@expanding_home
 def validate(
     source: SourceLike,
     stations: StationsLike,
@@ -143,6 +146,7 @@ def validate(
     return summary
 
 
+@expanding_home
 def source_area(
     stations: StationsLike,
     plates: PathLike | Iterable[PathLike],

@@ -9,6 +9,7 @@ import pandas as pd
 
 from yure.api.job import SourceLike, StationsLike, equations_for
 from yure.api.opening import MapLike, open_ground
+from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.atomic import new_file, refuse_overwriting
 from yure.files.inputs import PathLike, as_paths, one_file
@@ -84,6 +85,7 @@ def _span(values: pd.Series) -> tuple[float, float]:
     return round(float(values.min()), 2), round(float(values.max()), 2)
 
 
+@expanding_home
 def fit_attenuation(
     records: PathLike | Iterable[PathLike],
     output: PathLike | None = None,
@@ -125,6 +127,7 @@ def fit_attenuation(
     return _saved(output, content, {"regressions": fits, "earthquakes": events})
 
 
+@expanding_home
 def fit_magnitude(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -167,6 +170,7 @@ def fit_magnitude(
     return _saved(output, content, {"event_terms": terms, "polynomials": fits})
 
 
+@expanding_home
 def fit_classes(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -208,6 +212,7 @@ def fit_classes(
     return _saved(output, content, tables | {"peak_correlations": classes.peak_correlations(curves)})
 
 
+@expanding_home
 def fit_sites(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -255,6 +260,7 @@ def fit_sites(
     )
 
 
+@expanding_home
 def fit_regional(
     bulletins: PathLike | Iterable[PathLike],
     ground: "MapLike | None" = None,

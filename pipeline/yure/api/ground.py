@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.inputs import PathLike, as_paths, checksums
 from yure.ground import cache
@@ -40,6 +41,7 @@ def _origin(paths: list[Path], jshis: bool) -> str:
     return f"NIED J-SHIS mesh, Wakamatsu and Matsuoka ({names})" if jshis else names
 
 
+@expanding_home
 def build_ground(
     meshes: PathLike | Iterable[PathLike] = (),
     output: PathLike | None = None,

@@ -10,7 +10,7 @@ import pandas as pd
 from yure import limits
 from yure.api import job
 from yure.api.opening import MapLike, open_ground
-from yure.arguments import numbers
+from yure.arguments import expanding_home, numbers
 from yure.errors import InputError, tell, warn
 from yure.files import atomic, places, repeats
 from yure.files.choices import Choices, TableOptions
@@ -176,6 +176,7 @@ class _Study:
         ), self.attrs(calculator)
 
 
+@expanding_home
 def hazard_maps(
     seismicity: PathLike, ground: "MapLike | None" = None, **options: Unpack[HazardOptions]
 ) -> "xr.Dataset":
@@ -194,6 +195,7 @@ def hazard_maps(
     return to_dataset(cellmap, options.get("tile_size", tiles.TILE))
 
 
+@expanding_home
 def hazard_curves(
     seismicity: PathLike,
     ground: "MapLike | None" = None,
@@ -212,6 +214,7 @@ def hazard_curves(
     return found
 
 
+@expanding_home
 def run_hazard(
     seismicity: PathLike,
     ground: "MapLike | None" = None,

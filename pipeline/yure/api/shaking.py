@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Unpack
 from yure.api.batch import run_batch, write_result
 from yure.api.job import Job, Result, ShakeOptions, SourceLike
 from yure.api.opening import MapLike, open_map
+from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.inputs import PathLike
 from yure.maps.scheduler import open_scheduler
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+@expanding_home
 def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack[ShakeOptions]) -> "xr.Dataset":
     """The median shaking of one earthquake, as a lazy Dataset with a dask chunk a tile.
 
@@ -52,6 +54,7 @@ def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack
     return to_dataset(cellmap, job.tile_size)
 
 
+@expanding_home
 def run(
     sources: SourceLike | Iterable[SourceLike],
     ground: "MapLike | None" = None,
@@ -91,6 +94,7 @@ def run(
     return {Path(output): "written"}
 
 
+@expanding_home
 def write(
     dataset: "xr.Dataset", output: PathLike, *, formats: Iterable[str] | None = None, source: SourceLike | None = None
 ) -> None:

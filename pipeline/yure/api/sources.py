@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from yure.arguments import expanding_home
 from yure.files.inputs import PathLike
 from yure.sources import reader
 from yure.sources.source import Source
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+@expanding_home
 def read_source(
     source: PathLike,
     *,
@@ -27,6 +29,7 @@ def read_source(
     return reader.amended(reader.read_one(source), mw, depth, type, mj)
 
 
+@expanding_home
 def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
     """A table of the bundled scenarios, or of the faults in a file."""
     import pandas as pd

@@ -69,12 +69,13 @@ def zones(**chosen: Any) -> None:
 @click.option(
     "--to",
     required=True,
-    type=click.Choice(["csv", "parquet", "gpkg", "geojson", "contours", "shakemap"]),
+    type=click.Choice(["csv", "parquet", "gpkg", "geojson", "contours", "shakemap", "geotiff"]),
     help="The format.",
 )
-@options.output("PATH", "File to write; for shakemap, a folder.")
+@options.output("PATH", "File to write; for shakemap and geotiff, a folder.")
 @options.bbox
 @click.option("--min-intensity", type=float, metavar="I", help="Only the cells with at least this JMA intensity.")
+@click.option("--crs", metavar="CRS", help="For geotiff: a zone from plane-1 to plane-19, or an EPSG: code.")
 def export(**chosen: Any) -> None:
     """Convert the results in DIR for another tool.
 
@@ -84,6 +85,7 @@ def export(**chosen: Any) -> None:
     gpkg, geojson  the same as mesh polygons
     contours       the area of each JMA class, as .gpkg or .geojson
     shakemap       grid.xml and uncertainty.xml, for OpenQuake and other loss tools
+    geotiff        a GeoTIFF for each variable, in the --crs that you work in
     """
     yure.export(**given(chosen))
     click.echo(f"Wrote {chosen['output']}.")

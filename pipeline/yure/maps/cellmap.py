@@ -19,6 +19,8 @@ from yure.version import __version__
 
 FORMAT_VERSION = 1
 SYNTHETIC = "synthetic ground"
+# Two scalar coordinates say the same. rioxarray looks for the first where arithmetic has dropped the attributes.
+CRS_NAMES = ("spatial_ref", "crs")
 Values = dict[str, np.ndarray]  # each (cells,) or (bands, cells)
 Box = tuple[float, float, float, float]
 _AXES = {"period": ("s", "oscillator period", "T = {:g} s"), "return_period": ("year", "return period", "{:g} years")}
@@ -70,7 +72,7 @@ class Variable:
 
     @property
     def attrs(self) -> dict[str, Any]:
-        attrs: dict[str, Any] = {"long_name": self.long_name, "grid_mapping": "crs"}
+        attrs: dict[str, Any] = {"long_name": self.long_name, "grid_mapping": CRS_NAMES[0]}
         if self.flags:
             values = np.arange(1, len(self.flags) + 1, dtype=self.dtype)
             return attrs | {"flag_values": values, "flag_meanings": " ".join(self.flags)}

@@ -1,4 +1,4 @@
-"""Maps as xarray Datasets, and back."""
+"""Maps as xarray Datasets, ready for rioxarray."""
 
 import itertools
 import uuid
@@ -7,12 +7,13 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
+import rioxarray  # noqa: F401 (it gives every Dataset its .rio)
 import xarray as xr
 
 from yure.grid import tiles
 from yure.maps import coordinates
 from yure.maps.blas import one_blas_thread
-from yure.maps.cellmap import CellMap, Cells, Values, Variable, check_tile_size, own_values
+from yure.maps.cellmap import CRS_NAMES, CellMap, Cells, Values, Variable, check_tile_size, own_values
 
 
 def _evaluate(job: list[Callable[[Cells], Values]], cells: Cells) -> Cells:
@@ -57,10 +58,12 @@ def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE) -> xr.Dataset:
         array = da.Array(graph, label, chunks, meta=np.empty((0,) * len(chunks), variable.dtype))
         dims = (*(axis.name for axis in variable.axes), "lat", "lon")
         attrs = variable.attrs
-        encoding = {"_FillValue": variable.nodata, "grid_mapping": attrs.pop("grid_mapping"), "zlib": True}
+        encoding = {"grid_mapping": attrs.pop("grid_mapping"), "zlib": True}
+        # In the encoding, a fill value means that the values hold NaN in its place, which integers cannot.
+        (attrs if variable.flags else encoding)["_FillValue"] = variable.nodata
         arrays[name] = xr.Variable(dims, array, attrs, encoding)
 
     axes = coordinates.axes_of(cellmap)
     coords = {name: xr.Variable(name, values, attrs, {"_FillValue": None}) for name, (values, attrs) in axes.items()}
-    coords["crs"] = xr.Variable((), np.int32(0), coordinates.crs_attrs(window))
+    coords |= {name: xr.Variable((), np.int32(0), coordinates.crs_attrs(window)) for name in CRS_NAMES}
     return xr.Dataset(arrays, coords, dict(cellmap.attrs))

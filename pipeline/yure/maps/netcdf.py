@@ -14,7 +14,7 @@ from isal import isal_zlib
 from yure.errors import InputError
 from yure.files.inputs import one_file
 from yure.maps import coordinates
-from yure.maps.cellmap import Axis, CellMap, Cells, Variable, check_format
+from yure.maps.cellmap import CRS_NAMES, Axis, CellMap, Cells, Variable, check_format
 from yure.maps.spool import Spool
 
 _STRUCTURAL = ("_NCProperties", "_nc3_strict")
@@ -36,7 +36,8 @@ def _lay_out(stream: Any, cellmap: CellMap, chunk: tuple[int, int]) -> None:
         file.dimensions = {name: len(values) for name, (values, _) in axes.items()}
         for name, (values, _) in axes.items():
             file.create_variable(name, (name,), data=values)
-        file.create_variable("crs", (), data=np.int32(0))
+        for name in CRS_NAMES:
+            file.create_variable(name, (), data=np.int32(0))
         for name, variable in cellmap.variables.items():
             file.create_variable(
                 name,
@@ -58,11 +59,12 @@ def write_netcdf(path: Path, cellmap: CellMap, spool: Spool) -> None:
         _lay_out(stream, cellmap, chunk)
         with h5py.File(stream, "r+") as file:
             _set_attrs(file, cellmap.attrs)
-            _set_attrs(file["crs"], coordinates.crs_attrs(cellmap.window))
+            for name in CRS_NAMES:
+                _set_attrs(file[name], coordinates.crs_attrs(cellmap.window))
             for name, (_, attrs) in coordinates.axes_of(cellmap).items():
                 _set_attrs(file[name], attrs)
             for name, variable in cellmap.variables.items():
-                _set_attrs(file[name], variable.attrs)
+                _set_attrs(file[name], variable.attrs | {"coordinates": " ".join(CRS_NAMES)})
                 target = file[name].id
                 for band, index in enumerate(np.ndindex(variable.shape)):
                     for (down, across), data in spool.tiles(name, band):

@@ -12,8 +12,8 @@ import set_aside
 from shared import ROOT, WORK, data_folder, national_ground, publish
 
 import yure
-from yure.api.job import equations_for, for_one_earthquake
 from yure.api.opening import open_ground
+from yure.api.run_setup import equations_for, for_one_earthquake
 from yure.models.periods import label
 from yure.observations import validation
 from yure.observations.conditioning import fit_field

@@ -12,14 +12,14 @@ import plots
 from shared import WORK, data_folder, national_ground, publish
 
 import yure
-from yure.api import job
+from yure.api import options as api_options
 from yure.api.opening import open_ground
+from yure.fitting.regional import records, regression, spectra
 from yure.grid import mesh
 from yure.maps.lookup import nearest_cells
 from yure.models.base import Sites
 from yure.models.regional import content
 from yure.observations import table
-from yure.observations.fitting.regional import records, regression, spectra
 from yure.observations.residuals import on_ground
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
@@ -35,7 +35,7 @@ LARGE_FAULTS = ("2003-09-26T04:50", "2007-07-16T10:13", "2016-04-14T21:26", "201
 def predicted(source, frame, land, model, site_model=None, periods=(), nonlinear=None):
     """What the 1 km map has in each station's cell, against what was observed: a row for each station and measure."""
     options = {"model": model, "periods": periods, "nonlinear": nonlinear}
-    equations = job.for_one_earthquake(job.equations_for(options, site_model), options, defaults=False)
+    equations = api_options.for_one_earthquake(api_options.equations_for(options, site_model), options, defaults=False)
     prediction = Prediction(source, equations)
     at, _ = nearest_cells(land, frame["lon"].to_numpy(float), frame["lat"].to_numpy(float))
     frame, cells = frame[at >= 0], land.take(at[at >= 0])

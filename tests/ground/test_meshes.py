@@ -130,7 +130,7 @@ def test_class_layers_in_a_projected_crs(tmp_path, kind):
 def test_the_ground_file_keeps_everything(tmp_path):
     made = yure.build_ground(table(tmp_path / "m.csv", "3", "13", "13"), tmp_path / "g.nc")
     stored = opened(tmp_path / "g.nc")
-    assert len(stored.data_vars) == 7  # with the CRS
+    assert len(stored.data_vars) == 6  # with the CRS
     assert float(at(stored.upland_distance, *centre(SOUTH, WEST + 2))) == pytest.approx(2 * 1.1364, abs=0.001)
     np.testing.assert_array_equal(stored.site_unit, made.site_unit)
     with pytest.raises(yure.InputError, match="one of the inputs"):

@@ -10,7 +10,7 @@ from helpers import ROOT, SOUTH, WEST, at, centre, code, opened, write
 from yure.files.choices import Choices
 from yure.grid import mesh
 from yure.hazard import catalogue, gridded
-from yure.hazard.model_file import read_model_file, seismicity_of
+from yure.hazard.seismicity_file import read_model_file, seismicity_of
 
 LON, LAT = centre(SOUTH + 60, WEST + 10)
 SITE = f'[[site]]\nname = "a"\nlon = {LON}\nlat = {LAT}\n'

@@ -15,7 +15,7 @@ from rio_cogeo.cogeo import cog_validate
 
 import yure
 from helpers import SCENARIO, at, opened, require, write
-from yure.products import geotiff
+from yure.outputs.gis import geotiff
 
 NAME = '<b>"断層" & $x^{$</b></script>'
 PLACES = [(138.6001, 37.3501), (139.7671, 35.6812), (141.3501, 43.0601), (127.6801, 26.2101), (137.0, 38.5)]

@@ -4,7 +4,7 @@ import pytest
 
 from helpers import ROOT
 from yure import InputError
-from yure.api.job import equations_for
+from yure.api.run_setup import equations_for
 from yure.landforms import UNIT_CODE
 from yure.models import intensity
 from yure.models.base import Earthquake
@@ -25,7 +25,7 @@ def motion(model, measure, mw, km, depth=10, kind="crustal", site="none", unit="
     equations = equations_for({"model": model, "periods": [] if isinstance(measure, str) else [measure]}, site)
     logs = equations.bedrock(Earthquake(mw, depth, kind), np.array([km], float))
     logs += equations.amplification(np.array([UNIT_CODE[unit]]), np.array([avs30]))
-    value = logs[equations.own_measures.index(measure), 0]
+    value = logs[equations.predicted_measures.index(measure), 0]
     return 2 * value if measure == "intensity" else 10**value
 
 

@@ -10,11 +10,11 @@ from scipy import ndimage
 
 import yure
 from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yure_command
-from yure.api import job
+from yure.api import options as api_options
 from yure.landforms import UNIT_CODE
 from yure.models import yure_2026
 from yure.models.base import Sites
-from yure.products import captions
+from yure.outputs import captions
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 
@@ -23,7 +23,7 @@ MARSH, LOAM = centre(SOUTH + 60, WEST + 20), centre(SOUTH + 60, WEST + 10)
 
 def prediction(source):
     options = {"model": "yure2026", "periods": [0.1, 0.3, 1, 3]}
-    return Prediction(source, job.for_one_earthquake(job.equations_for(options, None), options, defaults=False))
+    return Prediction(source, api_options.for_one_earthquake(api_options.equations_for(options, None), options, defaults=False))
 
 
 def point(lon, lat, depth, magnitude, scale="Mw"):

@@ -10,6 +10,11 @@ import pandas as pd
 
 from yure.api.opening import MapLike, open_map
 from yure.arguments import expanding_home
+from yure.assessment import exports
+from yure.assessment.cell_table import beside
+from yure.assessment.exposure import count_exposure
+from yure.assessment.sampling import Sample, check_in_japan, own_rows
+from yure.assessment.zones import SUMMARISED, shaking_columns
 from yure.errors import InputError, warn
 from yure.files import atomic, repeats
 from yure.files.choices import Choices
@@ -19,12 +24,7 @@ from yure.files.inputs import PathLike
 from yure.files.places import Places, TableLike, Wanted, as_inputs, read_places
 from yure.maps.cellmap import SYNTHETIC, Box, CellMap
 from yure.maps.lookup import SNAP_KM
-from yure.products import exports
-from yure.products.cell_table import beside
-from yure.products.exposure import count_exposure
-from yure.products.sampling import Sample, check_in_japan, own_rows
-from yure.products.tables import check_suffix, write_frame
-from yure.products.zones import SUMMARISED, shaking_columns
+from yure.outputs.tables.writers import check_suffix, write_frame
 
 _LAYERS = (".gpkg", ".geojson")
 _EXPORTS = {
@@ -187,12 +187,12 @@ def export(
             raise InputError(f"no cell reaches intensity {min_intensity:g}. Lower --min-intensity.")
         cellmap = cellmap.subset(strong)
     if to == "geotiff":
-        from yure.products.projected import write_projected
+        from yure.outputs.gis.projected import write_projected
 
         with atomic.new_results(output, "geotiff") as stage:
             write_projected(stage, cellmap, system)
     elif to == "shakemap":
-        from yure.products.shakemap_xml import write_shakemap
+        from yure.outputs.gis.shakemap_xml import write_shakemap
 
         if Path(output).suffix.lower() == ".xml":
             raise InputError(f"{output}: a ShakeMap is two files. Name the folder for grid.xml and uncertainty.xml.")

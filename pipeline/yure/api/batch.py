@@ -7,13 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from yure.api.job import Job, NoLandInReach, Result, SourceLike
+from yure.api.options import SourceLike
+from yure.api.run_setup import MapToWrite, NoLandInReach, RunSetup
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.grid import tiles
 from yure.maps.scheduler import Scheduler
-from yure.products.results import write_results
-from yure.products.view import Overlay
+from yure.outputs.map_folder import write_results
+from yure.outputs.view import Overlay
 from yure.progress import progress
 from yure.shaking.envelope import envelope_map
 from yure.shaking.prediction import Prediction
@@ -23,17 +24,17 @@ _ENVELOPE = "envelope"
 
 
 def write_result(
-    result: Result,
+    result: MapToWrite,
     folder: Path,
     formats: frozenset[str],
     scheduler: Scheduler,
     tile_size: int = tiles.TILE,
-    job: str | None = None,
+    fingerprint: str | None = None,
 ) -> None:
-    with atomic.new_results(folder, result.cellmap.attrs.get("yure_format", "shaking"), job) as stage:
+    with atomic.new_results(folder, result.cellmap.attrs.get("yure_format", "shaking"), fingerprint) as stage:
         write_results(stage, result.cellmap, formats, scheduler, result.overlay, tile_size)
         if result.station_table is not None:
-            from yure.products.tables import write_csv
+            from yure.outputs.tables.writers import write_csv
 
             write_csv(stage.path("station_residuals.csv"), result.station_table, synthetic=result.cellmap.synthetic)
 
@@ -65,29 +66,29 @@ def _flag_names(names: list[str]) -> list[str]:
 def _write_envelope(
     done: dict[str, Prediction],
     reached: np.ndarray,
-    job: Job,
+    setup: RunSetup,
     folder: Path,
     formats: frozenset[str],
     scheduler: Scheduler,
     notes: list[str],
 ) -> str:
-    from yure.products.tables import write_csv
+    from yure.outputs.tables.writers import write_csv
 
     fingerprint = hashlib.sha256(
-        repr([notes, *((name, job.fingerprint(p, formats)) for name, p in done.items())]).encode()
+        repr([notes, *((name, setup.fingerprint(p, formats)) for name, p in done.items())]).encode()
     ).hexdigest()
     if atomic.is_finished(folder, "shaking", fingerprint):
         return "skipped"
     import pandas as pd
 
     flags = dict(zip(_flag_names(list(done)), done.values(), strict=True))
-    cellmap = envelope_map(job.ground.subset(reached), flags, job.reach, job.inputs, notes)
+    cellmap = envelope_map(setup.ground.subset(reached), flags, setup.reach, setup.inputs, notes)
     rows = [
         (number, name, p.source.name, p.source.magnitude, p.source.magnitude_scale)
         for number, (name, p) in enumerate(done.items(), 1)
     ]
     with atomic.new_results(folder, "shaking", fingerprint) as stage:
-        write_results(stage, cellmap, formats, scheduler, Overlay(), job.tile_size)
+        write_results(stage, cellmap, formats, scheduler, Overlay(), setup.tile_size)
         write_csv(
             stage.path("sources.csv"), pd.DataFrame(rows, columns=["source", "folder", "name", "magnitude", "scale"])
         )
@@ -96,7 +97,7 @@ def _write_envelope(
 
 def run_batch(
     found: list[tuple[SourceLike, Source | InputError]],
-    job: Job,
+    setup: RunSetup,
     output: Path,
     formats: frozenset[str],
     scheduler: Scheduler,
@@ -105,16 +106,16 @@ def run_batch(
     done: dict[str, Prediction] = {}
     failures: list[str] = []
     notes: dict[str, list[str]] = defaultdict(list)  # each warning, and the sources that raised it
-    reached = np.zeros(len(job.ground.cells), dtype=bool)
+    reached = np.zeros(len(setup.ground.cells), dtype=bool)
     for name, (_, source) in progress("sources", list(zip(_folder_names(found), found, strict=True))):
         try:
             if isinstance(source, InputError):
                 raise source
-            prediction = job.prediction(source)
-            at, ground = job.reached(prediction)
+            prediction = setup.prediction(source)
+            at, ground = setup.reached(prediction)
             result, fingerprint = (
-                job.result(prediction, ground, for_report="html" in formats),
-                job.fingerprint(prediction, formats),
+                setup.map_of(prediction, ground, for_report="html" in formats),
+                setup.fingerprint(prediction, formats),
             )
         except NoLandInReach as error:
             notes[str(error)].append(name)
@@ -124,7 +125,7 @@ def run_batch(
             continue
         states[output / name] = "skipped" if atomic.is_finished(output / name, "shaking", fingerprint) else "written"
         if states[output / name] == "written":
-            write_result(result, output / name, formats, scheduler, job.tile_size, fingerprint)
+            write_result(result, output / name, formats, scheduler, setup.tile_size, fingerprint)
         done[name], reached[at] = prediction, True
         for note in result.cellmap.warnings:
             notes[note].append(name)
@@ -133,7 +134,9 @@ def run_batch(
     warn(*lines)
     if done:
         lines += [f"{len(failures)} sources failed and are not in this envelope"] * bool(failures)
-        states[output / _ENVELOPE] = _write_envelope(done, reached, job, output / _ENVELOPE, formats, scheduler, lines)
+        states[output / _ENVELOPE] = _write_envelope(
+            done, reached, setup, output / _ENVELOPE, formats, scheduler, lines
+        )
     if failures or not done:
         summary = f"{len(failures)} of {len(found)} sources failed, and {len(done)} are in {output}"
         raise InputError(summary + "".join(f"\n  {failure}" for failure in failures))

@@ -6,20 +6,30 @@ from typing import TYPE_CHECKING, Unpack
 
 import pandas as pd
 
-from yure.api import job
-from yure.api.job import MotionOptions, SourceLike, SourceOptions, StationOptions, StationsLike
 from yure.api.opening import MapLike, open_ground
+from yure.api.options import (
+    MotionOptions,
+    SourceLike,
+    SourceOptions,
+    StationOptions,
+    StationsLike,
+    check_keywords,
+    checked_reach,
+    equations_for,
+    for_one_earthquake,
+    prediction_for,
+    station_frame,
+)
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files import atomic
-from yure.files.choices import Choices
 from yure.files.inputs import PathLike, as_paths
+from yure.fitting import model_files
 from yure.models.base import GroundMotionModel
 from yure.models.regional.model import RegionalModel
 from yure.models.site import SiteModel
-from yure.observations import stations as station_files
 from yure.observations.residuals import observed_periods, on_ground
-from yure.shaking import model_files, scenario_map
+from yure.shaking import scenario_map
 from yure.sources import reader
 
 if TYPE_CHECKING:
@@ -30,11 +40,6 @@ _COMPARED = ("learned", "senna2009", "avs30", "none", "calibrated", "senna2009-u
 
 class _ValidateOptions(MotionOptions, SourceOptions, StationOptions, total=False):
     pass
-
-
-def station_frame(stations: StationsLike, options: StationOptions) -> pd.DataFrame:
-    details = (options.get("station_table"), options.get("event"), options.get("component"))
-    return station_files.read(stations, Choices.of(options), *details)
 
 
 def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
@@ -58,7 +63,7 @@ def read_stations(files: StationsLike, **options: Unpack[StationOptions]) -> "gp
     component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
     lon_field, lat_field, crs, layer: how a table is read, as for `sample`.
     """
-    job.check_keywords(options, StationOptions)
+    check_keywords(options, StationOptions)
     frame = station_frame(files, options)
     warn(*frame.attrs["notes"])
     return _with_points(frame)
@@ -96,16 +101,14 @@ def validate(
     """
     from yure.observations import validation
 
-    job.check_keywords(options, _ValidateOptions)
+    check_keywords(options, _ValidateOptions)
     reach, compared = (
-        job.checked_reach(max_distance),
+        checked_reach(max_distance),
         _site_models(site_models, model_files.choose_model(options.get("model"))),
     )
-    equations = replace(job.equations_for(options, "none"), site_model=compared[0])
-    equations = job.for_one_earthquake(
-        equations, options, defaults=options.get("model") is None and site_models is None
-    )
-    prediction = job.prediction_for(reader.read_one(source), equations, options)
+    equations = replace(equations_for(options, "none"), site_model=compared[0])
+    equations = for_one_earthquake(equations, options, defaults=options.get("model") is None and site_models is None)
+    prediction = prediction_for(reader.read_one(source), equations, options)
     cellmap, inputs = open_ground(ground, options.get("demo", False))
     sited = on_ground(station_frame(stations, options), cellmap.cells)
     periods = (
@@ -129,8 +132,8 @@ def validate(
     warn(*str(attrs["warnings"]).splitlines())
     summary = validation.statistics(rows)
     if output is not None:
-        from yure.products.tables import write_csv
-        from yure.products.validation_report import validation_page
+        from yure.outputs.tables.writers import write_csv
+        from yure.outputs.web.validation_report import validation_page
 
         tables = {
             "summary": summary,
@@ -172,9 +175,9 @@ def source_area(
     """
     from yure.observations import source_area as method
     from yure.observations.plates import read_plates
-    from yure.products.source_area import write_source_area
+    from yure.outputs.source_area_folder import write_source_area
 
-    job.check_keywords(options, StationOptions)
+    check_keywords(options, StationOptions)
     if not 0.01 <= spacing <= 1:
         raise InputError(f"--spacing {spacing:g}: it must be from 0.01 to 1 degree.")
     limits = method.Thresholds(mw, intensity, min_stations, max_ratio, stray_distance)

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from yure.api.job import SourceLike, StationsLike, equations_for
 from yure.api.opening import MapLike, open_ground
+from yure.api.options import SourceLike, StationsLike, equations_for
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.atomic import new_file, refuse_overwriting
 from yure.files.inputs import PathLike, as_paths, one_file
+from yure.fitting import attenuation, classes, magnitude, microtremor, model_files, sites
+from yure.fitting import records as record_files
+from yure.fitting.regional import fit as regional
+from yure.fitting.regional import records as regional_records
 from yure.maps.cellmap import Cells
 from yure.models import site
 from yure.models.base import Measure
@@ -20,13 +24,8 @@ from yure.models.periods import label
 from yure.models.regional import content as regional_files
 from yure.observations import stations as station_files
 from yure.observations import table
-from yure.observations.fitting import attenuation, classes, magnitude, microtremor, sites
-from yure.observations.fitting import records as record_files
-from yure.observations.fitting.regional import fit as regional
-from yure.observations.fitting.regional import records as regional_records
 from yure.observations.residuals import Sited, on_ground, residuals
-from yure.products.tables import check_suffix, write_frame
-from yure.shaking import model_files
+from yure.outputs.tables.writers import check_suffix, write_frame
 from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 from yure.shaking.scenario_map import GROUND_INPUTS
@@ -233,7 +232,7 @@ def fit_sites(
     samples = [sites.Sample(stations, residuals(prediction, stations)) for prediction, stations in events]
 
     def fitted(chosen: list[sites.Sample]) -> dict[Measure, Any]:
-        return {m: term for m in equations.own_measures if (term := sites.ridge(chosen, m))}
+        return {m: term for m in equations.predicted_measures if (term := sites.ridge(chosen, m))}
 
     terms, rows = fitted(samples), []
     if not terms:
@@ -249,7 +248,7 @@ def fit_sites(
             site.Calibrated("fitted", "", equations.model.name, others),
         ]
         found = {rival.name: residuals(prediction.with_equations(site_model=rival), stations) for rival in rivals}
-        for row, measure in enumerate(equations.own_measures):
+        for row, measure in enumerate(equations.predicted_measures):
             if measure in others and (used := sample.usable(measure) & (sample.residuals.rrup <= _SCORED_KM)).sum() > 1:
                 about = {"earthquake": prediction.source.name, "measure": label(measure), "stations": used.sum()}
                 rows.append(about | {name: np.std(each.values[row, used], ddof=1) for name, each in found.items()})

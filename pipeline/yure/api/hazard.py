@@ -8,26 +8,28 @@ import numpy as np
 import pandas as pd
 
 from yure import limits
-from yure.api import job
 from yure.api.opening import MapLike, open_ground
+from yure.api.options import MapOptions, check_keywords, checked_reach, equations_for
 from yure.arguments import expanding_home, numbers
 from yure.errors import InputError, tell, warn
 from yure.files import atomic, places, repeats
 from yure.files.choices import Choices, TableOptions
 from yure.files.inputs import PathLike, checksums
+from yure.fitting import model_files
 from yure.grid import tiles
-from yure.hazard import results
+from yure.hazard import maps_and_tables
 from yure.hazard.curves import Calculator
-from yure.hazard.model_file import read_model_file, seismicity_of
-from yure.hazard.models import HazardModels
+from yure.hazard.equations_by_type import HazardModels
+from yure.hazard.seismicity_file import read_model_file, seismicity_of
 from yure.maps.cellmap import CellMap, check_tile_size
 from yure.maps.lookup import nearest_cells
 from yure.maps.scheduler import open_scheduler
 from yure.models.regional.model import RegionalModel
-from yure.products.results import checked_formats, write_results
-from yure.products.tables import significant, write_csv
-from yure.products.view import Overlay
-from yure.shaking import model_files, scenario_map
+from yure.outputs.map_folder import checked_formats, write_results
+from yure.outputs.tables.writers import write_csv
+from yure.outputs.view import Overlay
+from yure.rounding import significant
+from yure.shaking import scenario_map
 from yure.shaking.equations import Equations, checked_periods
 from yure.sources.source import TYPES
 
@@ -38,7 +40,7 @@ _SITE_NAMES = ("name", "site", "station", "id", "名称", "地点", "地点名",
 _MAP_PERIODS = (0.3, 1.0)
 
 
-class HazardOptions(job.MapOptions, TableOptions, total=False):
+class HazardOptions(MapOptions, TableOptions, total=False):
     return_periods: float | Iterable[float] | None
     sigma: float | None
     truncation: float | None
@@ -64,14 +66,14 @@ class _Study:
     """A seismicity model and a ground, with each option from the call or else from the model's file."""
 
     def __init__(self, seismicity: PathLike, ground: "MapLike | None", options: HazardOptions) -> None:
-        job.check_keywords(options, HazardOptions)
+        check_keywords(options, HazardOptions)
         self.options = options
         self.content, self.path = read_model_file(seismicity)
         self.return_periods = tuple(numbers(self._setting("return_periods"), "return_periods"))
         if not self.return_periods or not all(1 <= years <= 1e6 for years in self.return_periods):
             raise InputError("return periods: give one or more, from 1 to 1,000,000 years.")
         limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
-        self.reach = min(job.checked_reach(self._setting("max_distance")), 5000)
+        self.reach = min(checked_reach(self._setting("max_distance")), 5000)
         if not 1 <= self._setting("min_magnitude") <= 10:
             raise InputError(f"minimum magnitude {self._setting('min_magnitude'):g}: it must be from 1 to 10.")
         self.seismicity = seismicity_of(self.content, self.path, self._setting("min_magnitude"))
@@ -96,7 +98,7 @@ class _Study:
         by_type = {}
         for kind in (kind for kind in TYPES if kind in used):
             model, site_model = self._choice("model", kind), self._choice("site_model", kind)
-            by_type[kind] = job.equations_for(
+            by_type[kind] = equations_for(
                 {"model": model, "magnitude_cap": self.options.get("magnitude_cap")}, site_model
             )
             if isinstance(by_type[kind].model, RegionalModel):
@@ -125,7 +127,7 @@ class _Study:
             f"{len(self.seismicity.left_out)} files and faults of J-SHIS are left out; left_out.csv lists them"
         ] * bool(self.seismicity.left_out)
         notes += ["the models give no PGV or intensity, so there are no probabilities of a JMA class"] * (
-            not results.has_intensity(calculator)
+            not maps_and_tables.has_intensity(calculator)
         )
         attrs = scenario_map.derived_attrs(
             "hazard", self.content.name or self.path.stem, self.ground, self.inputs, notes
@@ -145,7 +147,7 @@ class _Study:
         )
 
     def maps(self) -> CellMap:
-        task = results.MapTask(self.calculator(results.MAP_STEP, _MAP_PERIODS), self.return_periods)
+        task = maps_and_tables.MapTask(self.calculator(maps_and_tables.MAP_STEP, _MAP_PERIODS), self.return_periods)
         ground = self.ground.crop(self.options.get("bbox"))
         return CellMap(
             ground.window, ground.cells, task.variables | ground.variables, self.attrs(task.calculator), task
@@ -170,8 +172,8 @@ class _Study:
             raise InputError(
                 f"site {sites['name'][at < 0].iloc[0]!r} is not on the ground's land. Check its lon and lat."
             )
-        calculator = self.calculator(results.CURVE_STEP, None)
-        return results.site_tables(
+        calculator = self.calculator(maps_and_tables.CURVE_STEP, None)
+        return maps_and_tables.site_tables(
             calculator, sites, self.ground.cells.take(at).values, self.return_periods
         ), self.attrs(calculator)
 
@@ -238,7 +240,7 @@ def run_hazard(
     warn(*(cellmap.attrs if cellmap else attrs)["warnings"].splitlines())
     with open_scheduler(scheduler) as workers, atomic.new_results(Path(output), "hazard") as stage:
         if found and "png" in chosen:
-            from yure.products.hazard_plots import write_hazard_plot
+            from yure.outputs.pictures.hazard_plots import write_hazard_plot
 
             write_hazard_plot(stage.path("curves.png"), found["curves"], found["uniform_hazard"], attrs)
         found |= {

@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
 from yure.api.batch import run_batch, write_result
-from yure.api.job import Job, Result, ShakeOptions, SourceLike
 from yure.api.opening import MapLike, open_map
+from yure.api.options import ShakeOptions, SourceLike
+from yure.api.run_setup import MapToWrite, RunSetup
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.inputs import PathLike
 from yure.maps.scheduler import open_scheduler
-from yure.products.results import checked_formats
-from yure.products.view import Overlay
+from yure.outputs.map_folder import checked_formats
+from yure.outputs.view import Overlay
 from yure.sources import reader
 from yure.sources.source import Source
 
@@ -47,11 +48,11 @@ def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack
     """
     from yure.maps.datasets import to_dataset
 
-    rupture, job = reader.read_one(source), Job(ground, options)
-    prediction = job.prediction(rupture)
-    cellmap = job.result(prediction, job.reached(prediction)[1]).cellmap
+    rupture, setup = reader.read_one(source), RunSetup(ground, options)
+    prediction = setup.prediction(rupture)
+    cellmap = setup.map_of(prediction, setup.reached(prediction)[1]).cellmap
     warn(*cellmap.warnings)
-    return to_dataset(cellmap, job.tile_size)
+    return to_dataset(cellmap, setup.tile_size)
 
 
 @expanding_home
@@ -83,14 +84,14 @@ def run(
         raise InputError("stations belong to one earthquake, and several sources are given. Run them one at a time.")
     if len(found) == 1 and isinstance(found[0][1], InputError):
         raise found[0][1]
-    job = Job(ground, options)
+    setup = RunSetup(ground, options)
     with open_scheduler(scheduler) as workers:
         if len(found) > 1 or isinstance(found[0][1], InputError):
-            return run_batch(found, job, Path(output), chosen, workers)
-        prediction = job.prediction(found[0][1])
-        result = job.result(prediction, job.reached(prediction)[1], for_report="html" in chosen)
+            return run_batch(found, setup, Path(output), chosen, workers)
+        prediction = setup.prediction(found[0][1])
+        result = setup.map_of(prediction, setup.reached(prediction)[1], for_report="html" in chosen)
         warn(*result.cellmap.warnings)
-        write_result(result, Path(output), chosen, workers, job.tile_size)
+        write_result(result, Path(output), chosen, workers, setup.tile_size)
     return {Path(output): "written"}
 
 
@@ -107,5 +108,8 @@ def write(
     chosen = checked_formats(formats) - ({"html"} if "return_period" in cellmap.axes else set())
     with open_scheduler() as workers:
         write_result(
-            Result(cellmap, Overlay(None if source is None else reader.read_one(source))), Path(output), chosen, workers
+            MapToWrite(cellmap, Overlay(None if source is None else reader.read_one(source))),
+            Path(output),
+            chosen,
+            workers,
         )

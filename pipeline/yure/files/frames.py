@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,18 @@ def with_named_index(frame: pd.DataFrame) -> pd.DataFrame:
     """The frame with the named levels of its index as its first columns, unless it has them as columns too."""
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     return frame.reset_index(levels) if levels else frame
+
+
+def distinct_names(frame: Any) -> Any:
+    """GIS formats need field names that differ by more than case."""
+    names, taken = [], set()
+    for name in map(str, frame.columns):
+        name = name or "field"
+        while name.casefold() in taken:
+            name += "_"
+        taken.add(name.casefold())
+        names.append(name)
+    return frame.set_axis(names, axis=1)
 
 
 def _as_text(series: pd.Series) -> pa.ChunkedArray:

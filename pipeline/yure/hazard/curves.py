@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from yure.grid import geodesy
-from yure.hazard import distributed
-from yure.hazard.models import HazardModels
+from yure.hazard import point_sources
+from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.scatter import between
 from yure.hazard.seismicity import Fault, Seismicity
 from yure.models.base import Earthquake
@@ -29,7 +29,7 @@ class Calculator:
             (Fault([], fault.rate, fault.probability, fault.years), self._ruptures(fault))
             for fault in seismicity.faults
         ]
-        self._bundles = distributed.bundles(seismicity.points, models, reach)
+        self._bundles = point_sources.bundles(seismicity.points, models, reach)
         self.notes = models.take_notes()
 
     def _ruptures(self, fault: Fault) -> list[_Rupture]:

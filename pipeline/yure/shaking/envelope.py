@@ -17,7 +17,7 @@ def _cause_names(motions: list[str]) -> dict[str, str]:
 
 
 @dataclass
-class _Task:
+class _GreatestOfCells:
     predictions: list[Prediction]
     reach: float
 
@@ -58,4 +58,4 @@ def envelope_map(
     caps = dict.fromkeys(cap for prediction in predictions.values() for cap in prediction.caps)
     attrs = scenario_map.derived_attrs("shaking", title, ground, inputs, notes) | equations.attrs
     attrs |= {"source": title, "caps": "; ".join(caps) or "none"}
-    return CellMap(ground.window, ground.cells, variables, attrs, _Task(list(predictions.values()), reach))
+    return CellMap(ground.window, ground.cells, variables, attrs, _GreatestOfCells(list(predictions.values()), reach))

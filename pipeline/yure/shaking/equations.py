@@ -70,23 +70,27 @@ class Equations:
     intensity_from: "Equations | None" = None
 
     @cached_property
-    def own_measures(self) -> list[Measure]:
+    def predicted_measures(self) -> list[Measure]:
         """Those that the ground-motion model itself predicts."""
         return [*self.periods, *(m for m in ("pga", "pgv", "intensity") if m in self.model.coefficients.measures)]
 
     @property
     def derives_intensity(self) -> bool:
         """Whether the intensity is converted from PGV."""
-        return "pgv" in self.own_measures and "intensity" not in self.own_measures and self.intensity_from is None
+        return (
+            "pgv" in self.predicted_measures
+            and "intensity" not in self.predicted_measures
+            and self.intensity_from is None
+        )
 
     @property
     def measures(self) -> list[Measure]:
-        if "intensity" not in self.own_measures and (self.derives_intensity or self.intensity_from):
-            return [*self.own_measures, "intensity"]
-        return self.own_measures
+        if "intensity" not in self.predicted_measures and (self.derives_intensity or self.intensity_from):
+            return [*self.predicted_measures, "intensity"]
+        return self.predicted_measures
 
     def _for_own_measures(self, function: Callable[[Sequence[Measure]], np.ndarray]) -> np.ndarray:
-        return interpolated(function, self.own_measures, self.model.coefficients.periods)
+        return interpolated(function, self.predicted_measures, self.model.coefficients.periods)
 
     def model_distance(self, focus: tuple[float, float, float], xyz: np.ndarray, rrup: np.ndarray) -> np.ndarray:
         """The distance that the model was fitted with, to Earth-centred sites."""
@@ -96,7 +100,7 @@ class Equations:
         return np.linalg.norm(xyz - origin, axis=-1)
 
     def bedrock(self, quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        """Log10 motion on the reference ground, for `own_measures`, without any regional term."""
+        """Log10 motion on the reference ground, for `predicted_measures`, without any regional term."""
         held = np.maximum(km, self.model.distance_floor(quake))
         return self._for_own_measures(lambda some: self.model.median(some, quake, held))
 
@@ -108,25 +112,25 @@ class Equations:
 
     def amplification(self, unit: np.ndarray, avs30: np.ndarray) -> np.ndarray:
         """Log10 of the linear amplification by the kind of ground alone."""
-        return self.site_model.amplification(self.model, self.own_measures, unit, avs30)
+        return self.site_model.amplification(self.model, self.predicted_measures, unit, avs30)
 
     @cached_property
     def nonlinear_rows(self) -> np.ndarray:
-        """Which of `own_measures` have a site term, which strong shaking can change."""
+        """Which of `predicted_measures` have a site term, which strong shaking can change."""
         if not isinstance(self.site_model, Avs30):
-            return np.zeros(len(self.own_measures), dtype=bool)
+            return np.zeros(len(self.predicted_measures), dtype=bool)
         soft, hard = self._for_own_measures(lambda some: self.model.avs30_term(some, np.array([200.0, 600.0]))).T
         return soft != hard
 
     def site_terms(self, quake: Earthquake, sites: Sites, bedrock: np.ndarray) -> np.ndarray:
-        """Log10 of the whole amplification of this bedrock motion, for `own_measures`."""
-        terms = self.site_model.at(self.model, self.own_measures, quake, sites, bedrock)
+        """Log10 of the whole amplification of this bedrock motion, for `predicted_measures`."""
+        terms = self.site_model.at(self.model, self.predicted_measures, quake, sites, bedrock)
         if self.nonlinear and self.nonlinear_rows.any():
             to_rock = self.model.avs30_term(["pga"], np.array([seyhan.ROCK_AVS30]))
             to_rock = to_rock + components.log_ratio(["pga"], self.model.component, "geometric mean")
-            rock_pga = 10 ** (bedrock[self.own_measures.index("pga")] + to_rock.item())
+            rock_pga = 10 ** (bedrock[self.predicted_measures.index("pga")] + to_rock.item())
             soil = physics.SOIL if isinstance(self.model, RegionalModel) else seyhan.BEYOND_AVERAGE
-            terms += soil.log_factor(self.own_measures, sites.avs30, rock_pga) * self.nonlinear_rows[:, None]
+            terms += soil.log_factor(self.predicted_measures, sites.avs30, rock_pga) * self.nonlinear_rows[:, None]
         return terms
 
     @property
@@ -137,7 +141,7 @@ class Equations:
         return intensity.from_pgv(log_pgv + self.to_intensity_component) / 2
 
     def sigma(self, quake: Earthquake, sites: Sites | None = None, rrup: np.ndarray | None = None) -> np.ndarray:
-        """For `own_measures` and a derived intensity, which has PGV's times the relation's slope.
+        """For `predicted_measures` and a derived intensity, which has PGV's times the relation's slope.
 
         It is one column, unless sites and their distances are given and the model tells them apart.
         """
@@ -148,7 +152,7 @@ class Equations:
         return np.vstack([own, own[-1] * intensity.SLOPE / 2]) if self.derives_intensity else own
 
     def between_sigma(self, quake: Earthquake) -> np.ndarray:
-        """The part of a regional model's sigma that all sites share, for `own_measures`, as a column."""
+        """The part of a regional model's sigma that all sites share, for `predicted_measures`, as a column."""
         model = self.model
         assert isinstance(model, RegionalModel)
         return self._for_own_measures(lambda some: model.between_sigma(some, quake))

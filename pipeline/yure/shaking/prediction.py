@@ -31,7 +31,7 @@ class Motion:
     """Log10 values with a row a measure and a column a site."""
 
     rrup: np.ndarray
-    bedrock: np.ndarray  # for the equations' `own_measures`
+    bedrock: np.ndarray  # for the equations' `predicted_measures`
     amplification: np.ndarray  # likewise
     surface: np.ndarray  # for the equations' `measures`
     of_intensity_model: "Motion | None" = None
@@ -153,7 +153,7 @@ class Prediction:
         """The part of sigma that all sites share, by the label of each measure whose model tells it apart."""
         found = {}
         if isinstance(self.equations.model, RegionalModel):
-            labels = map(label, self.equations.own_measures)
+            labels = map(label, self.equations.predicted_measures)
             found = dict(zip(labels, self.equations.between_sigma(self.quake)[:, 0].round(4).tolist(), strict=True))
         if self.of_intensity_model:
             found.pop("intensity", None)

@@ -78,7 +78,7 @@ def motion_values(surface: np.ndarray, equations: Equations) -> Values:
 
 
 @dataclass
-class _Task:
+class _ShakingOfCells:
     prediction: Prediction
     layers: frozenset[str]
     correction: Correction | None
@@ -178,5 +178,5 @@ def shaking_map(
     notes = [*prediction.notes, *prediction.distance_warnings(*sample_of(ground.cells)), *notes]
     attrs = derived_attrs("shaking", prediction.source.name, ground, inputs | prediction.source.checksums, notes)
     attrs |= prediction.attrs
-    task = _Task(prediction, layers | unwritten, correction)
+    task = _ShakingOfCells(prediction, layers | unwritten, correction)
     return CellMap(ground.window, ground.cells, _variables(equations, layers, ground), attrs, task, quick=True)

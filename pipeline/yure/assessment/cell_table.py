@@ -1,0 +1,59 @@
+"""A map's values as the columns of a table."""
+
+import numpy as np
+import pandas as pd
+
+from yure import jma
+from yure.grid import mesh
+from yure.maps.cellmap import SYNTHETIC, CellMap, Variable
+from yure.rounding import significant
+
+_FIRST = ("site_unit", "avs30", "rrup", "intensity", "pga", "pgv", "sa")
+
+
+def _names(name: str, variable: Variable) -> list[str]:
+    """As in a station table: sa(0.3). A return period is added as _475y."""
+    names = [name]
+    for axis in variable.axes:
+        ends = [f"({float(value)!r})" if axis.name == "period" else f"_{value:g}y" for value in axis.values]
+        names = [start + end for start in names for end in ends]
+    return names
+
+
+def _words(codes: np.ndarray, words: tuple[str, ...]) -> pd.Categorical:
+    return pd.Categorical.from_codes(codes, list(words))
+
+
+def columns_at(cellmap: CellMap, at: np.ndarray) -> dict[str, object]:
+    """Every band at these cells; empty where the position is -1."""
+    cells, found = cellmap.cells, at >= 0
+    used, back = np.unique(at, return_inverse=True)  # many points share a cell, which is rounded once
+    codes = pd.Series(mesh.encode(cells.row[used], cells.col[used], cells.split)).astype("string").where(used >= 0)
+    columns: dict[str, object] = {"mesh": codes.array.take(back)}
+    for name in sorted(cellmap.variables, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST)):
+        variable = cellmap.variables[name]
+        for label, band in zip(_names(name, variable), np.atleast_2d(cells.values[name]), strict=True):
+            if variable.flags:
+                columns[label] = _words(np.where(found, band[at] - 1, -1), variable.flags)
+            elif name == "intensity":  # rounded down, so that the value and its class agree
+                columns[label] = np.where(found, np.floor(band[at].astype(float) * 1000) / 1000, np.nan)
+                classes = np.where(found & np.isfinite(band[at]), jma.class_index(band[at]), -1)
+                columns[label.replace("intensity", "jma_class")] = _words(classes, jma.CLASSES)
+            else:
+                columns[label] = np.where(
+                    used >= 0, significant(band[used].astype(float), 4 + (not variable.axes)), np.nan
+                )[back]
+    if cellmap.synthetic:
+        columns["ground"] = _words(np.zeros(len(at), np.int8), (SYNTHETIC,))
+    return columns
+
+
+def beside(own: pd.DataFrame, columns: dict[str, object]) -> pd.DataFrame:
+    """The user's columns, then ours. One of ours whose name is taken gets `yure_` before it."""
+    taken = {str(name).casefold() for name in own.columns}
+    named = {}
+    for name, values in columns.items():
+        while name.casefold() in taken:
+            name = f"yure_{name}"
+        named[name] = values
+    return pd.concat([own, pd.DataFrame(named, index=own.index, copy=False)], axis=1)

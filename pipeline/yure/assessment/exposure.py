@@ -1,0 +1,221 @@
+"""People or buildings by polygon and JMA class, with nothing lost on the way."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from yure import jma
+from yure.assessment.amounts import amounts
+from yure.assessment.overlap import covered_cells, overlaps
+from yure.assessment.totals import warn_of_copied_rows
+from yure.assessment.zones import CLASS_NAMES, by_class
+from yure.errors import InputError, warn
+from yure.files import crs, positions
+from yure.files.choices import NO_CHOICES
+from yure.files.places import Places
+from yure.files.positions import Codes
+from yure.files.text import name_key
+from yure.grid import mesh
+from yure.grid.mesh import Window
+from yure.maps.cellmap import CellMap
+from yure.maps.lookup import cells_on_map
+
+_OVERLAP = 1.02  # polygons that cover more of a cell than this between them really overlap
+_SMALL = 0.1  # of a cell's side: a smaller piece, such as a building, takes the class at its middle
+
+
+@dataclass
+class Exposure:
+    field: str
+    columns: dict[str, object]
+    totals: dict[str, float]  # these add up to the input's total
+
+
+@dataclass
+class _Shares:
+    """Each entry gives one polygon a `share` of one `item`, in one JMA class. `amount` is that of each item."""
+
+    amount: np.ndarray
+    polygon: np.ndarray
+    item: np.ndarray
+    share: np.ndarray
+    classes: np.ndarray
+
+
+@dataclass
+class _Zones:
+    """The polygons to sum by, on a map."""
+
+    cellmap: CellMap
+    geometries: np.ndarray
+    snap_km: float
+
+    def classes(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        at, _ = cells_on_map(self.cellmap, lon, lat, self.snap_km)
+        return np.where(at >= 0, jma.class_index(self.cellmap.cells.values["intensity"][at]), jma.NO_VALUE)
+
+    def _on_cells(self, codes: Codes, amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+        """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
+        (row, col, split), cells = codes, self.cellmap.all_land
+        finest = max(cells.split, int(split.max()))
+        row, col, parent = mesh.refine(row, col, split, finest)
+        land = mesh.find(cells.keys, mesh.key(row // (finest // cells.split), col // (finest // cells.split))) >= 0
+        weight = np.where(np.bincount(parent, land)[parent] > 0, land, 1)
+        keys, which = np.unique(mesh.key(row, col), return_inverse=True)
+        return keys, np.bincount(which, amount[parent] * weight / np.bincount(parent, weight)[parent]), finest
+
+    def of_codes(self, codes: Codes, amount: np.ndarray) -> _Shares:
+        """By area. On the coast the rest of a cell is sea, so the polygons there share all of it."""
+        keys, amount, split = self._on_cells(codes, amount)
+        polygon, item, share = overlaps(self.geometries, keys, split)
+        covered = np.bincount(item, share, len(keys))
+        row, col = (axis // (split // self.cellmap.cells.split) for axis in mesh.unkey(keys))
+        around = np.array([mesh.key(row + i, col + j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
+        coastal = (mesh.find(self.cellmap.all_land.keys, around) < 0).any(axis=0)
+        whole = (coastal | (covered > 1)) & (covered <= _OVERLAP)
+        share = np.where(whole[item], share / covered[item], share)
+        return _Shares(amount, polygon, item, share, self.classes(*mesh.centres(*mesh.unkey(keys), split))[item])
+
+    def of_points(self, lon: np.ndarray, lat: np.ndarray, amount: np.ndarray) -> _Shares:
+        """A point on a shared border goes to the first polygon only."""
+        polygon, item = shapely.STRtree(shapely.points(lon, lat)).query(self.geometries, predicate="intersects")
+        _, first = np.unique(item, return_index=True)
+        again = np.setdiff1d(np.arange(len(item)), first)
+        inside = shapely.contains_xy(self.geometries[polygon[again]], lon[item[again]], lat[item[again]])
+        keep = np.r_[first, again[inside]]
+        return _Shares(amount, polygon[keep], item[keep], np.ones(len(keep)), self.classes(lon, lat)[item[keep]])
+
+    def _by_cell(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each piece cut along the map's cells: the piece, the share of its area, and the class there."""
+        split = self.cellmap.cells.split
+        everywhere = Window.around(*mesh.locate([100, 180], [0, 60], split), split)
+        west, south, east, north = shapely.bounds(pieces).T
+        across, up = everywhere.cell_size
+        one_cell = np.equal(mesh.locate(west, south, split), mesh.locate(east, north, split)).all(axis=0)
+        whole = one_cell | ((east - west < _SMALL * across) & (north - south < _SMALL * up))
+        found = [(np.flatnonzero(whole), np.ones(whole.sum()), (west + east)[whole] / 2, (south + north)[whole] / 2)]
+        for piece in np.flatnonzero(~whole):
+            cut = list(covered_cells(pieces[piece], everywhere))
+            keys, areas = (np.concatenate(each) for each in zip(*cut, strict=True)) if cut else (np.empty(0), None)
+            if areas is None or not len(keys):
+                found.append((np.array([piece]), np.ones(1), west[[piece]], south[[piece]]))
+            else:
+                found.append((np.full(len(keys), piece), areas / areas.sum(), *mesh.centres(*mesh.unkey(keys), split)))
+        owner, share, lon, lat = (np.concatenate(each) for each in zip(*found, strict=True))
+        return owner, share, self.classes(lon, lat)
+
+    def of_polygons(self, shapes: np.ndarray, amount: np.ndarray) -> _Shares:
+        """By area, as if each amount were spread evenly over its polygon."""
+        zones = shapely.make_valid(self.geometries, method="structure", keep_collapsed=False)
+        shapely.prepare(zones)
+        polygon, item = shapely.STRtree(shapes).query(zones, predicate="intersects")
+        pieces, cut = shapes[item], ~shapely.contains_properly(zones[polygon], shapes[item])
+        pieces[cut] = shapely.intersection(zones[polygon[cut]], pieces[cut])
+        part = shapely.area(pieces) / shapely.area(shapes)[item]
+        polygon, item, pieces, part = (each[part > 0] for each in (polygon, item, pieces, part))
+        piece, share, classes = self._by_cell(pieces)
+        return _Shares(amount, polygon[piece], item[piece], part[piece] * share, classes)
+
+
+def _cell_polygons(codes: Codes) -> np.ndarray:
+    row, col, split = codes
+    return shapely.box(*mesh.centres(row - 0.5, col - 0.5, split), *mesh.centres(row + 0.5, col + 0.5, split))
+
+
+def _with_own_codes(places: Places) -> Places:
+    """A layer of mesh cells is read by its codes, so that it gives the same as their table."""
+    if places.shapes is None or (shapely.get_dimensions(places.shapes) != 2).any():
+        return places
+    try:
+        found = positions.by_mesh_code(places.table, NO_CHOICES)
+    except InputError:
+        return places
+    for each in found:
+        coded = each.codes if each.known.all() and not each.tokyo_codes else None
+        if coded and np.allclose(shapely.bounds(places.shapes), shapely.bounds(_cell_polygons(coded)), 0, 2e-5):
+            return replace(places, positions=each)
+    return places
+
+
+def _refuse_nested(codes: Codes) -> None:
+    row, col, split = codes
+    for coarse in np.unique(split)[:-1]:
+        finer, own = split > coarse, split == coarse
+        side = split[finer] // coarse
+        inside = np.isin(mesh.key(row[own], col[own]), mesh.key(row[finer] // side, col[finer] // side))
+        if inside.any():
+            code = mesh.encode(row[own][inside][0], col[own][inside][0], int(coarse))
+            raise InputError(
+                f"the exposure has mesh {code} and also parts of it, which would count twice. Keep one size."
+            )
+
+
+def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator[_Shares]:
+    """A row goes by its mesh code, its polygon or its point, in that order."""
+    coded = []
+    for places, amount in counted:
+        at, shapes = places.positions, np.full(len(amount), None) if places.shapes is None else places.shapes.copy()
+        left = at.known & (amount > 0)
+        if at.codes and (by_code := left & (at.codes[2] > 0)).any():
+            row, col, split = (part[by_code] for part in at.codes)
+            if at.tokyo_codes:  # such cells lie across those of the map
+                cells = _cell_polygons((row, col, split))
+                shapes[by_code] = shapely.transform(
+                    cells, lambda xy: np.column_stack(crs.to_world(xy[:, 0], xy[:, 1], crs.TOKYO))
+                )
+            else:
+                coded.append((row, col, split, amount[by_code]))
+                left &= ~by_code
+        by_area = left & (shapely.get_dimensions(shapes) == 2)
+        shapes[by_area] = shapely.make_valid(shapes[by_area], method="structure", keep_collapsed=False)
+        if (by_area := by_area & (shapely.area(shapes) > 0)).any():
+            yield zones.of_polygons(shapes[by_area], amount[by_area])
+        if (several := left & (shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT)).any():
+            points, owner = shapely.get_coordinates(shapes[several], return_index=True)
+            yield zones.of_points(points[:, 0], points[:, 1], (amount[several] / np.bincount(owner))[owner])
+        if (left := left & ~by_area & ~several).any():
+            yield zones.of_points(at.lon[left], at.lat[left], amount[left])
+    if coded:
+        row, col, split, amount = (np.concatenate(each) for each in zip(*coded, strict=True))
+        _refuse_nested((row, col, split))
+        yield zones.of_codes((row, col, split), amount)
+
+
+def _counted(found: list[Places], field: str | None) -> tuple[str, list[tuple[Places, np.ndarray]]]:
+    found = list(map(_with_own_codes, found))
+    names, values = zip(*(amounts(places, field) for places in found), strict=True)
+    for places, name in zip(found, names, strict=True):
+        if field is None and name_key(name) != name_key(names[0]):
+            raise InputError(
+                f"{found[0].where} counts {names[0]}, and {places.where} counts {name}. Give the column one name in "
+                "all of them, or count them apart."
+            )
+    counted = list(zip(found, values, strict=True))
+    warn_of_copied_rows(counted)
+    return names[0], counted
+
+
+def count_exposure(
+    cellmap: CellMap, geometries: np.ndarray, found: list[Places], field: str | None, snap_km: float
+) -> Exposure:
+    """The sums of all the tables in `found`, by polygon and class."""
+    cellmap.require_intensity()
+    name, counted = _counted(found, field)
+    nowhere = sum(float(amount[~places.positions.known].sum()) for places, amount in counted)
+    sums, inside, twice = np.zeros((jma.NO_VALUE + 1, len(geometries))), np.zeros(jma.NO_VALUE + 1), 0.0
+    for each in _shares(_Zones(cellmap, geometries, snap_km), counted):
+        covered, parts = np.bincount(each.item, each.share, len(each.amount)), each.share * each.amount[each.item]
+        sums += by_class(each.polygon, each.classes, parts, len(geometries))
+        inside += np.bincount(each.classes, parts / np.maximum(covered, 1)[each.item], jma.NO_VALUE + 1)
+        twice += float(each.amount @ np.maximum(covered - 1, 0))
+        nowhere += float(each.amount @ np.maximum(1 - covered, 0))
+    if twice > 1e-6 * inside.sum():
+        warn(f"the polygons overlap, and {twice:,.0f} are counted in more than one; the totals count them once")
+    columns: dict[str, object] = {
+        f"exposed_{label}": row.round(4) for label, row in zip((*CLASS_NAMES, "no_value"), sums, strict=True)
+    }
+    totals = {f"intensity {label}": count for label, count in zip(jma.CLASSES, inside.tolist(), strict=False)}
+    totals |= {"remainder: in a polygon, off the map": float(inside[-1]), "remainder: in no polygon": nowhere}
+    return Exposure(name, columns | {"exposed_total": sums.sum(axis=0).round(4)}, totals)

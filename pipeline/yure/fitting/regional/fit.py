@@ -1,0 +1,64 @@
+"""From records to a whole regional model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from yure.errors import InputError, warn
+from yure.fitting.regional import scatter, spectra
+from yure.fitting.regional.records import LEAST_MJ, Records
+from yure.fitting.regional.regression import Regression, scale_tables
+from yure.models import yure_2026
+from yure.models.regional.content import About, Carry, Content
+from yure.observations.residuals import Sited
+from yure.sources.source import Source
+
+_GREATEST_MW = 9.1  # the base equation was fitted to Tohoku 2011
+_GREAT_MW, _NEAR_KM, _WELL_RECORDED = 7.5, 100.0, 15
+_BASE_DEPTH_KM = 120.0  # and to foci down to here
+_USUAL_PGA_RATIOS = (1.2, 1.2)
+
+
+def _description(records: Records) -> str:
+    years = records.events["time"].str[:4]
+    span = years.min() if years.nunique() == 1 else f"{years.nunique()} years from {years.min()} to {years.max()}"
+    return f"{len(records.event):,} JMA records of {len(records.events):,} earthquakes ({span})"
+
+
+def _greatest_magnitude(records: Records) -> float:
+    """The terms are trusted to a little above the largest earthquake that was well recorded close by."""
+    near = np.bincount(records.event, records.km <= _NEAR_KM, len(records.events))
+    largest = float(np.max(records.events["magnitude"].to_numpy()[near >= _WELL_RECORDED], initial=LEAST_MJ))
+    if largest >= _GREAT_MW:
+        return _GREATEST_MW
+    greatest = round(largest + 0.3, 1)
+    warn(
+        f"no earthquake over magnitude {largest:.1f} was well recorded within {_NEAR_KM:g} km, so maps of those over "
+        f"{greatest:g} may be wrong by a class or more, whatever the errors below; give all the years that you can"
+    )
+    return greatest
+
+
+def fit(records: Records, recorded: Sequence[tuple[Source, Sited]], remark: str = "") -> tuple[Content, pd.DataFrame]:
+    """The model, and its errors in cross-validation. With no `recorded` spectra, it takes the weights of yure2026."""
+    regression = Regression(records)
+    scored = scatter.left_out(regression)
+    if scatter.near_records(scored)["event"].nunique() < scatter.FOLDS:
+        raise InputError("too few of the earthquakes were strongly felt to measure the model's error. Give more years.")
+    sigma = scatter.measured(scored)
+    own = [Carry("intensity", 1, 0, 0, 1, 1), Carry("pga", 0, 1, 0, *(scatter.pga_ratios(scored) or _USUAL_PGA_RATIOS))]
+    about = About(
+        fitted_on=_description(records) + remark,
+        magnitudes=(LEAST_MJ, _greatest_magnitude(records)),
+        depths=(0.0, max(float(np.ceil(records.events["depth"].max() / 50) * 50), _BASE_DEPTH_KM)),
+        scatter=sigma,
+        carries=own,
+    )
+    learned = regression.fit(np.ones(len(records.event), dtype=bool))
+    model = Content(about, learned.tables() + scale_tables(records))
+    if recorded:
+        others = spectra.fitted([spectra.samples(model, source, stations) for source, stations in recorded])
+    else:
+        others = yure_2026.shipped().content.about.carries
+    return spectra.with_carries(model, others), scatter.summary(scored, sigma)

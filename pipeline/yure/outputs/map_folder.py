@@ -1,0 +1,105 @@
+"""A folder of results: every format from one pass over the tiles."""
+
+from collections.abc import Iterable
+
+from yure.arguments import words
+from yure.errors import InputError
+from yure.files.atomic import Stage
+from yure.grid import tiles
+from yure.maps.cellmap import SYNTHETIC, CellMap, Cells
+from yure.maps.netcdf import write_netcdf
+from yure.maps.scheduler import Scheduler
+from yure.maps.spool import spooled
+from yure.outputs.gis import geojson, qgis
+from yure.outputs.gis.geotiff import write_geotiff
+from yure.outputs.legends import usual_band
+from yure.outputs.view import Overlay, lead_variable, view_of
+
+FORMATS = ("nc", "tif", "qgis", "png", "html")
+REPORTED = ("intensity", "pga", "pgv", "sa", "bedrock_sa", "rrup", "site_unit", "avs30", "sigma_intensity", "source")
+_SYNONYMS = {"tiff": "tif", "geotiff": "tif", "netcdf": "nc", "qgs": "qgis", "report": "html"}
+
+
+def checked_formats(formats: Iterable[str] | None, known: tuple[str, ...] = FORMATS) -> frozenset[str]:
+    chosen = {_SYNONYMS.get(name, name) for name in words(known if formats is None else formats, "formats")}
+    if not chosen or not chosen <= set(known):
+        raise InputError(
+            f"formats {','.join(sorted(chosen - set(known)))!r}: choose one or more of {', '.join(known)}."
+        )
+    return frozenset(chosen | {"tif"} if "qgis" in chosen else chosen)  # the project shows the GeoTIFFs
+
+
+def add_vector(stage: Stage, name: str, layer: qgis.Layer, features: list[geojson.Feature], note: str) -> qgis.Layer:
+    stage.write_text(layer.file, geojson.collection(features, note))
+    stage.write_text(f"{name}.qml", qgis.style_file(layer.style))
+    return layer
+
+
+def _vector_layers(stage: Stage, cellmap: CellMap, overlay: Overlay) -> list[qgis.Layer]:
+    layers, note = [], SYNTHETIC if cellmap.synthetic else ""
+    if overlay.source:
+        kind, features = geojson.rupture_features(overlay.source)
+        style = qgis.plain_style(kind, 3 if len(overlay.source.points) == 1 else 0.7)
+        layers.append(
+            add_vector(stage, "rupture", qgis.Layer("rupture", "rupture.geojson", style, True, kind), features, note)
+        )
+    if overlay.stations:
+        layer = qgis.Layer("stations", "stations.geojson", qgis.plain_style("Point", 1.3), True, "Point")
+        layers.append(add_vector(stage, "stations", layer, overlay.stations, note))
+    return layers
+
+
+def _raster_layers(cellmap: CellMap) -> list[qgis.Layer]:
+    lead, layers = lead_variable(cellmap), []
+    for name in sorted(cellmap.variables, key=lambda name: name != lead):
+        variable = cellmap.variables[name]
+        usual = usual_band(variable)
+        every = len(variable.bands) > 1 and name in ("sa", "pga", "pgv", "intensity")
+        for band in range(len(variable.bands)) if every else [usual]:
+            title, style = f"{name} {variable.bands[band]}".strip(), qgis.raster_style(name, variable, band)
+            layers.append(
+                qgis.Layer(title, f"{name}.tif", style, name == lead and band == usual, group=name if every else None)
+            )
+    return layers
+
+
+def write_results(
+    stage: Stage,
+    cellmap: CellMap,
+    formats: frozenset[str],
+    scheduler: Scheduler,
+    overlay: Overlay,
+    tile_size: int = tiles.TILE,
+) -> None:
+    stem = cellmap.attrs.get("yure_format", "shaking")
+    wanted = REPORTED if "html" in formats else (lead_variable(cellmap),) * bool(formats & {"png", "qgis"})
+    with spooled(
+        cellmap, stage.folder, scheduler, tile_size=tile_size, overviews="tif" in formats, preview=wanted
+    ) as spool:
+        if "nc" in formats:
+            write_netcdf(stage.path(f"{stem}.nc"), cellmap, spool)
+        for name, variable in cellmap.variables.items() if "tif" in formats else ():
+            write_geotiff(stage.path(f"{name}.tif"), cellmap, name, spool)
+            stage.write_text(f"{name}.qml", qgis.style_file(qgis.raster_style(name, variable, usual_band(variable))))
+    vectors = _vector_layers(stage, cellmap, overlay) if "tif" in formats else []
+    if spool.preview is not None:
+        _write_views(stage, cellmap, formats, spool.preview, overlay, vectors)
+
+
+def _write_views(
+    stage: Stage, cellmap: CellMap, formats: frozenset[str], preview: Cells, overlay: Overlay, vectors: list[qgis.Layer]
+) -> None:
+    stem = cellmap.attrs.get("yure_format", "shaking")
+    if "qgis" in formats:
+        view = view_of(cellmap, preview, overlay.source)
+        stage.write_text(
+            f"{stem}.qgs", qgis.project_file(cellmap.attrs["title"], vectors + _raster_layers(cellmap), view)
+        )
+    if "png" in formats:
+        from yure.outputs.pictures.picture import write_picture
+
+        write_picture(stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay)
+    if "html" in formats:
+        from yure.outputs.web.report import report_page
+
+        stage.write_text("report.html", report_page(cellmap, preview, overlay))

@@ -1,0 +1,1 @@
+"""PNG maps and plots."""

@@ -1,0 +1,219 @@
+"""The parts of a map picture: frame, outline, scale bar, legend and fault."""
+
+import json
+import math
+import warnings
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from PIL import Image
+
+from yure.maps.cellmap import Box
+from yure.outputs.legends import Legend
+from yure.outputs.markup import printable
+from yure.resources import LAYERS
+from yure.sources.source import Source
+
+SEA, LAND = "#d3e3f0", "#b8b8b8"
+_SIZE, _DPI = (9.0, 7.6), 130
+_FRAME = (0.065, 0.085, 0.70, 0.815)  # left, bottom, width and height, as shares of the figure
+_SHAPE = _FRAME[2] * _SIZE[0] / (_FRAME[3] * _SIZE[1])
+
+
+@cache
+def outline() -> list[np.ndarray]:
+    polygons = json.loads((LAYERS / "japan_outline.geojson").read_text(encoding="utf-8"))["coordinates"]
+    return [np.array(polygon[0]) for polygon in polygons]
+
+
+def text_style(text: str) -> dict[str, Any]:
+    """Keywords that draw any text as it is, with Japanese letters if it has them."""
+    style: dict[str, Any] = {"parse_math": False}
+    if any(ord(letter) > 0x2FFF for letter in text):
+        from importlib.util import find_spec
+
+        from matplotlib.font_manager import fontManager
+
+        package = find_spec("matplotlib_fontja")  # not imported, since that would change the font of every plot
+        if package and package.origin and "IPAexGothic" not in fontManager.get_font_names():
+            fontManager.addfont(Path(package.origin).with_name("fonts") / "ipaexg.ttf")
+        style |= {"family": ["DejaVu Sans", "IPAexGothic"], "weight": "normal"}
+    return style
+
+
+def caption(figure: Figure, x: float, y: float, text: str, most: int, **style: Any) -> None:
+    """One line, cut to about `most` Latin letters."""
+    line = " ".join(printable(text).split())
+    widths = np.cumsum([2 if ord(letter) > 0x2FFF else 1 for letter in line])
+    line = line if not line or widths[-1] <= most else line[: int(np.searchsorted(widths, most))] + "…"
+    figure.text(x, y, line, **(style | text_style(line)))
+
+
+def filling(box: Box, shape: float) -> Box:
+    """The box, widened to fill a frame of that width over height, with east and north at one scale."""
+    x, y = (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
+    squeeze = math.cos(math.radians(y))
+    half = max((box[3] - box[1]) / 2, (box[2] - box[0]) / 2 * squeeze / shape)
+    return x - half * shape / squeeze, y - half, x + half * shape / squeeze, y + half
+
+
+def frame(figure: Figure, place: tuple[float, float, float, float], view: Box) -> Axes:
+    axes = figure.add_axes(place, facecolor=SEA, xlim=view[0::2], ylim=view[1::2])
+    axes.xaxis.set_visible(False)  # the few ticks are drawn as plain text, which is much quicker
+    axes.yaxis.set_visible(False)
+    axes.add_collection(PolyCollection(outline(), facecolors=LAND, linewidths=0, zorder=0), autolim=False)
+    return axes
+
+
+def new_map(title: str, subtitle: str, credit: str, box: Box, synthetic: bool) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=_SIZE, dpi=_DPI)
+    view = filling(box, _SHAPE)
+    axes = frame(figure, _FRAME, view)
+    _graticule(axes, view)
+    caption(figure, _FRAME[0], 0.955, title, 72, fontsize=14, weight="bold")
+    caption(figure, _FRAME[0], 0.92, subtitle, 125, fontsize=9)
+    caption(figure, _FRAME[0], 0.018, credit, 165, fontsize=7, color="#444444")
+    _scale_bar(axes, view)
+    if synthetic:
+        box_style = {"facecolor": "white", "edgecolor": "#b00020", "pad": 5}
+        axes.text(
+            0.5,
+            0.955,
+            "synthetic ground: not a map of real places",
+            transform=axes.transAxes,
+            ha="center",
+            color="#b00020",
+            fontsize=12,
+            weight="bold",
+            bbox=box_style,
+            zorder=9,
+        )
+    return figure, axes
+
+
+def _graticule(axes: Axes, view: Box) -> None:
+    west, south, east, north = view
+    locator = MaxNLocator(6, steps=[1, 2, 5, 10])
+    lons, lats = (
+        [t for t in locator.tick_values(low, high) if low < t < high] for low, high in ((west, east), (south, north))
+    )
+    for lon in lons:
+        axes.text(lon, south - 0.014 * (north - south), f"{lon:g}°E", ha="center", va="top", fontsize=8)
+    for lat in lats:
+        axes.text(west - 0.012 * (east - west), lat, f"{lat:g}°N", ha="right", va="center", fontsize=8)
+    axes.plot(
+        lons,
+        [south] * len(lons),
+        [west] * len(lats),
+        lats,
+        linestyle="",
+        marker="+",
+        color="black",
+        clip_on=False,
+        zorder=6,
+    )
+
+
+def _scale_bar(axes: Axes, view: Box) -> None:
+    west, south, east, north = view
+    y = south + 0.045 * (north - south)
+    km_per_degree = 111.32 * math.cos(math.radians(y))
+    most = (east - west) * km_per_degree / 4
+    km = max(
+        step * 10.0 ** math.floor(math.log10(most))
+        for step in (1, 2, 5)
+        if step * 10.0 ** math.floor(math.log10(most)) <= most
+    )
+    right = east - 0.04 * (east - west)
+    left = right - km / km_per_degree
+    axes.plot([left, right], [y, y], color="white", linewidth=6, solid_capstyle="projecting", zorder=7)
+    axes.plot([left, right], [y, y], color="black", linewidth=3, solid_capstyle="butt", zorder=8)
+    plate = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1.5}
+    axes.annotate(
+        f"{km:g} km",
+        ((left + right) / 2, y),
+        (0, 7),
+        textcoords="offset points",
+        ha="center",
+        fontsize=9,
+        bbox=plate,
+        zorder=8,
+    )
+
+
+def draw_source(axes: Axes, source: Source) -> list[Any]:
+    """Draw the rupture and the epicentre, and return their entries for the legend."""
+    entries: list[Any] = []
+    if len(source.planes):
+        many = len(source.planes) > 12
+        axes.add_collection(
+            PolyCollection(
+                list(source.planes[..., :2]),
+                facecolors="none",
+                edgecolors="black",
+                linewidths=0.25 if many else 0.9,
+                zorder=4,
+            ),
+            autolim=False,
+        )
+        if not many:
+            axes.add_collection(
+                LineCollection(list(source.planes[:, :2, :2]), colors="black", linewidths=2.2, zorder=4), autolim=False
+            )
+        entries.append(Patch(facecolor="none", edgecolor="black", label="fault" if many else "fault (top edge bold)"))
+    if len(source.points) > 1:
+        # A dense cloud goes under the cells: over them, it would darken one intensity class into the next.
+        size, order = (2.5, 4) if len(source.points) < 1000 else (1.6, 0.5)
+        dots: dict[str, Any] = {"color": "black", "markersize": size, "markeredgewidth": 0, "zorder": order}
+        entries += axes.plot(*source.points[:, :2].T, ".", label="source points", **dots)
+    if source.hypocentre and len(source.points) <= 1:
+        entries += axes.plot(
+            *source.hypocentre[:2],
+            "*",
+            color="white",
+            markeredgecolor="black",
+            markersize=12,
+            label="epicentre",
+            zorder=5,
+        )
+    return entries
+
+
+def add_legend(figure: Figure, title: str, legend: Legend, extras: Sequence[Any] = ()) -> None:
+    swatches = [
+        Patch(facecolor=colour, edgecolor="#777777", linewidth=0.4, label=label)
+        for colour, label in zip(legend.colours, legend.labels, strict=True)
+    ]
+    figure.legend(
+        handles=[*reversed(swatches), *extras],
+        title=title,
+        loc="upper left",
+        bbox_to_anchor=(0.772, 0.908),
+        frameon=False,
+        fontsize=9,
+        title_fontsize=10,
+        alignment="left",
+        labelspacing=0.35,
+    )
+
+
+def save(figure: Figure, path: Path, about: dict[str, str]) -> None:
+    from PIL.PngImagePlugin import PngInfo
+
+    canvas = FigureCanvasAgg(figure)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        canvas.draw()
+    info = PngInfo()
+    for key, value in about.items():
+        info.add_text(key, printable(value))
+    Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, "PNG", compress_level=1, pnginfo=info)

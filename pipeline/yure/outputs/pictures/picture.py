@@ -1,0 +1,98 @@
+"""The PNG map of a run."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import to_rgba_array
+from matplotlib.patches import Patch, Rectangle
+
+from yure.grid import mesh
+from yure.maps.cellmap import CellMap, Cells
+from yure.outputs import captions
+from yure.outputs.legends import Legend, legend_for, unit_text, usual_band
+from yure.outputs.pictures import canvas
+from yure.outputs.view import MAIN_ISLANDS, Overlay, lead_variable, view_of
+from yure.resources import layer_toml
+
+_INSET = (0.785, 0.085, 0.2, 0.25)
+
+
+class _Pixels(Artist):
+    """An image that has its axes' size already, from the bottom row up. `imshow` would resample it, which is slow."""
+
+    zorder = 1
+
+    def __init__(self, rgba: np.ndarray) -> None:
+        super().__init__()
+        self.rgba = rgba
+
+    def draw(self, renderer: RendererBase) -> None:
+        assert self.axes is not None
+        renderer.draw_image(renderer.new_gc(), round(self.axes.bbox.x0), round(self.axes.bbox.y0), self.rgba)
+
+
+def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
+    """Look up the cell under each pixel, so the cost is the picture's size and not the map's."""
+    width, height = (round(side) for side in axes.bbox.size)
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    lon = west + (np.arange(width) + 0.5) * (east - west) / width
+    lat = north - (np.arange(height) + 0.5) * (north - south) / height
+    row, col = mesh.locate(lon, lat, cells.split)
+    rows, row_of = np.unique(row, return_inverse=True)
+    cols, col_of = np.unique(col, return_inverse=True)
+    down = np.minimum(np.searchsorted(rows, cells.row), len(rows) - 1)
+    across = np.minimum(np.searchsorted(cols, cells.col), len(cols) - 1)
+    seen = (rows[down] == cells.row) & (cols[across] == cells.col)
+    grid = np.full((len(rows), len(cols)), -1, np.int16)
+    grid[down[seen], across[seen]] = index[seen]
+    palette = (255 * to_rgba_array([*legend.colours, "none"])).round().astype(np.uint8).view(np.uint32)
+    axes.add_artist(_Pixels(palette[grid[np.ix_(row_of[::-1], col_of)]].view(np.uint8).reshape(height, width, 4)))
+
+
+def _inset(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
+    """All of Japan, with the main view marked on it."""
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    shape = _INSET[2] * figure.get_figwidth() / (_INSET[3] * figure.get_figheight())
+    inset = canvas.frame(figure, _INSET, canvas.filling(MAIN_ISLANDS, shape))
+    _paint(inset, cells, index, legend)
+    (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
+    inset.add_patch(Rectangle((west, south), east - west, north - south, fill=False, linewidth=0.8, zorder=3))
+
+
+def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay) -> None:
+    name = lead_variable(cellmap)
+    variable, attrs = cellmap.variables[name], cellmap.attrs
+    band, legend = usual_band(variable), legend_for(name, variable)
+    values = np.atleast_2d(preview.values[name])[band]
+    index = np.where(variable.has_data(values), legend.index(values), -1)
+    view = view_of(cellmap, preview, overlay.source)
+    figure, axes = canvas.new_map(
+        attrs["title"], captions.subtitle(attrs), captions.credit(attrs), view, cellmap.synthetic
+    )
+    _paint(axes, preview, index, legend)
+    extras: list[Artist] = [Patch(facecolor=canvas.LAND, label="no data")]
+    if overlay.source:
+        extras += canvas.draw_source(axes, overlay.source)
+    if overlay.stations:
+        lon, lat = np.array([shape["coordinates"] for shape, about in overlay.stations if about["used"]]).T
+        extras += axes.plot(
+            lon,
+            lat,
+            "^",
+            color="none",
+            markeredgecolor="black",
+            markeredgewidth=0.35,
+            markersize=3,
+            label="station",
+            zorder=3,
+        )
+    title = layer_toml("words")["en"]["layers"].get(name, name)
+    details = (variable.bands[band], unit_text(variable))
+    canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)
+    if view != MAIN_ISLANDS:
+        _inset(axes, preview, index, legend)
+    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)})

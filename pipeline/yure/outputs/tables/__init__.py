@@ -1,0 +1,1 @@
+"""Tables and layers, in the format that a name ends in."""

@@ -1,0 +1,181 @@
+"""Tables and vector layers for spreadsheets and GIS, in which users' text stays text."""
+
+import codecs
+import datetime
+import io
+import math
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from decimal import Decimal
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from yure.errors import InputError, OutputError, warn
+from yure.files.atomic import new_file
+from yure.files.frames import distinct_names, with_named_index
+from yure.files.inputs import PathLike
+from yure.files.rows import cell_text
+from yure.maps.cellmap import SYNTHETIC
+from yure.outputs.markup import printable
+
+SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
+_KEY_COLUMN = "yure_fid"
+_CSV_ROWS = 50_000
+_EXCEL_ROWS = 1_048_575
+_FORMULA = r"^[\s]*[=+\-@＝＋－＠].|^[\t\r]"
+_NUMBER = r"^\s*[+-]?[\d.,]+([eE][+-]?\d+)?\s*$"
+
+
+def _defused(text: Any) -> Any:
+    """A leading apostrophe keeps a spreadsheet from running a cell as a formula."""
+    risky = pc.and_not(pc.match_substring_regex(text, _FORMULA), pc.match_substring_regex(text, _NUMBER))
+    return pc.if_else(risky, pc.utf8_replace_slice(text, 0, 0, "'"), text) if pc.any(risky).as_py() else text
+
+
+def _attributes(frame: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(frame.loc[:, [str(dtype) != "geometry" for dtype in frame.dtypes]])
+
+
+def _csv_column(series: pd.Series) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(series):
+        return pa.array(series, from_pandas=True)
+    if isinstance(series.dtype, pd.CategoricalDtype):  # each word is checked once
+        words = _defused(pa.array(series.cat.categories.astype("string"), pa.string()))
+        return words.take(pa.array(series.cat.codes.to_numpy(), mask=series.isna().to_numpy()))
+    return _defused(pa.array(series.astype("string"), pa.string()))
+
+
+def _csv_bytes(table: pa.Table, *, header: bool) -> pa.Buffer:
+    sink = pa.BufferOutputStream()
+    pyarrow.csv.write_csv(table, sink, pyarrow.csv.WriteOptions(include_header=header))
+    return sink.getvalue()
+
+
+def write_csv(path: Path, frame: pd.DataFrame, *, synthetic: bool = False) -> None:
+    """UTF-8 with a byte-order mark, without which Japanese Excel reads it as Shift_JIS."""
+    frame = _attributes(frame.assign(ground=SYNTHETIC) if synthetic else frame)
+    names = _defused(pa.array([str(name) for name in frame.columns])).to_pylist()
+    table = pa.table([_csv_column(series) for _, series in frame.items()], names=names)
+    pieces = (table.slice(start, _CSV_ROWS) for start in range(0, len(table), _CSV_ROWS))
+    # Turning numbers into text is most of the work, and Arrow does it on one thread.
+    with path.open("wb") as stream, ThreadPoolExecutor(pa.cpu_count()) as pool:
+        stream.writelines([codecs.BOM_UTF8, _csv_bytes(table.slice(0, 0), header=True)])
+        stream.writelines(pool.map(partial(_csv_bytes, header=False), pieces))
+
+
+def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("yure")
+
+    def cell(value: Any) -> Any:
+        value = value.item() if isinstance(value, np.number | np.bool_) else value
+        if pd.api.types.is_scalar(value) and (pd.isna(value) or value == ""):
+            return None
+        if isinstance(value, float | Decimal) and math.isfinite(value):
+            return value
+        if isinstance(value, int) and abs(value) < 10**15:  # Excel would drop the digits of a longer one
+            return value
+        if isinstance(value, datetime.datetime) and value.tzinfo is None and value.year >= 1900:
+            return value.date() if value.time() == datetime.time() else value
+        if type(value) in (datetime.time, datetime.timedelta) or (type(value) is datetime.date and value.year >= 1900):
+            return value
+        text = WriteOnlyCell(sheet, printable(value))
+        text.data_type = "s"  # never a formula
+        return text
+
+    frame = _attributes(frame)
+    sheet.append([cell(str(name)) for name in frame.columns])
+    for row in frame.itertuples(index=False, name=None):
+        sheet.append([cell(value) for value in row])
+    book.save(path)
+
+
+def _of_one_type(series: pd.Series, *, keep_dates: bool) -> pd.Series:
+    """A field of a layer has one type, so a column of numbers and words becomes text."""
+    kind = pd.api.types.infer_dtype(series)
+    if kind in ("date", "datetime"):
+        return series if keep_dates else pd.to_datetime(series)
+    if kind in ("mixed", "mixed-integer", "timedelta", "interval", "period"):
+        return series.map(cell_text, na_action="ignore").astype("string")
+    return series.convert_dtypes()
+
+
+def _write_layer(part: Path, path: Path, frame: Any) -> None:
+    import pyogrio
+
+    frame, suffix = distinct_names(frame), path.suffix.lower()
+    for name, dtype in frame.dtypes.items():
+        held = dtype.categories.dtype if isinstance(dtype, pd.CategoricalDtype) else dtype
+        if held.kind == "m" or isinstance(held, pd.IntervalDtype | pd.PeriodDtype):  # GIS formats have no such type
+            frame[name] = frame[name].astype("string")
+        elif pd.api.types.is_object_dtype(dtype):
+            frame[name] = _of_one_type(frame[name], keep_dates=suffix == ".parquet")
+    if suffix == ".parquet":
+        frame.to_parquet(part, index=False)
+        return
+    about = {key: value for key, value in frame.attrs.items() if isinstance(value, str)}
+    buffer = io.BytesIO()  # GDAL will not write under a name that ends in .part
+    options: dict[str, Any] = {"layer_options": {"RFC7946": "YES", "DESCRIPTION": about.get("ground", "")}}
+    if suffix == ".gpkg":
+        # Version 1.2 opens in any QGIS 3 without a warning. Our own key columns must not take a user's field.
+        names = {"FID": _KEY_COLUMN, "GEOMETRY_NAME": "yure_geometry"}
+        options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": names, "layer_metadata": about}
+    driver = "GPKG" if suffix == ".gpkg" else "GeoJSON"
+    try:
+        pyogrio.write_dataframe(frame, buffer, layer=path.stem, driver=driver, **options)
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise OutputError(f"{path}: cannot be written as {driver} ({error}).") from None
+    part.write_bytes(buffer.getbuffer())
+
+
+def check_suffix(output: PathLike | None, suffixes: tuple[str, ...] = SUFFIXES) -> None:
+    if output is not None and Path(output).suffix.lower() not in suffixes:
+        raise InputError(f"{output}: the name must end in one of {', '.join(suffixes)}, which chooses the format.")
+
+
+def _refuse_foreign_layers(path: Path) -> None:
+    """A GeoPackage is replaced whole, so it may hold nothing but one layer of ours, which has our key column."""
+    if not path.is_file() or not path.stat().st_size:
+        return
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as package:
+            query = (
+                "SELECT table_name, EXISTS(SELECT 1 FROM pragma_table_info(table_name) WHERE name = ?) "
+                "FROM gpkg_contents"
+            )
+            is_ours = dict(package.execute(query, [_KEY_COLUMN]).fetchall())
+    except sqlite3.Error:
+        raise InputError(f"{path}: this is not an earlier output of yure. Choose another name.") from None
+    if len(is_ours) > 1 or not all(is_ours.values()):
+        raise InputError(f"{path}: writing it would destroy its layers {', '.join(is_ours)}. Choose another name.")
+
+
+def write_frame(output: PathLike, frame: pd.DataFrame) -> None:
+    """In the format that the name ends in."""
+    path, frame = Path(output), with_named_index(frame)
+    suffix = path.suffix.lower()
+    if len(frame) > _EXCEL_ROWS and suffix in (".csv", ".xlsx"):
+        message = f"{path}: {len(frame):,} rows are more than Excel holds"
+        if suffix == ".xlsx":
+            raise InputError(f"{message}. Write CSV or Parquet instead.")
+        warn(message)
+    if suffix == ".gpkg":
+        _refuse_foreign_layers(path)
+    with new_file(path) as part:
+        if suffix == ".csv":
+            write_csv(part, frame)
+        elif suffix == ".xlsx":
+            _write_xlsx(part, frame)
+        else:
+            _write_layer(part, path, frame)

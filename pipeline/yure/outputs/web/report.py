@@ -1,0 +1,92 @@
+"""report.html: the map in one file that works offline."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from yure import jma
+from yure.landforms import DESCRIPTIONS, UNITS
+from yure.maps.cellmap import CellMap, Cells
+from yure.outputs import captions
+from yure.outputs.legends import legend_for, unit_text
+from yure.outputs.markup import printable
+from yure.outputs.view import Overlay, lead_variable, view_of
+from yure.outputs.web import packing, pages
+from yure.resources import layer_toml
+
+# Layers stored in linear steps; the rest are in steps of log10.
+# Intensity is rounded as by JMA, so no cell changes class.
+_LINEAR_STEPS = {"intensity": 0.01, "sigma_intensity": 0.01, "rrup": 0.1}
+
+
+def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
+    variable, values = cellmap.variables["sa" if name == "bedrock_sa" else name], cells.values[name]
+    layer = {"name": name, "unit": unit_text(variable), "legend": asdict(legend_for(name, variable))}
+    if variable.flags:
+        return layer | {"step": 1, "data": packing.integers(values)}
+    if name == "bedrock_sa":
+        return layer | {"spectra": packing.spectra(packing.log10(values), None)}
+    if name == "sa":  # as the ratio to bedrock, which is one curve a unit when the class model is used
+        bedrock = cells.values.get("bedrock_sa")
+        logs = (
+            packing.log10(values)
+            if bedrock is None
+            else np.log10(np.maximum(values, 1e-30) / np.maximum(bedrock, 1e-30))
+        )
+        return layer | {"spectra": packing.spectra(logs, cells.values["site_unit"]), "overBedrock": bedrock is not None}
+    if step := _LINEAR_STEPS.get(name):
+        steps = jma.hundredths(values) if name == "intensity" else np.round(values.astype(float) * round(1 / step))
+        return layer | {"step": step, "data": packing.integers(steps)}
+    return layer | {
+        "step": packing.LOG_STEP,
+        "log": True,
+        "data": packing.integers(np.round(packing.log10(values) / packing.LOG_STEP)),
+    }
+
+
+def _facts(attrs: dict[str, Any]) -> dict[str, str]:
+    facts = {key: attrs[key] for key in layer_toml("words")["en"]["facts"] if key in attrs}
+    if "magnitude" in facts:
+        facts["magnitude"] = f"{attrs['magnitude_scale']} {attrs['magnitude']:.3g}"
+        facts["hypocentre_depth"] = f"{attrs['hypocentre_depth']:.3g}"
+    return {key: printable(value) for key, value in facts.items()}
+
+
+def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
+    lead, attrs, source = lead_variable(cellmap), cellmap.attrs, overlay.source
+    known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
+    cells = preview.take(known[np.lexsort((preview.col[known], -preview.row[known]))])
+    ground_notes = (
+        [] if cellmap.synthetic else [f"ground: {line}" for line in attrs.get("ground_warnings", "").splitlines()]
+    )
+    content = {
+        "title": printable(attrs["title"]),
+        "synthetic": cellmap.synthetic,
+        "split": cells.split,
+        "thinned": cells.split != cellmap.window.split,
+        "count": len(cells),
+        "row": packing.integers(cells.row),
+        "col": packing.integers(cells.col),
+        "periods": cellmap.axes["period"].values if "period" in cellmap.axes else [],
+        "layers": [_layer(name, cellmap, cells) for name in sorted(cells.values, key=lambda name: name != lead)],
+        "units": [{language: f"{unit} {DESCRIPTIONS[unit][language]}" for language in ("en", "ja")} for unit in UNITS],
+        "view": view_of(cellmap, preview, source),
+        "planes": source.planes[..., :2].round(4).tolist() if source else [],
+        "points": source.points[:, :2].round(3).tolist() if source else [],
+        "stations": [shape["coordinates"] for shape, about in overlay.stations if about["used"]],
+        "facts": _facts(attrs),
+        "warnings": [printable(line) for line in cellmap.warnings + ground_notes],
+        "credits": [
+            printable(line)
+            for line in (captions.credit(attrs), attrs.get("references"), attrs.get("source_reference"))
+            if line
+        ],
+        "words": layer_toml("words"),
+    }
+    data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "panel.js"))
+    body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
+    body += f'<script type="module">\n{scripts}</script>'
+    return pages.page(attrs["title"], body)

@@ -1,1 +1,0 @@
-"""What users open: GeoTIFF, NetCDF, QGIS projects, pictures, reports, tables and exports."""

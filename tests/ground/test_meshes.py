@@ -2,6 +2,7 @@ import zipfile
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 import shapely
@@ -141,3 +142,9 @@ def test_the_v4_name_of_a_terrace_in_every_sheet_of_a_workbook(tmp_path):
     sheets = {f"sheet {n}": [["区画", "class", "avs30"], [53394611 + n, "火山灰台地", 250]] for n in range(2)}
     found = yure.build_ground(workbook(tmp_path / "m.xlsx", **sheets), mesh_field="区画")
     assert names(found.site_unit) == [["9", "9"]]
+
+
+def test_a_dataframe_is_a_mesh_as_its_file_is():
+    frame = pd.DataFrame({"mesh": [53394611, 53394612], "class": ["1p", "9"], "avs30": [700, 310.5]})
+    ground = yure.build_ground(frame.set_index("mesh"))
+    assert (names(ground.site_unit), ground.avs30.values.tolist()) == ([["1p", "9"]], [[700, 310.5]])

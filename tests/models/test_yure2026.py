@@ -23,7 +23,9 @@ MARSH, LOAM = centre(SOUTH + 60, WEST + 20), centre(SOUTH + 60, WEST + 10)
 
 def prediction(source):
     options = {"model": "yure2026", "periods": [0.1, 0.3, 1, 3]}
-    return Prediction(source, api_options.for_one_earthquake(api_options.equations_for(options, None), options, defaults=False))
+    return Prediction(
+        source, api_options.for_one_earthquake(api_options.equations_for(options, None), options, defaults=False)
+    )
 
 
 def point(lon, lat, depth, magnitude, scale="Mw"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -13,10 +13,10 @@ from yure.api.options import (
     SourceOptions,
     StationOptions,
     StationsLike,
-    check_keywords,
     checked_reach,
     equations_for,
     for_one_earthquake,
+    options_among,
     prediction_for,
     station_frame,
 )
@@ -51,7 +51,17 @@ def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
 
 
 @expanding_home
-def read_stations(files: StationsLike, **options: Unpack[StationOptions]) -> "gpd.GeoDataFrame":
+def read_stations(
+    files: StationsLike,
+    *,
+    station_table: PathLike | None = None,
+    event: str | None = None,
+    component: str | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+) -> "gpd.GeoDataFrame":
     """Read observations in any format, or a DataFrame of them, into one table, with a row a station.
 
     The columns are station, lon and lat, and any of pga and sa(T) in cm/s² and pgv in cm/s (all as the geometric mean
@@ -63,7 +73,7 @@ def read_stations(files: StationsLike, **options: Unpack[StationOptions]) -> "gp
     component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
     lon_field, lat_field, crs, layer: how a table is read, as for `sample`.
     """
-    check_keywords(options, StationOptions)
+    options = options_among(locals(), StationOptions)
     frame = station_frame(files, options)
     warn(*frame.attrs["notes"])
     return _with_points(frame)
@@ -90,7 +100,23 @@ def validate(
     *,
     site_models: Iterable[PathLike] | None = None,
     max_distance: float = 200.0,
-    **options: Unpack[_ValidateOptions],
+    demo: bool = False,
+    model: PathLike | None = None,
+    intensity_model: PathLike | None = None,
+    nonlinear: bool | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    mw: float | None = None,
+    mj: float | None = None,
+    depth: float | None = None,
+    type: str | None = None,
+    station_table: PathLike | None = None,
+    event: str | None = None,
+    component: str | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """Compare the map of one earthquake with its stations, for each site model. The options are those of `shake`.
 
@@ -101,7 +127,7 @@ def validate(
     """
     from yure.observations import validation
 
-    check_keywords(options, _ValidateOptions)
+    options = options_among(locals(), _ValidateOptions)
     reach, compared = (
         checked_reach(max_distance),
         _site_models(site_models, model_files.choose_model(options.get("model"))),
@@ -123,10 +149,10 @@ def validate(
         if each.name == "calibrated" and output
     ]
     for each in filter(None, (prediction, prediction.of_intensity_model)):
-        if isinstance(model := each.equations.model, RegionalModel):
-            fitted_on = model.content.about.fitted_on
+        if isinstance(learned := each.equations.model, RegionalModel):
+            fitted_on = learned.content.about.fitted_on
             notes.append(
-                f"{model.name} was fitted on {fitted_on}, and flatters those; docs/accuracy.md has fair scores"
+                f"{learned.name} was fitted on {fitted_on}, and flatters those; docs/accuracy.md has fair scores"
             )
     attrs = scenario_map.derived_attrs("validation", prediction.source.name, cellmap, inputs, notes) | prediction.attrs
     warn(*str(attrs["warnings"]).splitlines())
@@ -165,7 +191,13 @@ def source_area(
     stray_distance: float = 50.0,
     time_step: float = 20.0,
     demo: bool = False,
-    **options: Unpack[StationOptions],
+    station_table: PathLike | None = None,
+    event: str | None = None,
+    component: str | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
 ) -> "gpd.GeoDataFrame":
     """Estimate the source area of a great earthquake from intensities, by the method of Ueno, Katsumata and Yokota.
 
@@ -177,7 +209,7 @@ def source_area(
     from yure.observations.plates import read_plates
     from yure.outputs.source_area_folder import write_source_area
 
-    check_keywords(options, StationOptions)
+    options = options_among(locals(), StationOptions)
     if not 0.01 <= spacing <= 1:
         raise InputError(f"--spacing {spacing:g}: it must be from 0.01 to 1 degree.")
     limits = method.Thresholds(mw, intensity, min_stations, max_ratio, stray_distance)

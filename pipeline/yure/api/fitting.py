@@ -12,7 +12,9 @@ from yure.api.options import SourceLike, StationsLike, equations_for
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.atomic import new_file, refuse_overwriting
+from yure.files.frames import as_files
 from yure.files.inputs import PathLike, as_paths, one_file
+from yure.files.places import TableLike
 from yure.fitting import attenuation, classes, magnitude, microtremor, model_files, sites
 from yure.fitting import records as record_files
 from yure.fitting.regional import fit as regional
@@ -86,7 +88,7 @@ def _span(values: pd.Series) -> tuple[float, float]:
 
 @expanding_home
 def fit_attenuation(
-    records: PathLike | Iterable[PathLike],
+    records: TableLike | Iterable[TableLike],
     output: PathLike | None = None,
     *,
     measure: str = "pga",
@@ -102,8 +104,9 @@ def fit_attenuation(
     """
     if (parsed := table.parse_measure(measure)) is None:
         raise InputError(f"measure {measure!r}: choose pga, pgv, intensity or sa(T).")
-    given, paths = station_files.checked_component(component), as_paths(records)
-    frame = record_files.read_records(paths, station_table, given, min_magnitude)
+    given = station_files.checked_component(component)
+    with as_files(records, "records") as paths:
+        frame = record_files.read_records(paths, station_table, given, min_magnitude)
     frame["log_y"] = table.observed_logs(frame, [parsed[0]], given or table.COMPONENT)[0]
     frame = frame[frame["log_y"].notna() & (frame["distance"] <= (max_distance or np.inf))]
     if frame.empty:

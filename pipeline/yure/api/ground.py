@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING
 
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
-from yure.files.inputs import PathLike, as_paths, checksums
+from yure.files.inputs import PathLike, checksums
 from yure.ground import cache
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from yure.files.places import TableLike
 
 
 def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
@@ -43,10 +45,10 @@ def _origin(paths: list[Path], jshis: bool) -> str:
 
 @expanding_home
 def build_ground(
-    meshes: PathLike | Iterable[PathLike] = (),
+    meshes: "TableLike | Iterable[TableLike]" = (),
     output: PathLike | None = None,
     *,
-    rivers: PathLike | Iterable[PathLike] = (),
+    rivers: "TableLike | Iterable[TableLike]" = (),
     resolution: str = "1km",
     classes: str | None = None,
     class_field: str | None = None,
@@ -69,6 +71,7 @@ def build_ground(
 
     from yure.files.atomic import new_file, refuse_overwriting
     from yure.files.choices import Choices
+    from yure.files.frames import as_files
     from yure.grid.mesh import SPLITS
     from yure.ground.build import build
     from yure.ground.classes import NUMBERINGS
@@ -83,21 +86,20 @@ def build_ground(
     _one_of(resolution, SPLITS, "resolution")
     _one_of(classes, (None, *NUMBERINGS), "classes")
     _one_of(datum, ("world", "tokyo"), "datum")
-    mesh_paths, river_paths = as_paths(meshes), as_paths(rivers)
-    if not mesh_paths:
-        mesh_paths, river_paths = cache.cached("mesh"), river_paths or cache.cached("rivers")
-    if not mesh_paths:
-        raise InputError(
-            f"no mesh is given, and {cache.folder('mesh')} has none. Run `yure fetch mesh`, or name a file."
+    with as_files(meshes, "meshes") as mesh_paths, as_files(rivers, "rivers") as river_paths:
+        if not mesh_paths:
+            mesh_paths, river_paths = cache.cached("mesh"), river_paths or cache.cached("rivers")
+        if not mesh_paths:
+            raise InputError(
+                f"no mesh is given, and {cache.folder('mesh')} has none. Run `yure fetch mesh`, or name a file."
+            )
+        refuse_overwriting(output, mesh_paths + river_paths)
+        inputs = checksums(mesh_paths + river_paths)
+        listed, jshis = read_meshes(
+            mesh_paths, MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
         )
-    refuse_overwriting(output, mesh_paths + river_paths)
-    inputs = checksums(mesh_paths + river_paths)
-    listed, jshis = read_meshes(
-        mesh_paths, MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
-    )
-    ground = build(
-        listed, read_rivers(river_paths, river_classes), SPLITS[resolution], _origin(mesh_paths, jshis), inputs
-    )
+        lines = read_rivers(river_paths, river_classes)
+    ground = build(listed, lines, SPLITS[resolution], _origin(mesh_paths, jshis), inputs)
     counts = np.bincount(ground.cells.values["site_unit"], minlength=len(UNITS) + 1)[1:]
     ground.attrs["cells_by_unit"] = json.dumps(dict(zip(UNITS, counts.tolist(), strict=True)))
     if output is not None:

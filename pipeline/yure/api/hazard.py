@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from yure import limits
 from yure.api.opening import MapLike, open_ground
-from yure.api.options import MapOptions, check_keywords, checked_reach, equations_for
+from yure.api.options import MapOptions, checked_reach, equations_for, options_among
 from yure.arguments import expanding_home, numbers
 from yure.errors import InputError, tell, warn
 from yure.files import atomic, places, repeats
@@ -21,7 +21,7 @@ from yure.hazard import maps_and_tables
 from yure.hazard.curves import Calculator
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity_file import read_model_file, seismicity_of
-from yure.maps.cellmap import CellMap, check_tile_size
+from yure.maps.cellmap import Box, CellMap, check_tile_size
 from yure.maps.lookup import nearest_cells
 from yure.maps.scheduler import open_scheduler
 from yure.models.regional.model import RegionalModel
@@ -66,7 +66,6 @@ class _Study:
     """A seismicity model and a ground, with each option from the call or else from the model's file."""
 
     def __init__(self, seismicity: PathLike, ground: "MapLike | None", options: HazardOptions) -> None:
-        check_keywords(options, HazardOptions)
         self.options = options
         self.content, self.path = read_model_file(seismicity)
         self.return_periods = tuple(numbers(self._setting("return_periods"), "return_periods"))
@@ -180,7 +179,25 @@ class _Study:
 
 @expanding_home
 def hazard_maps(
-    seismicity: PathLike, ground: "MapLike | None" = None, **options: Unpack[HazardOptions]
+    seismicity: PathLike,
+    ground: "MapLike | None" = None,
+    *,
+    demo: bool = False,
+    model: PathLike | None = None,
+    site_model: PathLike | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    bbox: Box | None = None,
+    max_distance: float | None = None,
+    return_periods: float | Iterable[float] | None = None,
+    sigma: float | None = None,
+    truncation: float | None = None,
+    min_magnitude: float | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+    tile_size: int = tiles.TILE,
 ) -> "xr.Dataset":
     """Shaking at each return period, and the probability of each strong JMA class in 30 years, as a lazy Dataset.
 
@@ -192,6 +209,7 @@ def hazard_maps(
     """
     from yure.maps.datasets import to_dataset
 
+    options = options_among(locals(), HazardOptions)
     cellmap = _Study(seismicity, ground, options).maps()
     warn(*cellmap.warnings)
     return to_dataset(cellmap, options.get("tile_size", tiles.TILE))
@@ -203,13 +221,29 @@ def hazard_curves(
     ground: "MapLike | None" = None,
     *,
     sites: "PathLike | pd.DataFrame | None" = None,
-    **options: Unpack[HazardOptions],
+    demo: bool = False,
+    model: PathLike | None = None,
+    site_model: PathLike | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    bbox: Box | None = None,
+    max_distance: float | None = None,
+    return_periods: float | Iterable[float] | None = None,
+    sigma: float | None = None,
+    truncation: float | None = None,
+    min_magnitude: float | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+    tile_size: int = tiles.TILE,
 ) -> dict[str, pd.DataFrame]:
     """The tables "curves" and "uniform_hazard", at the file's sites and at `sites` (name, lon, lat).
 
     `lon_field`, `lat_field`, `crs` and `layer` say how `sites` is read, as for `sample`. The other options are those of
     `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
     """
+    options = options_among(locals(), HazardOptions)
     study = _Study(seismicity, ground, options)
     found, attrs = study.tables(study.sites(sites))
     warn(*attrs["warnings"].splitlines())
@@ -224,11 +258,27 @@ def run_hazard(
     output: PathLike,
     sites: "PathLike | pd.DataFrame | None" = None,
     sites_only: bool = False,
-    formats: Iterable[str] | None = None,
+    formats: str | Iterable[str] | None = None,
     scheduler: str | None = None,
-    **options: Unpack[HazardOptions],
+    demo: bool = False,
+    model: PathLike | None = None,
+    site_model: PathLike | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    bbox: Box | None = None,
+    max_distance: float | None = None,
+    return_periods: float | Iterable[float] | None = None,
+    sigma: float | None = None,
+    truncation: float | None = None,
+    min_magnitude: float | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+    tile_size: int = tiles.TILE,
 ) -> None:
     """Write the results of `hazard_maps` and `hazard_curves`, with `formats` and `scheduler` as for `run`."""
+    options = options_among(locals(), HazardOptions)
     chosen, size = (
         checked_formats(formats, ("nc", "tif", "qgis", "png")),
         check_tile_size(options.get("tile_size", tiles.TILE)),

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
 
 from yure.errors import InputError
 from yure.files.choices import Choices, TableOptions
@@ -62,9 +62,12 @@ class ShakeOptions(MapOptions, MotionOptions, SourceOptions, StationOptions, tot
     stations: "StationsLike | None"
 
 
-def check_keywords(options: Iterable[str], known: type) -> None:
-    if unknown := set(options) - set(known.__annotations__):
-        raise TypeError(f"unexpected keyword argument {sorted(unknown)[0]!r}")
+Options = TypeVar("Options")
+
+
+def options_among(arguments: dict[str, Any], kind: type[Options]) -> Options:
+    """Those of a public function's arguments that belong to one of the groups above, to be passed on together."""
+    return kind(**{name: arguments[name] for name in kind.__annotations__})
 
 
 def equations_for(options: ModelOptions, site_model: PathLike | None) -> Equations:

@@ -12,7 +12,6 @@ from yure.api.opening import MapLike, open_ground
 from yure.api.options import (
     ShakeOptions,
     StationOptions,
-    check_keywords,
     checked_reach,
     equations_for,
     for_one_earthquake,
@@ -50,7 +49,6 @@ class RunSetup:
     """The ground and the options of a run, read and checked once for all its sources."""
 
     def __init__(self, ground: "MapLike | None", options: ShakeOptions) -> None:
-        check_keywords(options, ShakeOptions)
         if isinstance(stations := options.get("stations"), Iterator):  # it is read twice
             options = options | {"stations": list(stations)}
         if stations is None and (idle := [name for name in StationOptions.__annotations__ if options.get(name)]):

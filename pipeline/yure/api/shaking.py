@@ -3,15 +3,17 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING
 
 from yure.api.batch import run_batch, write_result
 from yure.api.opening import MapLike, open_map
-from yure.api.options import ShakeOptions, SourceLike
+from yure.api.options import ShakeOptions, SourceLike, StationsLike, options_among
 from yure.api.run_setup import MapToWrite, RunSetup
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.inputs import PathLike
+from yure.grid import tiles
+from yure.maps.cellmap import Box
 from yure.maps.scheduler import open_scheduler
 from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
@@ -23,7 +25,34 @@ if TYPE_CHECKING:
 
 
 @expanding_home
-def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack[ShakeOptions]) -> "xr.Dataset":
+def shake(
+    source: SourceLike,
+    ground: "MapLike | None" = None,
+    *,
+    demo: bool = False,
+    model: PathLike | None = None,
+    site_model: PathLike | None = None,
+    intensity_model: PathLike | None = None,
+    nonlinear: bool | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    bbox: Box | None = None,
+    max_distance: float | None = None,
+    layers: str | Iterable[str] = (),
+    mw: float | None = None,
+    mj: float | None = None,
+    depth: float | None = None,
+    type: str | None = None,
+    stations: "StationsLike | None" = None,
+    station_table: PathLike | None = None,
+    event: str | None = None,
+    component: str | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+    tile_size: int = tiles.TILE,
+) -> "xr.Dataset":
     """The median shaking of one earthquake, as a lazy Dataset with a dask chunk a tile.
 
     surface motion = ground-motion model (magnitude, distance) × site model (site unit, AVS30)
@@ -48,6 +77,7 @@ def shake(source: SourceLike, ground: "MapLike | None" = None, **options: Unpack
     """
     from yure.maps.datasets import to_dataset
 
+    options = options_among(locals(), ShakeOptions)
     rupture, setup = reader.read_one(source), RunSetup(ground, options)
     prediction = setup.prediction(rupture)
     cellmap = setup.map_of(prediction, setup.reached(prediction)[1]).cellmap
@@ -61,9 +91,31 @@ def run(
     ground: "MapLike | None" = None,
     *,
     output: PathLike,
-    formats: Iterable[str] | None = None,
+    formats: str | Iterable[str] | None = None,
     scheduler: str | None = None,
-    **options: Unpack[ShakeOptions],
+    demo: bool = False,
+    model: PathLike | None = None,
+    site_model: PathLike | None = None,
+    intensity_model: PathLike | None = None,
+    nonlinear: bool | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    bbox: Box | None = None,
+    max_distance: float | None = None,
+    layers: str | Iterable[str] = (),
+    mw: float | None = None,
+    mj: float | None = None,
+    depth: float | None = None,
+    type: str | None = None,
+    stations: "StationsLike | None" = None,
+    station_table: PathLike | None = None,
+    event: str | None = None,
+    component: str | None = None,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    crs: str | int | None = None,
+    layer: str | Iterable[str] | None = None,
+    tile_size: int = tiles.TILE,
 ) -> dict[Path, str]:
     """Write the maps of one or more earthquakes. The options are those of `shake`.
 
@@ -73,6 +125,7 @@ def run(
     Several sources write a folder each under `output`, and their envelope. A finished one is skipped, and a bad one
     is reported by an InputError once all the others are done. Returns each folder with "written" or "skipped".
     """
+    options = options_among(locals(), ShakeOptions)
     chosen = checked_formats(formats)
     specs: list[SourceLike] = [sources] if isinstance(sources, str | os.PathLike | Source) else list(sources)
     found = [
@@ -97,7 +150,11 @@ def run(
 
 @expanding_home
 def write(
-    dataset: "xr.Dataset", output: PathLike, *, formats: Iterable[str] | None = None, source: SourceLike | None = None
+    dataset: "xr.Dataset",
+    output: PathLike,
+    *,
+    formats: str | Iterable[str] | None = None,
+    source: SourceLike | None = None,
 ) -> None:
     """Write a Dataset from `shake` or `hazard_maps` to a folder, after any changes of your own.
 

@@ -1,7 +1,11 @@
 """Between Tables and DataFrames, so that a file and a DataFrame take one path, and a user's values keep their types."""
 
 import datetime
-from collections.abc import Sequence
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from yure.errors import InputError
 from yure.files import rows
 from yure.files.tables import Table, string_column
 
@@ -103,3 +108,24 @@ def typed_frame(table: Table) -> pd.DataFrame:
 def text_frame(table: Table) -> pd.DataFrame:
     """Every cell as it was written."""
     return _frame([pd.Series(column, dtype="string[pyarrow]") for column in table.columns], table.names)
+
+
+@contextmanager
+def as_files(given: Any, name: str) -> Iterator[list[Path]]:
+    """Paths or DataFrames as paths, for a reader that takes only files. A DataFrame is saved until the block ends."""
+    several = isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame)
+    paths: list[Path] = []
+    with tempfile.TemporaryDirectory() as folder:
+        for each in given if several else [given]:
+            stem = Path(folder, f"{name}-{len(paths) + 1}")
+            if isinstance(each, str | os.PathLike):
+                paths.append(Path(each))
+            elif not isinstance(each, pd.DataFrame):
+                raise InputError(f"{name}: give a file or a DataFrame, or a list of them.")
+            elif any(dtype == "geometry" for dtype in each.dtypes):
+                paths.append(stem.with_suffix(".gpkg"))
+                with_named_index(each).to_file(paths[-1], index=False)
+            else:
+                paths.append(stem.with_suffix(".csv"))
+                with_named_index(each).to_csv(paths[-1], index=False)
+        yield paths

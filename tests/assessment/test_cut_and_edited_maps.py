@@ -67,7 +67,12 @@ def test_a_shakemap_does_not_fill_the_land_below_a_threshold(whole, tmp_path):
     yure.export(whole, "shakemap", tmp_path, min_intensity=5)
     lines = (tmp_path / "grid.xml").read_text().split("<grid_data>")[1].split("</grid_data>")[0]
     nodes = np.loadtxt(lines.splitlines())
-    assert (nodes[:, 2] > 0).sum() == int((whole.intensity >= 5).sum()) < len(nodes)
+    assert (nodes[:, 2] > 0).sum() == int((whole.intensity >= 4.995).sum()) < len(nodes)
+
+
+def test_a_shakemap_is_not_made_from_other_units(whole, tmp_path):
+    with pytest.raises(yure.InputError, match="pga is in g"):
+        yure.export(whole.assign(pga=(whole.pga / 980.665).assign_attrs(units="g")), "shakemap", tmp_path)
 
 
 def test_no_value_is_no_class(whole, tmp_path):

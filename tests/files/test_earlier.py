@@ -3,6 +3,8 @@
 import json
 import os
 import shutil
+import sqlite3
+from contextlib import closing
 
 import geopandas as gpd
 import pandas as pd
@@ -10,13 +12,13 @@ import pyogrio
 import pytest
 
 import yure
-from helpers import snapshot, square, write
+from helpers import opened, snapshot, square, write
 
 POINT = pd.DataFrame({"lon": [139.6], "lat": [35.8]})
 
 
 def visible(folder):
-    return {path.name for path in folder.iterdir() if path.name[0] != "."}
+    return {path.name for path in folder.iterdir() if path.is_file() and path.name[0] != "."}
 
 
 @pytest.mark.parametrize("hidden", [None, shutil.ignore_patterns(".*")])
@@ -25,6 +27,19 @@ def test_a_copied_folder_behaves_like_the_original(results, ground, scenario, tm
     shutil.copyfile(copy / "pga.tif", copy / "pga_kept.tif")
     yure.run(scenario, ground, output=copy, formats="nc", periods=1)
     assert visible(copy) == {"shaking.nc", "pga_kept.tif"}
+    assert len(list(copy.glob("earlier-results-*/pga.tif"))) == (1 if hidden else 0)
+
+
+def test_gdals_statistics_go_with_their_raster(ground, scenario, tmp_path):
+    write(tmp_path / "pga.tif.aux.xml", "<PAMDataset/>")
+    yure.run(scenario, ground, output=tmp_path, formats="tif", periods=1)
+    assert "pga.tif.aux.xml" not in visible(tmp_path)
+
+
+def test_a_map_that_the_user_saved_is_the_users(results, ground, scenario, tmp_path):
+    opened(results).to_netcdf(tmp_path / "shaking.nc")
+    with pytest.raises(yure.InputError, match="not an earlier result"):
+        yure.run(scenario, ground, output=tmp_path, formats="nc", periods=1)
 
 
 def test_a_list_with_no_checksums_is_still_read(ground, scenario, tmp_path):
@@ -61,6 +76,11 @@ def test_a_geopackage_is_replaced_only_if_it_is_all_ours(results, tmp_path):
     with pytest.raises(yure.InputError, match="would destroy its layers .*towns"):
         yure.sample(results, POINT, tmp_path / "p.gpkg")
     assert len(pyogrio.list_layers(tmp_path / "p.gpkg")) == 2
+    yure.sample(results, POINT, tmp_path / "q.gpkg")
+    with closing(sqlite3.connect(tmp_path / "q.gpkg")) as package:
+        package.execute("CREATE TABLE notes (text)")
+    with pytest.raises(yure.InputError, match="would destroy its layers .*notes"):
+        yure.sample(results, POINT, tmp_path / "q.gpkg")
 
 
 @pytest.mark.parametrize("formats", ["nc", "nc,tif"])

@@ -44,6 +44,14 @@ def test_geotiffs_in_a_plane_rectangular_zone(results, tmp_path):
         yure.export(results, "csv", tmp_path / "m.csv", crs="plane-9")
 
 
+def test_every_pixel_has_the_cell_at_its_centre(results, tmp_path):
+    yure.export(results, "geotiff", tmp_path, crs=6677)
+    pixels = xr.load_dataarray(tmp_path / "pga.tif", engine="rasterio").squeeze().to_series().dropna()
+    y, x = (pixels.index.get_level_values(name) for name in "yx")
+    lon, lat = map(xr.DataArray, Transformer.from_crs(6677, 6668, always_xy=True).transform(x.values, y.values))
+    np.testing.assert_array_equal(pixels, opened(results).pga.sel(lon=lon, lat=lat, method="nearest"))
+
+
 def test_a_path_may_start_at_home(shaking, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.chdir(tmp_path)

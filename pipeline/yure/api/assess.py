@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from yure import jma
 from yure.api.opening import MapLike, open_map
 from yure.arguments import expanding_home
 from yure.assessment import exports
@@ -183,7 +184,8 @@ def export(
     if by_intensity:
         cellmap.require_intensity()
     if min_intensity is not None:
-        if not (strong := cellmap.cells.values["intensity"] >= min_intensity).any():
+        strong = jma.hundredths(cellmap.cells.values["intensity"]) >= round(100 * min_intensity, 6)
+        if not strong.any():
             raise InputError(f"no cell reaches intensity {min_intensity:g}. Lower --min-intensity.")
         cellmap = cellmap.subset(strong)
     if to == "geotiff":

@@ -30,7 +30,8 @@ def _result_in(folder: Path, kind: str | None) -> Path:
     held = held or [place / f"{each}.nc" for place, each in kinds if (place / f"{each}.nc").exists()]
     held = [path for path in held if path.stem == kind] or held
     if len(held) > 1:
-        raise InputError(f"{folder}: holds more than one result. Name the one to use: {' or '.join(map(str, held))}.")
+        choices = [str(path) if path.exists() else f"{path} (run again with nc among --formats)" for path in held]
+        raise InputError(f"{folder}: holds more than one result. Name the one to use: {' or '.join(choices)}.")
     if not held or not held[0].exists():
         raise InputError(f"{folder}: holds no shaking.nc. Make it with `yure run`, with nc among its --formats.")
     return held[0]

@@ -9,6 +9,7 @@ import os
 import shutil
 import signal
 import sys
+import tempfile
 import threading
 import uuid
 from collections.abc import Iterable, Iterator
@@ -22,6 +23,7 @@ from yure.files.earlier import earlier_results, list_name, map_variables, stamp
 from yure.files.inputs import PathLike
 
 _STAGE, _JOURNAL, _LOCK = ".yure-writing", "journal.json", ".yure.lock"
+_GDAL_CACHES = (".aux.xml", ".ovr")  # statistics and overviews, which would describe the old raster
 
 
 @contextmanager
@@ -150,6 +152,16 @@ def recover(folder: Path) -> None:
             _settle(folder)
 
 
+def _keep_copies(folder: Path, names: list[str]) -> None:
+    """Of old results that are to be removed, where no list says whether the user has changed them."""
+    if names:
+        kept = Path(tempfile.mkdtemp(prefix="earlier-results-", dir=folder))
+        shutil.copymode(folder, kept)
+        for name in names:
+            shutil.copy2(folder / name, kept)
+        warn(f"{len(names)} files of an earlier run are moved to {kept}; delete them unless you have changed them")
+
+
 def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
     earlier = earlier_results(folder, kind)
     for name in earlier.files.keys() & {f"{kind}.nc"}:  # a ground may have been saved under that name
@@ -166,6 +178,9 @@ def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
         _refuse_if_open(folder / name)
     if changed := [name for name in left_over if name not in stale]:
         warn(f"{', '.join(changed)} in {folder}: of an earlier run, and kept because changed since")
+    _keep_copies(folder, [name for name in stale if not earlier.files[name]])
+    rasters = [name for name in [*stage.names, *stale] if name.endswith((".tif", ".nc"))]
+    stale += [name + suffix for name in rasters for suffix in _GDAL_CACHES if (folder / (name + suffix)).is_file()]
     files = {name: stamp(stage.path(name)) for name in stage.names}
     stage.write_text(list_name(kind), json.dumps({"format_version": 1, "job": job, "files": files}))
     draft = stage.folder / f"{_JOURNAL}.part"

@@ -53,13 +53,15 @@ class Earlier:
 
 
 def map_variables(path: Path, kind: str) -> list[str] | None:
-    """The names in a NetCDF file, or None if it is not a map of this kind."""
+    """The names in a NetCDF file, or None if it is not a map of this kind that yure itself wrote."""
     import h5py
 
     try:
         with h5py.File(path, "r", locking=False) as file:
             found = file.attrs.get("yure_format")
-            return list(file) if (found.decode() if isinstance(found, bytes) else found) == kind else None
+            # Saved again from xarray, the text becomes str, or else the file names another library.
+            is_ours = isinstance(found, bytes) and "h5netcdf" in str(file.attrs.get("_NCProperties"))
+            return list(file) if is_ours and found.decode() == kind else None
     except OSError:
         return None
 

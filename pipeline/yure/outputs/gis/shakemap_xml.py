@@ -20,6 +20,7 @@ from yure.outputs.markup import document, node
 from yure.rounding import significant
 
 _SPECTRAL = {"PSA03": 0.3, "PSA06": 0.6, "PSA10": 1.0, "PSA30": 3.0}
+_UNITS = {"pga": "cm s-2", "pgv": "cm s-1", "sa": "cm s-2"}
 _PERCENT_G = 9.80665
 _COAST_CELLS = 3  # at 1 km: how far the nearest land value is carried into the sea, for assets on the shore
 _MOST_NODES, _FELT = 1_500_000, 3.5
@@ -46,6 +47,9 @@ def _fields(cellmap: CellMap) -> tuple[Fields, Fields]:
         raise InputError(
             f"a ShakeMap needs {', '.join(missing)}. Run again with a spectral model and --periods 0.3,0.6,1.0,3.0."
         )
+    for name, units in _UNITS.items():
+        if cellmap.variables[name].units not in (units, "1"):  # arithmetic in xarray may have dropped the unit
+            raise InputError(f"{name} is in {cellmap.variables[name].units}. A ShakeMap is made from it in {units}.")
     if "PSA30" not in wanted:
         warn(
             "the run has no 3.0 s, so PSA30 is left out, and OpenQuake will read it as zero; --periods "

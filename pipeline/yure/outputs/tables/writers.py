@@ -151,8 +151,9 @@ def _refuse_foreign_layers(path: Path) -> None:
     try:
         with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as package:
             query = (
-                "SELECT table_name, EXISTS(SELECT 1 FROM pragma_table_info(table_name) WHERE name = ?) "
-                "FROM gpkg_contents"
+                "SELECT t.name, EXISTS(SELECT 1 FROM pragma_table_info(t.name) AS c WHERE c.name = ?) "
+                "FROM sqlite_master AS t WHERE t.type IN ('table', 'view') "
+                "AND t.name NOT GLOB 'gpkg_*' AND t.name NOT GLOB 'rtree_*' AND t.name NOT GLOB 'sqlite_*'"
             )
             is_ours = dict(package.execute(query, [_KEY_COLUMN]).fetchall())
     except sqlite3.Error:

@@ -21,8 +21,9 @@ from yure.files import atomic, repeats
 from yure.files.choices import Choices
 from yure.files.crs import WORLD
 from yure.files.crs import named as named_crs
+from yure.files.frames import TableLike, as_inputs
 from yure.files.inputs import PathLike
-from yure.files.places import Places, TableLike, Wanted, as_inputs, read_places
+from yure.files.places import Places, Wanted, read_places
 from yure.maps.cellmap import SYNTHETIC, Box, CellMap
 from yure.maps.lookup import SNAP_KM
 from yure.outputs.tables.writers import check_suffix, write_frame

@@ -12,9 +12,8 @@ from yure.api.options import SourceLike, StationsLike, equations_for
 from yure.arguments import expanding_home
 from yure.errors import InputError, warn
 from yure.files.atomic import new_file, refuse_overwriting
-from yure.files.frames import as_files
+from yure.files.frames import TableLike, as_files
 from yure.files.inputs import PathLike, as_paths, one_file
-from yure.files.places import TableLike
 from yure.fitting import attenuation, classes, magnitude, microtremor, model_files, sites
 from yure.fitting import records as record_files
 from yure.fitting.regional import fit as regional

@@ -13,7 +13,7 @@ from yure.ground import cache
 if TYPE_CHECKING:
     import xarray as xr
 
-    from yure.files.places import TableLike
+    from yure.files.frames import TableLike
 
 
 def fetch(name: str, *, mirror: str | None = None) -> list[Path]:

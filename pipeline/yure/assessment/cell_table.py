@@ -37,7 +37,8 @@ def columns_at(cellmap: CellMap, at: np.ndarray) -> dict[str, object]:
                 columns[label] = _words(np.where(found, band[at] - 1, -1), variable.flags)
             elif name == "intensity":  # rounded down, so that the value and its class agree
                 columns[label] = np.where(found, np.floor(band[at].astype(float) * 1000) / 1000, np.nan)
-                classes = np.where(found & np.isfinite(band[at]), jma.class_index(band[at]), -1)
+                classes = jma.class_index(band[at])
+                classes = np.where(found & (classes != jma.NO_VALUE), classes, -1)
                 columns[label.replace("intensity", "jma_class")] = _words(classes, jma.CLASSES)
             else:
                 columns[label] = np.where(

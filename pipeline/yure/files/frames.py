@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,10 @@ import pyarrow.compute as pc
 
 from yure.errors import InputError
 from yure.files import rows
+from yure.files.inputs import PathLike
 from yure.files.tables import Table, string_column
 
+TableLike: TypeAlias = PathLike | pd.DataFrame
 # Text is a number only where nothing is lost: no leading zero or plus sign, and no more digits than Excel keeps.
 _WHOLE, _DECIMAL = r"^(0|-?[1-9]\d{0,14})?$", r"^(-?(0|[1-9]\d{0,14})(\.\d+)?)?$"
 
@@ -110,22 +112,28 @@ def text_frame(table: Table) -> pd.DataFrame:
     return _frame([pd.Series(column, dtype="string[pyarrow]") for column in table.columns], table.names)
 
 
+def as_inputs(
+    given: TableLike | Iterable[TableLike], what: str, *, optional: bool = False
+) -> list[Path | pd.DataFrame]:
+    single = isinstance(given, str | os.PathLike | pd.DataFrame) or not isinstance(given, Iterable)
+    inputs = [given] if single else list(given)  # type: ignore[arg-type]
+    if not (inputs or optional) or not all(isinstance(each, str | os.PathLike | pd.DataFrame) for each in inputs):
+        raise InputError(f"the {what}: give a file or a DataFrame, or a list of them.")
+    return [each if isinstance(each, pd.DataFrame) else Path(each) for each in inputs]  # type: ignore[arg-type]
+
+
 @contextmanager
-def as_files(given: Any, name: str) -> Iterator[list[Path]]:
+def as_files(given: TableLike | Iterable[TableLike], what: str) -> Iterator[list[Path]]:
     """Paths or DataFrames as paths, for a reader that takes only files. A DataFrame is saved until the block ends."""
-    several = isinstance(given, Iterable) and not isinstance(given, str | pd.DataFrame)
     paths: list[Path] = []
     with tempfile.TemporaryDirectory() as folder:
-        for each in given if several else [given]:
-            stem = Path(folder, f"{name}-{len(paths) + 1}")
-            if isinstance(each, str | os.PathLike):
-                paths.append(Path(each))
-            elif not isinstance(each, pd.DataFrame):
-                raise InputError(f"{name}: give a file or a DataFrame, or a list of them.")
+        for number, each in enumerate(as_inputs(given, what, optional=True), start=1):
+            if isinstance(each, Path):
+                paths.append(each)
             elif any(dtype == "geometry" for dtype in each.dtypes):
-                paths.append(stem.with_suffix(".gpkg"))
+                paths.append(Path(folder, f"{what}-{number}.gpkg"))
                 with_named_index(each).to_file(paths[-1], index=False)
             else:
-                paths.append(stem.with_suffix(".csv"))
+                paths.append(Path(folder, f"{what}-{number}.csv"))
                 with_named_index(each).to_csv(paths[-1], index=False)
         yield paths

@@ -1,12 +1,9 @@
 """The one way in for a user's places: a table or a layer, in a file, an archive, a folder or a DataFrame."""
 
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from pathlib import Path
-from typing import TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -17,14 +14,14 @@ from yure import limits
 from yure.errors import InputError, warn
 from yure.files import frames, position_columns, positions, rows, table_files, vectors
 from yure.files.choices import Choices
+from yure.files.frames import TableLike, as_inputs
 from yure.files.header_rows import with_second_header
-from yure.files.inputs import InputFile, PathLike, expand
+from yure.files.inputs import InputFile, expand
 from yure.files.positions import Positions
 from yure.files.table_files import NoHeader
 from yure.files.tables import Table, listed
 from yure.files.text import name_key, read_text
 
-TableLike: TypeAlias = PathLike | pd.DataFrame
 SUFFIXES = (*vectors.SUFFIXES, *table_files.SUFFIXES)  # of one layer in several formats, the earliest is used
 _PAPERWORK = re.compile(r"readme|licen[cs]e|^ks-meta|利用|はじめに|お読み", re.IGNORECASE)
 
@@ -186,14 +183,6 @@ def read_candidates(candidates: list[Candidate], wanted: Wanted) -> list[Places]
 def is_paperwork(file: InputFile) -> bool:
     """Whether a file in a folder or an archive is a note on the others."""
     return not file.named and bool(_PAPERWORK.search(file.name))
-
-
-def as_inputs(given: TableLike | Iterable[TableLike], what: str) -> list[Path | pd.DataFrame]:
-    single = isinstance(given, str | os.PathLike | pd.DataFrame) or not isinstance(given, Iterable)
-    inputs = [given] if single else list(given)  # type: ignore[arg-type]
-    if not inputs or not all(isinstance(each, str | os.PathLike | pd.DataFrame) for each in inputs):
-        raise InputError(f"the {what}: give a file or a DataFrame, or a list of them.")
-    return [each if isinstance(each, pd.DataFrame) else Path(each) for each in inputs]  # type: ignore[arg-type]
 
 
 def read_places(given: TableLike | Iterable[TableLike], wanted: Wanted) -> list[Places]:

@@ -12,8 +12,8 @@ from yure.errors import InputError
 from yure.files import places, repeats, table_files, vectors
 from yure.files.choices import NO_CHOICES, Choices
 from yure.files.documents import parse_xml
+from yure.files.frames import TableLike, as_inputs
 from yure.files.inputs import InputFile, PathLike, expand
-from yure.files.places import TableLike
 from yure.files.text import read_text
 from yure.models.components import HORIZONTAL
 from yure.observations import table as stations
@@ -101,7 +101,7 @@ def read(
     component: str | None = None,
 ) -> pd.DataFrame:
     """Files and DataFrames as one station table. Remarks on what was left out are in `attrs["notes"]`."""
-    component, inputs = checked_component(component), places.as_inputs(given, "stations")
+    component, inputs = checked_component(component), as_inputs(given, "stations")
     found = _Gathering(places.Wanted("stations", choices), station_table, event)
     for each in inputs:
         if isinstance(each, pd.DataFrame):

@@ -12,13 +12,13 @@ import set_aside
 from shared import ROOT, WORK, data_folder, national_ground, publish
 
 import yure
-from yure.api.opening import open_ground
-from yure.api.run_setup import equations_for, for_one_earthquake
 from yure.models.periods import label
 from yure.observations import validation
 from yure.observations.conditioning import fit_field
 from yure.observations.residuals import on_ground, residuals
 from yure.shaking.prediction import Prediction
+from yure.workflows.opening import open_ground
+from yure.workflows.options import equations_for, for_one_earthquake
 
 MEASURES = {"sa(0.3)": "SA 0.3 s", "sa(1.0)": "SA 1 s", "pga": "PGA", "pgv": "PGV", "intensity": "Intensity"}
 MODELS = {

@@ -1,33 +1,11 @@
-"""Checks that the public functions share for their arguments."""
+"""Options that may be one value, a list, or text with commas."""
 
-import functools
-from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from yure.errors import InputError
-
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
-
-
-def _from_home(value: Any) -> Any:
-    if type(value) in (list, tuple):
-        return type(value)(map(_from_home, value))
-    is_in_home = isinstance(value, str | Path) and Path(value).parts[:1] == ("~",)
-    return type(value)(Path(value).expanduser()) if is_in_home else value
-
-
-def expanding_home(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Let any path among a public function's arguments start with ~, as it may in a shell."""
-
-    @functools.wraps(function)
-    def expanded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        return function(*_from_home(args), **{name: _from_home(value) for name, value in kwargs.items()})
-
-    return expanded
 
 
 def _listed(value: Any) -> list[Any]:

@@ -12,7 +12,8 @@ from helpers import COMMAND, opened, snapshot, write, yure_command
 
 # Runs the command, and sends itself a signal at the nth call of a function.
 SABOTAGE = """
-import os, pathlib, sys, yure.cli, yure.outputs.map_folder as results
+import os, pathlib, signal, sys, yure.cli, yure.outputs.map_folder as results
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell starts its background jobs deaf to Ctrl-C
 owner, name = {"writing": (results, "write_geotiff"), "renaming": (pathlib.Path, "replace")}[sys.argv[1]]
 real, calls = getattr(owner, name), []
 def sabotaged(*arguments):

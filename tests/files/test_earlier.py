@@ -12,7 +12,7 @@ import pyogrio
 import pytest
 
 import yure
-from helpers import opened, snapshot, square, write
+from helpers import SCENARIO, opened, snapshot, square, write
 
 POINT = pd.DataFrame({"lon": [139.6], "lat": [35.8]})
 
@@ -113,3 +113,31 @@ def test_the_outline_of_a_vertical_plane_is_valid(results):
     assert outline.is_valid
     assert outline.exterior.is_ccw
     assert outline.bounds == pytest.approx((139.6, 35.8, 139.6, 35.98), abs=1e-3)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "geojson", "parquet"])
+def test_a_named_table_is_replaced_only_if_it_is_ours(results, tmp_path, suffix):
+    points = gpd.GeoDataFrame({"status": ["open"]}, geometry=gpd.points_from_xy([139.7], [35.7]), crs=6668)
+    ours, theirs = tmp_path / f"ours.{suffix}", tmp_path / f"theirs.{suffix}"
+    yure.sample(results, points, ours)
+    yure.zones(results, gpd.GeoDataFrame(geometry=[square(50, 50)], crs=6668), ours)
+    yure.sample(results, points.assign(name="A"), ours)
+    getattr(points, {"xlsx": "to_excel", "geojson": "to_file"}.get(suffix, f"to_{suffix}"))(theirs)
+    for content in (theirs.read_bytes(), b"\x83\x81\x83\x82\x00"):
+        theirs.write_bytes(content)
+        with pytest.raises(yure.InputError, match="not an earlier output"):
+            yure.sample(results, points, theirs)
+        assert theirs.read_bytes() == content
+
+
+def test_a_ground_or_a_model_replaces_only_its_own_kind(results, tmp_path):
+    mesh = write(tmp_path / "mesh.csv", "mesh,class,avs30\n53394611,9,300\n")
+    records = pd.DataFrame({"event": [1] * 5 + [2] * 5, "mj": [6] * 5 + [7] * 5, "distance": range(10, 110, 10)})
+    records["pga"] = 10 ** (records["mj"] / 2) / records["distance"]
+    for _ in range(2):
+        yure.build_ground(mesh, tmp_path / "ground.nc", classes="paper")
+        yure.fit_attenuation(records, tmp_path / "model.toml")
+    with pytest.raises(yure.InputError, match="not an earlier output"):
+        yure.build_ground(mesh, results / "shaking.nc", classes="paper")
+    with pytest.raises(yure.InputError, match="not an earlier output"):
+        yure.fit_attenuation(records, write(tmp_path / "scenario.toml", SCENARIO))

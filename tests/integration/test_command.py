@@ -30,11 +30,11 @@ from yure.cli import cli, main
         ("run tokyo --ground G --formats pdf", "choose one or more"),
         ("run tokyo --ground G --model mine", "no such model"),
         ("run tokyo --ground G --scheduler many", "use threads"),
-        ("run tokyo --ground G --mw nan", "magnitude nan"),
+        ("run tokyo --ground G --mw nan", "mw nan"),
         ("ground S", "no header"),
         ("sample R S", "must end in"),
         ("hazard S --ground G", "unknown key"),
-        ("fit classes --ground G", "--earthquake"),
+        ("fit classes --ground G", "must end in one of .toml"),
     ],
 )
 def test_bad_input_exits_2_with_one_message_and_writes_nothing(

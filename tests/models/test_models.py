@@ -4,13 +4,13 @@ import pytest
 
 from helpers import ROOT
 from yure import InputError
-from yure.api.run_setup import equations_for
 from yure.landforms import UNIT_CODE
 from yure.models import intensity
 from yure.models.base import Earthquake
 from yure.models.kanno_2006 import trench_distance
 from yure.models.registry import published_models
 from yure.models.site import PUBLISHED
+from yure.workflows.options import equations_for
 
 # Senna and Midorikawa (2009), Table 2: the peak period and factor of each class's mean curve.
 TABLE_2 = {

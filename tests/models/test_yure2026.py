@@ -10,13 +10,13 @@ from scipy import ndimage
 
 import yure
 from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yure_command
-from yure.api import options as api_options
 from yure.landforms import UNIT_CODE
 from yure.models import yure_2026
 from yure.models.base import Sites
 from yure.outputs import captions
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
+from yure.workflows import options as api_options
 
 MARSH, LOAM = centre(SOUTH + 60, WEST + 20), centre(SOUTH + 60, WEST + 10)
 

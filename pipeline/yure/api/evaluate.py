@@ -1,45 +1,30 @@
 """Working with observations."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from yure.api.opening import MapLike, open_ground
-from yure.api.options import (
-    MotionOptions,
-    SourceLike,
-    SourceOptions,
-    StationOptions,
-    StationsLike,
-    checked_reach,
-    equations_for,
-    for_one_earthquake,
-    options_among,
-    prediction_for,
-    station_frame,
-)
-from yure.arguments import expanding_home
+from yure.api.checking import public
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.inputs import PathLike, as_paths
-from yure.fitting import model_files
-from yure.models.base import GroundMotionModel
-from yure.models.regional.model import RegionalModel
-from yure.models.site import SiteModel
-from yure.observations.residuals import observed_periods, on_ground
+from yure.observations.residuals import on_ground
 from yure.shaking import scenario_map
 from yure.sources import reader
+from yure.workflows.comparing import ValidateOptions, compare
+from yure.workflows.opening import MapLike, open_ground
+from yure.workflows.options import (
+    SourceLike,
+    StationOptions,
+    StationsLike,
+    checked_reach,
+    options_among,
+    station_frame,
+)
 
 if TYPE_CHECKING:
     import geopandas as gpd
-
-_COMPARED = ("learned", "senna2009", "avs30", "none", "calibrated", "senna2009-undivided")
-
-
-class _ValidateOptions(MotionOptions, SourceOptions, StationOptions, total=False):
-    pass
 
 
 def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
@@ -50,7 +35,7 @@ def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
     return points
 
 
-@expanding_home
+@public
 def read_stations(
     files: StationsLike,
     *,
@@ -72,6 +57,11 @@ def read_stations(
     event: the time in Japan of one earthquake in a bulletin or among records, such as "2007-07-16T10:13".
     component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
     lon_field, lat_field, crs, layer: how a table is read, as for `sample`.
+
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"station": ["A"], "lon": [139.7], "lat": [35.7], "pga (g)": [0.1]})
+    >>> yure.read_stations(table)["pga"].round(1).tolist()
+    [98.1]
     """
     options = options_among(locals(), StationOptions)
     frame = station_frame(files, options)
@@ -79,19 +69,7 @@ def read_stations(
     return _with_points(frame)
 
 
-def _site_models(choices: Iterable[PathLike] | None, model: GroundMotionModel) -> list[SiteModel]:
-    chosen = {}
-    for choice in _COMPARED if choices is None else choices:
-        try:
-            site_model = model_files.choose_site_model(choice, model)
-            chosen[site_model.name] = site_model
-        except InputError:
-            if choices is not None:
-                raise
-    return list(chosen.values())
-
-
-@expanding_home
+@public
 def validate(
     source: SourceLike,
     stations: StationsLike,
@@ -124,58 +102,16 @@ def validate(
     for intensity, of the plain difference. Where a map would take its intensity from another model, as it does from
     yure2026 by default, the first row is that intensity, with the model's name in place of a site model. `output` gets
     every table as CSV, and validation.html.
+
+    >>> scores = yure.validate("tokyo", "stations.csv", "japan.nc", site_models=["avs30", "none"])
+    >>> scores["site_model"].unique().tolist()
+    ['avs30', 'none']
     """
-    from yure.observations import validation
-
-    options = options_among(locals(), _ValidateOptions)
-    reach, compared = (
-        checked_reach(max_distance),
-        _site_models(site_models, model_files.choose_model(options.get("model"))),
-    )
-    equations = replace(equations_for(options, "none"), site_model=compared[0])
-    equations = for_one_earthquake(equations, options, defaults=options.get("model") is None and site_models is None)
-    prediction = prediction_for(reader.read_one(source), equations, options)
-    cellmap, inputs = open_ground(ground, options.get("demo", False))
-    sited = on_ground(station_frame(stations, options), cellmap.cells)
-    periods = (
-        observed_periods(sited.frame, prediction) if options.get("periods") is None else prediction.equations.periods
-    )
-    prediction = prediction.with_equations(periods=periods)
-    rows = validation.station_rows(prediction, sited, compared, reach)
-    notes = [*prediction.notes, *sited.notes]
-    notes += [
-        f"calibrated was {each.citation}, and flatters those"
-        for each in compared
-        if each.name == "calibrated" and output
-    ]
-    for each in filter(None, (prediction, prediction.of_intensity_model)):
-        if isinstance(learned := each.equations.model, RegionalModel):
-            fitted_on = learned.content.about.fitted_on
-            notes.append(
-                f"{learned.name} was fitted on {fitted_on}, and flatters those; docs/accuracy.md has fair scores"
-            )
-    attrs = scenario_map.derived_attrs("validation", prediction.source.name, cellmap, inputs, notes) | prediction.attrs
-    warn(*str(attrs["warnings"]).splitlines())
-    summary = validation.statistics(rows)
-    if output is not None:
-        from yure.outputs.tables.writers import write_csv
-        from yure.outputs.web.validation_report import validation_page
-
-        tables = {
-            "summary": summary,
-            "residuals": rows,
-            "by_distance": validation.by_distance(rows),
-            "by_class": validation.by_class(rows),
-        }
-        tables |= {"wilcoxon": validation.wilcoxon(rows), "left_out": validation.left_out(prediction, sited, reach)}
-        with atomic.new_results(output, "validation") as stage:
-            for name, frame in tables.items():
-                write_csv(stage.path(f"{name}.csv"), frame.round(5), synthetic=cellmap.synthetic)
-            stage.write_text("validation.html", validation_page(attrs, tables, reach))
-    return summary
+    options = options_among(locals(), ValidateOptions)
+    return compare(reader.read_one(source), stations, ground, output, site_models, checked_reach(max_distance), options)
 
 
-@expanding_home
+@public
 def source_area(
     stations: StationsLike,
     plates: PathLike | Iterable[PathLike],
@@ -204,6 +140,10 @@ def source_area(
     Returns each plate point that has `min_stations` near it: lon, lat, depth (km), stations, against, ratio, in_area
     and stray. `output` gets GIS layers, pictures and source.toml. If the reports show no such earthquake, this raises
     an InputError. docs/source-area.md explains the thresholds.
+
+    >>> points = yure.source_area("great.csv", "plate.csv", "japan.nc")
+    >>> bool(points["in_area"].any())
+    True
     """
     from yure.observations import source_area as method
     from yure.observations.plates import read_plates

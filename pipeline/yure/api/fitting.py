@@ -1,91 +1,29 @@
 """Fitting models to the user's data. Each function returns its tables by name, and can write a model file."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from yure.api.opening import MapLike, open_ground
-from yure.api.options import SourceLike, StationsLike, equations_for
-from yure.arguments import expanding_home
-from yure.errors import InputError, warn
-from yure.files.atomic import new_file, refuse_overwriting
+from yure.api.checking import public
+from yure.errors import InputError
+from yure.files.atomic import new_file, refuse_overwriting, refuse_replacing
 from yure.files.frames import TableLike, as_files
-from yure.files.inputs import PathLike, as_paths, one_file
+from yure.files.inputs import PathLike, as_paths
 from yure.fitting import attenuation, classes, magnitude, microtremor, model_files, sites
 from yure.fitting import records as record_files
+from yure.fitting.model_files import Tables
 from yure.fitting.regional import fit as regional
 from yure.fitting.regional import records as regional_records
-from yure.maps.cellmap import Cells
-from yure.models import site
-from yure.models.base import Measure
-from yure.models.periods import label
 from yure.models.regional import content as regional_files
 from yure.observations import stations as station_files
 from yure.observations import table
-from yure.observations.residuals import Sited, on_ground, residuals
-from yure.outputs.tables.writers import check_suffix, write_frame
-from yure.shaking.equations import Equations
-from yure.shaking.prediction import Prediction
-from yure.shaking.scenario_map import GROUND_INPUTS
 from yure.sources import reader
-
-Earthquakes = Iterable[tuple[SourceLike, StationsLike]]
-Tables = dict[str, pd.DataFrame]
-_SITE_PERIODS = (0.1, 0.3, 1.0, 3.0)
-_SCORED_KM = 200.0
+from yure.workflows.fit_inputs import Earthquakes, check_model_output, open_ground_to_fit, read_events, saved, sited
+from yure.workflows.opening import MapLike
+from yure.workflows.options import SourceLike, checked_reach, equations_for
 
 
-def _saved(output: PathLike | None, content: model_files.ModelFile, tables: Tables) -> Tables:
-    check_suffix(output, (".toml",))
-    if output is not None:
-        with new_file(output) as part:
-            part.write_text(model_files.to_toml(content), encoding="utf-8")
-            for name, frame in tables.items():
-                write_frame(Path(output).with_suffix(f".{name}.csv"), frame)
-    return tables
-
-
-def _sited(stations: StationsLike, ground: Cells, component: str | None) -> Sited:
-    """Station files may be FILE@TIME, which picks an earthquake from a JMA bulletin."""
-    event = None
-    if isinstance(stations, str) and "@" in stations and not Path(stations).exists():
-        stations, _, event = stations.rpartition("@")
-    return on_ground(station_files.read(stations, event=event, component=component), ground)
-
-
-def _events(
-    earthquakes: Earthquakes,
-    ground: "MapLike | None",
-    demo: bool,
-    equations: Equations,
-    component: str | None,
-    extra: tuple[str, ...] = (),
-) -> list[tuple[Prediction, Sited]]:
-    pairs = list(earthquakes)
-    if not pairs:
-        raise InputError("no data is given. Use --earthquake SOURCE STATIONS, once for each earthquake.")
-    cellmap, _ = open_ground(ground, demo, (*GROUND_INPUTS, *extra))
-    warn(*cellmap.warnings * cellmap.synthetic)
-    events = []
-    for source, stations in pairs:
-        prediction = Prediction(reader.read_one(source), equations)
-        warn(*(f"{prediction.source.name}: {note}" for note in prediction.notes))
-        events.append((prediction, _sited(stations, cellmap.cells, component)))
-    return events
-
-
-def _names(events: list[tuple[Prediction, Sited]], demo: bool) -> str:
-    return "; ".join(prediction.source.name for prediction, _ in events) + " (synthetic ground)" * demo
-
-
-def _span(values: pd.Series) -> tuple[float, float]:
-    return round(float(values.min()), 2), round(float(values.max()), 2)
-
-
-@expanding_home
+@public
 def fit_attenuation(
     records: TableLike | Iterable[TableLike],
     output: PathLike | None = None,
@@ -100,41 +38,28 @@ def fit_attenuation(
 
     `records` are JMA bulletins, or tables with event, mj or mw, distance and the measure. Returns "regressions" and
     "earthquakes". The model file holds the two-stage fit.
+
+    >>> yure.fit_attenuation("records.csv", "mine.toml", measure="pgv")["regressions"]["method"].tolist()
+    ['two-stage', 'pooled']
     """
+    check_model_output(output)
     if (parsed := table.parse_measure(measure)) is None:
         raise InputError(f"measure {measure!r}: choose pga, pgv, intensity or sa(T).")
     given = station_files.checked_component(component)
     with as_files(records, "records") as paths:
         frame = record_files.read_records(paths, station_table, given, min_magnitude)
-    frame["log_y"] = table.observed_logs(frame, [parsed[0]], given or table.COMPONENT)[0]
-    frame = frame[frame["log_y"].notna() & (frame["distance"] <= (max_distance or np.inf))]
-    if frame.empty:
-        raise InputError(f"the records hold no {measure}. Choose another --measure.")
-    fits, events = attenuation.regressions(frame)
-    best, names = fits.iloc[0], ", ".join(path.name for path in paths)
-    content = model_files.AttenuationFile(
-        fitted_on=f"{len(frame):,} records of {best['earthquakes']} earthquakes ({names})",
-        measure=parsed[0],  # type: ignore[arg-type]
-        component=given or table.COMPONENT,  # type: ignore[arg-type]
-        magnitude_scale=frame["scale"].iloc[0],
-        a=float(best["a"]),
-        b=float(best["b"]),
-        c=float(best["c"]),
-        sigma=float(best["sigma"]),
-        magnitudes=_span(frame["magnitude"]),
-        depths=_span(frame["depth"]) if "depth" in frame else (0.0, 700.0),
-        distances=_span(frame["distance"]),
-    )
-    return _saved(output, content, {"regressions": fits, "earthquakes": events})
+    frame = frame[frame["distance"] <= checked_reach(max_distance)]
+    origin = ", ".join(path.name for path in paths)
+    return saved(output, attenuation.fit(frame, parsed[0], given or table.COMPONENT, origin))
 
 
-@expanding_home
+@public
 def fit_magnitude(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
     output: PathLike | None = None,
     *,
-    records: PathLike | None = None,
+    records: TableLike | Iterable[TableLike] | None = None,
     shape: str = "quadratic",
     demo: bool = False,
     component: str | None = None,
@@ -143,35 +68,26 @@ def fit_magnitude(
 
     Give pairs of source and stations with a ground, or a table of `records` with event, mw, depth, type, distance
     (km to the rupture), and pga or pgv (on Vs 600 m/s). Returns "event_terms" and "polynomials".
+
+    >>> list(yure.fit_magnitude(records="records.csv", output="magnitude.toml"))
+    ['event_terms', 'polynomials']
     """
+    check_model_output(output)
     if shape not in ("linear", "quadratic"):
         raise InputError(f"shape {shape!r}: choose linear or quadratic.")
     if records is None:
-        events = _events(earthquakes, ground, demo, equations_for({"model": magnitude.MODEL.name}, "avs30"), component)
-        frame, origin = magnitude.bedrock_records(events), _names(events, demo)
+        equations = equations_for({"model": magnitude.MODEL.name}, "avs30")
+        events, origin = read_events(earthquakes, ground, demo, equations, component)
+        frame = magnitude.bedrock_records(events)
     else:
-        wide, origin = (
-            record_files.read_table(one_file(records), station_files.checked_component(component) or "larger"),
-            Path(records).name,
-        )
-        if wide["scale"].iloc[0] != "Mw" or not {"depth", "type"} <= set(wide.columns):
-            raise InputError(f"{records}: needs the columns mw, depth and type.")
-        logs = table.observed_logs(wide, ["pga", "pgv"], magnitude.MODEL.component)
-        frame = pd.concat(
-            wide.assign(mw=wide["magnitude"], measure=m, log_y=y) for m, y in zip(("pga", "pgv"), logs, strict=True)
-        )
-    terms = magnitude.event_terms(frame)
-    fits = magnitude.polynomials(terms)
-    chosen = [
-        model_files.MagnitudeTerm(measure=f.measure, type=f.type, polynomial=(f.square, f.linear, f.constant))
-        for f in fits.itertuples()
-        if f.shape == shape
-    ]
-    content = model_files.MagnitudeFile(fitted_on=origin, magnitudes=_span(terms["mw"]), term=chosen)
-    return _saved(output, content, {"event_terms": terms, "polynomials": fits})
+        with as_files(records, "records") as paths:
+            given = station_files.checked_component(component) or "larger"
+            frame = magnitude.table_records(paths, given)
+        origin = ", ".join(path.name for path in paths)
+    return saved(output, magnitude.fit(frame, shape, origin))
 
 
-@expanding_home
+@public
 def fit_classes(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -186,34 +102,26 @@ def fit_classes(
 
     Give pairs of source and stations with spectra, or a table of `hv` sites with the `corrections` that turn H/V into
     amplification. Returns "site_curves", "class_means", "quartics" and "peak_correlations".
+
+    >>> tables = yure.fit_classes([("tokyo", "stations.csv")], "japan.nc", "classes.toml")
+    >>> "13b" in tables["quartics"]["site_unit"].tolist()
+    True
     """
+    check_model_output(output)
     equations = equations_for({}, "none")
     if hv is None:
-        events = _events(earthquakes, ground, demo, equations, component, classes.DISTANCES)
-        curves, origin = classes.recorded_curves(events, list(equations.periods)), _names(events, demo)
-    elif corrections is None:
+        events, origin = read_events(earthquakes, ground, demo, equations, component, classes.DISTANCES)
+        return saved(output, classes.fit(classes.recorded_curves(events, list(equations.periods)), origin))
+    if corrections is None:
         raise InputError(
             "H/V needs --corrections: the paper does not print its factors alpha and beta. See docs/fitting.md."
         )
-    else:
-        cells = (
-            open_ground(ground, demo, (*GROUND_INPUTS, *classes.DISTANCES))[0].cells
-            if demo or ground is not None
-            else None
-        )
-        curves, origin = (
-            microtremor.site_curves(Path(hv), Path(corrections), list(equations.periods), cells),
-            f"H/V of {Path(hv).name}",
-        )
-    fits = classes.quartics(curves)
-    content = model_files.ClassesFile(
-        fitted_on=origin, quartics={f.site_unit: (f.a, f.b, f.c, f.d, f.e) for f in fits.itertuples()}
-    )
-    tables = {"site_curves": curves, "class_means": classes.class_means(curves).reset_index(), "quartics": fits}
-    return _saved(output, content, tables | {"peak_correlations": classes.peak_correlations(curves)})
+    cells = open_ground_to_fit(ground, demo, classes.DISTANCES) if demo or ground is not None else None
+    curves = microtremor.site_curves(Path(hv), Path(corrections), list(equations.periods), cells)
+    return saved(output, classes.fit(curves, f"H/V of {Path(hv).name}"))
 
 
-@expanding_home
+@public
 def fit_sites(
     earthquakes: Earthquakes = (),
     ground: "MapLike | None" = None,
@@ -227,41 +135,19 @@ def fit_sites(
 
     Returns "held_out": the standard deviation of log10 residuals in each earthquake when it is left out of the fit,
     beside those of the published site models.
+
+    >>> tables = yure.fit_sites([("tokyo", "stations.csv")], "japan.nc", "sites.toml")
+    >>> yure.shake("tokyo", "japan.nc", site_model="sites.toml", periods=1.0).site_model
+    'sites.toml...'
     """
-    named = equations_for({"model": model}, "avs30")
-    equations = Equations(named.model, named.site_model, _SITE_PERIODS if named.periods else (), named.cap)
-    events = _events(earthquakes, ground, demo, equations, component)
-    samples = [sites.Sample(stations, residuals(prediction, stations)) for prediction, stations in events]
-
-    def fitted(chosen: list[sites.Sample]) -> dict[Measure, Any]:
-        return {m: term for m in equations.predicted_measures if (term := sites.ridge(chosen, m))}
-
-    terms, rows = fitted(samples), []
-    if not terms:
-        raise InputError(
-            f"no earthquake has {sites.LEAST_STATIONS} stations within {sites.REACH_KM:g} km with a measure of "
-            f"{equations.model.name}."
-        )
-    for (prediction, stations), sample in zip(events, samples, strict=True):
-        others = fitted([other for other in samples if other is not sample])
-        rivals = [
-            site.default_for(equations.model),
-            equations.site_model,
-            site.Calibrated("fitted", "", equations.model.name, others),
-        ]
-        found = {rival.name: residuals(prediction.with_equations(site_model=rival), stations) for rival in rivals}
-        for row, measure in enumerate(equations.predicted_measures):
-            if measure in others and (used := sample.usable(measure) & (sample.residuals.rrup <= _SCORED_KM)).sum() > 1:
-                about = {"earthquake": prediction.source.name, "measure": label(measure), "stations": used.sum()}
-                rows.append(about | {name: np.std(each.values[row, used], ddof=1) for name, each in found.items()})
-    listed = [model_files.SiteTerm(measure=m, slope=slope, offsets=offsets) for m, (slope, offsets) in terms.items()]  # type: ignore[arg-type]
-    content = model_files.SitesFile(fitted_on=_names(events, demo), model=equations.model.name, term=listed)
-    return _saved(
-        output, content, {"held_out": pd.DataFrame(rows, columns=None if rows else ["earthquake", "measure"])}
-    )
+    check_model_output(output)
+    equations = equations_for({"model": model}, "avs30")
+    equations = replace(equations, periods=sites.PERIODS if equations.periods else ())
+    events, origin = read_events(earthquakes, ground, demo, equations, component)
+    return saved(output, sites.fit(events, origin))
 
 
-@expanding_home
+@public
 def fit_regional(
     bulletins: PathLike | Iterable[PathLike],
     ground: "MapLike | None" = None,
@@ -284,16 +170,20 @@ def fit_regional(
         Without them, the weights of yure2026 are kept. `component` is that of a station table which does not say.
 
     Returns "held_out": the errors of intensity in cross-validation.
+
+    >>> tables = yure.fit_regional("i2030.dat", "japan.nc", "mine.npz")
+    >>> yure.shake("tokyo", "japan.nc", model="mine.npz", periods=1.0).model
+    'mine.npz...'
     """
     paths = as_paths(bulletins)
     refuse_overwriting(output, [*paths, ground, station_table, positions])
-    cellmap, _ = open_ground(ground, demo)
-    warn(*cellmap.warnings * cellmap.synthetic)
+    refuse_replacing(output, model_files.is_model_file)
+    cells = open_ground_to_fit(ground, demo)
     faults = [(time, reader.read_one(source)) for time, source in ruptures]
-    recorded = [(reader.read_one(source), _sited(each, cellmap.cells, component)) for source, each in earthquakes]
+    recorded = [(reader.read_one(source), sited(each, cells, component)) for source, each in earthquakes]
     events = regional_records.read_events(paths, station_table, positions)
-    records = regional_records.on_ground(events, cellmap.cells, faults)
-    model, held_out = regional.fit(records, recorded, " on the synthetic ground" if cellmap.synthetic else "")
+    records = regional_records.on_ground(events, cells, faults)
+    model, held_out = regional.fit(records, recorded, " on the synthetic ground" if demo else "")
     if output is not None:
         with new_file(output) as part:
             part.write_bytes(regional_files.to_bytes(model))

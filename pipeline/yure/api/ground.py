@@ -1,13 +1,12 @@
 """Getting and preparing the ground."""
 
-import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from yure.arguments import expanding_home
+from yure.api.checking import public
 from yure.errors import InputError, warn
-from yure.files.inputs import PathLike, checksums
+from yure.files.inputs import PathLike
 from yure.ground import cache
 
 if TYPE_CHECKING:
@@ -16,10 +15,14 @@ if TYPE_CHECKING:
     from yure.files.frames import TableLike
 
 
+@public
 def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
     """Download "mesh" or "rivers" into the user's cache, and return the files. Sound copies are not fetched again.
 
     `mirror` is the address of a folder that holds the same files under the same names.
+
+    >>> [path.name for path in yure.fetch("mesh")]  # doctest: +SKIP
+    ['Z-V4-JAPAN-AMP-VS400_M250.zip']
     """
     from yure.files.download import download
 
@@ -36,14 +39,7 @@ def _one_of(value: object, choices: Iterable[object], what: str) -> None:
         raise InputError(f"{what} {value!r}: choose among {', '.join(str(choice) for choice in choices if choice)}.")
 
 
-def _origin(paths: list[Path], jshis: bool) -> str:
-    names = ", ".join(path.absolute().name for path in paths[:2]) + (
-        f" and {len(paths) - 2} more" if len(paths) > 2 else ""
-    )
-    return f"NIED J-SHIS mesh, Wakamatsu and Matsuoka ({names})" if jshis else names
-
-
-@expanding_home
+@public
 def build_ground(
     meshes: "TableLike | Iterable[TableLike]" = (),
     output: PathLike | None = None,
@@ -52,7 +48,7 @@ def build_ground(
     resolution: str = "1km",
     classes: str | None = None,
     class_field: str | None = None,
-    river_classes: Iterable[str] = ("1", "2"),
+    river_classes: str | Iterable[str] = ("1", "2"),
     datum: str = "world",
     mesh_field: str | None = None,
     layer: str | Iterable[str] | None = None,
@@ -66,44 +62,23 @@ def build_ground(
 
     The Dataset holds landform_class, site_unit, avs30 (m/s), and upland_distance, river_distance and
     natural_distance (km).
-    """
-    import numpy as np
 
-    from yure.files.atomic import new_file, refuse_overwriting
+    >>> import pandas as pd
+    >>> cells = pd.DataFrame({"mesh": ["53394611", "53394612"], "class": ["9", "13"], "avs30": [300, 160]})
+    >>> yure.build_ground(cells, "two-cells.nc", classes="paper").avs30.values
+    array([[300., 160.]], dtype=float32)
+    """
     from yure.files.choices import Choices
-    from yure.files.frames import as_files
     from yure.grid.mesh import SPLITS
-    from yure.ground.build import build
     from yure.ground.classes import NUMBERINGS
-    from yure.ground.meshes import MeshOptions, read_meshes
-    from yure.ground.rivers import read_rivers
-    from yure.landforms import UNITS
+    from yure.ground.meshes import MeshOptions
     from yure.maps.datasets import to_dataset
-    from yure.maps.netcdf import write_netcdf
-    from yure.maps.scheduler import open_scheduler
-    from yure.maps.spool import spooled
+    from yure.workflows.preparing_ground import prepare_ground
 
     _one_of(resolution, SPLITS, "resolution")
     _one_of(classes, (None, *NUMBERINGS), "classes")
     _one_of(datum, ("world", "tokyo"), "datum")
-    with as_files(meshes, "meshes") as mesh_paths, as_files(rivers, "rivers") as river_paths:
-        if not mesh_paths:
-            mesh_paths, river_paths = cache.cached("mesh"), river_paths or cache.cached("rivers")
-        if not mesh_paths:
-            raise InputError(
-                f"no mesh is given, and {cache.folder('mesh')} has none. Run `yure fetch mesh`, or name a file."
-            )
-        refuse_overwriting(output, mesh_paths + river_paths)
-        inputs = checksums(mesh_paths + river_paths)
-        listed, jshis = read_meshes(
-            mesh_paths, MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
-        )
-        lines = read_rivers(river_paths, river_classes)
-    ground = build(listed, lines, SPLITS[resolution], _origin(mesh_paths, jshis), inputs)
-    counts = np.bincount(ground.cells.values["site_unit"], minlength=len(UNITS) + 1)[1:]
-    ground.attrs["cells_by_unit"] = json.dumps(dict(zip(UNITS, counts.tolist(), strict=True)))
-    if output is not None:
-        with new_file(output) as part, open_scheduler() as scheduler, spooled(ground, part.parent, scheduler) as spool:
-            write_netcdf(part, ground, spool)
+    options = MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
+    ground = prepare_ground(meshes, rivers, output, options, river_classes, SPLITS[resolution])
     warn(*ground.warnings)
     return to_dataset(ground)

@@ -5,11 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from yure.api.batch import run_batch, write_result
-from yure.api.opening import MapLike, open_map
-from yure.api.options import ShakeOptions, SourceLike, StationsLike, options_among
-from yure.api.run_setup import MapToWrite, RunSetup
-from yure.arguments import expanding_home
+from yure.api.checking import public
 from yure.errors import InputError, warn
 from yure.files.inputs import PathLike
 from yure.grid import tiles
@@ -19,12 +15,16 @@ from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
 from yure.sources import reader
 from yure.sources.source import Source
+from yure.workflows.batch import run_batch, write_result
+from yure.workflows.opening import MapLike, open_map
+from yure.workflows.options import ShakeOptions, SourceLike, StationsLike, options_among
+from yure.workflows.run_setup import MapToWrite, RunSetup
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
-@expanding_home
+@public
 def shake(
     source: SourceLike,
     ground: "MapLike | None" = None,
@@ -74,6 +74,10 @@ def shake(
     stations: files or a table of observations to condition the map on. See `read_stations` for them and for
         station_table, event, component, lon_field, lat_field, crs and layer.
     tile_size: cells along the side of a tile. It does not change the values.
+
+    >>> shaking = yure.shake("tokyo", "japan.nc", periods=[0.3, 1.0])
+    >>> shaking.sa.dims, shaking.sa.units
+    (('period', 'lat', 'lon'), 'cm s-2')
     """
     from yure.maps.datasets import to_dataset
 
@@ -85,7 +89,7 @@ def shake(
     return to_dataset(cellmap, setup.tile_size)
 
 
-@expanding_home
+@public
 def run(
     sources: SourceLike | Iterable[SourceLike],
     ground: "MapLike | None" = None,
@@ -124,6 +128,9 @@ def run(
 
     Several sources write a folder each under `output`, and their envelope. A finished one is skipped, and a bad one
     is reported by an InputError once all the others are done. Returns each folder with "written" or "skipped".
+
+    >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
+    'written'
     """
     options = options_among(locals(), ShakeOptions)
     chosen = checked_formats(formats)
@@ -148,7 +155,7 @@ def run(
     return {Path(output): "written"}
 
 
-@expanding_home
+@public
 def write(
     dataset: "xr.Dataset",
     output: PathLike,
@@ -159,6 +166,11 @@ def write(
     """Write a Dataset from `shake` or `hazard_maps` to a folder, after any changes of your own.
 
     `source` is drawn on the maps. This holds every land cell in memory; `run` does not.
+
+    >>> shaking = yure.shake("tokyo", "japan.nc", periods=1.0)
+    >>> yure.write(shaking.where(shaking.intensity >= 4.5), "strong", formats="tif")
+    >>> Path("strong/intensity.tif").exists()
+    True
     """
     cellmap = open_map(dataset, None)
     cellmap.attrs.setdefault("title", "Shaking")

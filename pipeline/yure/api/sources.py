@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from yure.arguments import expanding_home
+from yure.api.checking import public
 from yure.files.inputs import PathLike
 from yure.sources import reader
 from yure.sources.source import Source
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-@expanding_home
+@public
 def read_source(
     source: PathLike,
     *,
@@ -25,13 +25,21 @@ def read_source(
     `mw` or `mj`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says.
     The result has `name`, `magnitude`, `magnitude_scale`, `type`, `hypocentre`, `planes` (n, 4, 3) and `points` (n, 3).
     Positions are longitude, latitude and depth in km.
+
+    >>> source = yure.read_source("kumamoto-2016", mw=7.1)
+    >>> source.magnitude, source.type
+    (7.1, 'crustal')
     """
     return reader.amended(reader.read_one(source), mw, depth, type, mj)
 
 
-@expanding_home
+@public
 def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
-    """A table of the bundled scenarios, or of the faults in a file."""
+    """A table of the bundled scenarios, or of the faults in a file.
+
+    >>> "nankai" in yure.scenarios()["source"].tolist()
+    True
+    """
     import pandas as pd
 
     listed = [

@@ -12,7 +12,7 @@ import sys
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -67,6 +67,12 @@ def refuse_overwriting(output: PathLike | None, inputs: Iterable[object]) -> Non
     for given in inputs if output is not None and Path(output).exists() else ():
         if isinstance(given, str | os.PathLike) and Path(given).exists() and Path(given).samefile(output or ""):
             raise InputError(f"{output}: this is one of the inputs. Choose another name for the output.")
+
+
+def refuse_replacing(output: PathLike | None, is_ours: Callable[[Path], bool]) -> None:
+    """A file that is named as the output may be replaced only if it is empty, or an earlier output of yure."""
+    if output is not None and Path(output).is_file() and Path(output).stat().st_size and not is_ours(Path(output)):
+        raise InputError(f"{output}: this is not an earlier output of yure. Choose another name, or delete it first.")
 
 
 @contextmanager

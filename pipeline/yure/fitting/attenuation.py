@@ -8,8 +8,13 @@ import numpy as np
 import pandas as pd
 
 from yure.errors import InputError
+from yure.fitting import model_files
+from yure.models.base import Measure
+from yure.models.periods import label
+from yure.observations import table
 
 LEAST_RECORDS = 5
+_ANY_DEPTH_KM = (0.0, 700.0)
 
 
 def regressions(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -39,3 +44,26 @@ def regressions(records: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.DataFrame(
         rows, columns=["method", "a", "b", "c", "sigma", "correlation", "earthquakes", "records"]
     ), events
+
+
+def fit(records: pd.DataFrame, measure: Measure, component: str, origin: str) -> model_files.Fitted:
+    """The two-stage fit of one measure as a model. `origin` names the files of the records."""
+    records = records.assign(log_y=table.observed_logs(records, [measure], component)[0]).dropna(subset="log_y")
+    if records.empty:
+        raise InputError(f"the records hold no {label(measure)}. Choose another --measure, or raise --max-distance.")
+    fits, events = regressions(records)
+    two_stage = fits.iloc[0]
+    content = model_files.AttenuationFile(
+        fitted_on=f"{len(records):,} records of {two_stage['earthquakes']} earthquakes ({origin})",
+        measure=measure,  # type: ignore[arg-type]
+        component=component,  # type: ignore[arg-type]
+        magnitude_scale=records["scale"].iloc[0],
+        a=float(two_stage["a"]),
+        b=float(two_stage["b"]),
+        c=float(two_stage["c"]),
+        sigma=float(two_stage["sigma"]),
+        magnitudes=model_files.span(records["magnitude"]),
+        depths=model_files.span(records["depth"]) if "depth" in records else _ANY_DEPTH_KM,
+        distances=model_files.span(records["distance"]),
+    )
+    return model_files.Fitted(content, {"regressions": fits, "earthquakes": events})

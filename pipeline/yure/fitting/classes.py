@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yure.errors import InputError
+from yure.fitting import model_files
 from yure.landforms import UNITS, class_of
 from yure.observations.residuals import Sited, residuals
 from yure.shaking.prediction import Prediction
@@ -79,3 +80,16 @@ def peak_correlations(sites: pd.DataFrame) -> pd.DataFrame:
             if len(pairs) >= LEAST_SITES and (pairs.nunique() > 1).all():
                 rows.append((name, index, len(pairs), pairs.corr().iloc[0, 1]))
     return pd.DataFrame(rows, columns=["class", "index", "sites", "correlation"])
+
+
+def fit(curves: pd.DataFrame, origin: str) -> model_files.Fitted:
+    """A site model with a quartic for each unit that has enough sites in the table."""
+    fits = quartics(curves)
+    by_unit = {row.site_unit: (row.a, row.b, row.c, row.d, row.e) for row in fits.itertuples()}
+    tables = {
+        "site_curves": curves,
+        "class_means": class_means(curves).reset_index(),
+        "quartics": fits,
+        "peak_correlations": peak_correlations(curves),
+    }
+    return model_files.Fitted(model_files.ClassesFile(fitted_on=origin, quartics=by_unit), tables)

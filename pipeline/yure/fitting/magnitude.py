@@ -1,13 +1,18 @@
 """The magnitude term of Si and Midorikawa (1999), fitted as by Kato and Kanno (2014)."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from yure.errors import InputError
+from yure.files.inputs import one_file
+from yure.fitting import model_files
+from yure.fitting.records import read_table
 from yure.models.base import Earthquake
 from yure.models.si_midorikawa_1999 import SiMidorikawa1999
+from yure.observations import table
 from yure.observations.residuals import Sited, residuals
 from yure.shaking.prediction import Prediction
 
@@ -33,6 +38,21 @@ def bedrock_records(events: list[tuple[Prediction, Sited]]) -> pd.DataFrame:
             pd.DataFrame({**about, "distance": found.rrup, "measure": m, "log_y": y})
             for m, y in zip(("pga", "pgv"), bedrock, strict=True)
         ]
+    return pd.concat(frames)
+
+
+def table_records(paths: list[Path], component: str) -> pd.DataFrame:
+    """As `bedrock_records`, from tables whose values are on bedrock already."""
+    frames = []
+    for path in paths:
+        wide = read_table(one_file(path), component)
+        if wide["scale"].iloc[0] != "Mw" or not {"depth", "type"} <= set(wide.columns):
+            raise InputError(f"{path}: needs the columns mw, depth and type.")
+        for measure in ("pga", "pgv"):
+            log_y = table.observed_logs(wide, [measure], MODEL.component)[0]
+            frames.append(wide.assign(mw=wide["magnitude"], measure=measure, log_y=log_y))
+    if not frames:
+        raise InputError("records is empty. Give a table of them.")
     return pd.concat(frames)
 
 
@@ -92,3 +112,15 @@ def polynomials(terms: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["measure", "type", "shape", "square", "linear", "constant", "earthquakes", "fitted_to"]
     )
+
+
+def fit(records: pd.DataFrame, shape: str, origin: str) -> model_files.Fitted:
+    """The model with the "linear" or the "quadratic" magnitude term. `records` are as for `event_terms`."""
+    terms = event_terms(records)
+    fits = polynomials(terms)
+    chosen = [
+        model_files.MagnitudeTerm(measure=row.measure, type=row.type, polynomial=(row.square, row.linear, row.constant))
+        for row in fits[fits["shape"] == shape].itertuples()
+    ]
+    content = model_files.MagnitudeFile(fitted_on=origin, magnitudes=model_files.span(terms["mw"]), term=chosen)
+    return model_files.Fitted(content, {"event_terms": terms, "polynomials": fits})

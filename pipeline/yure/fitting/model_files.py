@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeAlias
 
 import msgspec
 
@@ -19,6 +19,9 @@ from yure.models.regional import content as regional_files
 from yure.models.regional.model import RegionalModel
 from yure.models.registry import DEFAULT_MODEL, model_named, model_names
 from yure.sources.scenario import EarthquakeType
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 CALIBRATED = Path(site.__file__).with_name("calibrated.toml")
 _MeasureName = Literal["pga", "pgv", "intensity"] | Annotated[float, msgspec.Meta(gt=0)]
@@ -69,6 +72,19 @@ class SitesFile(_File, tag="sites"):
 
 
 ModelFile = AttenuationFile | MagnitudeFile | ClassesFile | SitesFile
+Tables: TypeAlias = "dict[str, pd.DataFrame]"
+
+
+class Fitted(NamedTuple):
+    """A model, and the tables that show how it was found."""
+
+    content: ModelFile
+    tables: Tables
+
+
+def span(values: "pd.Series") -> fitted.Range:
+    """The range of the data, outside which a fitted model warns."""
+    return round(float(values.min()), 2), round(float(values.max()), 2)
 
 
 def _toml_value(value: object) -> str:
@@ -123,6 +139,14 @@ def _read(path: Path, name: str) -> GroundMotionModel | site.SiteModel:
     if regional_files.looks_like(data := file.read(limits.DOCUMENT_BYTES)):
         return RegionalModel(name, data)
     return build(parse_toml(read_text(file), ModelFile, file, "docs/fitting.md"), name)  # type: ignore[arg-type]
+
+
+def is_model_file(path: Path) -> bool:
+    try:
+        _read(path, path.name)
+    except InputError:
+        return False
+    return True
 
 
 def _is_file(choice: PathLike) -> bool:

@@ -4,9 +4,7 @@ import codecs
 import datetime
 import io
 import math
-import sqlite3
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -25,9 +23,9 @@ from yure.files.inputs import PathLike
 from yure.files.rows import cell_text
 from yure.maps.cellmap import SYNTHETIC
 from yure.outputs.markup import printable
+from yure.outputs.tables.replacing import KEY_COLUMN, SHEET, refuse_users_table
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
-_KEY_COLUMN = "yure_fid"
 _CSV_ROWS = 50_000
 _EXCEL_ROWS = 1_048_575
 _FORMULA = r"^[\s]*[=+\-@＝＋－＠].|^[\t\r]"
@@ -76,7 +74,7 @@ def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
     from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
-    sheet = book.create_sheet("yure")
+    sheet = book.create_sheet(SHEET)
 
     def cell(value: Any) -> Any:
         value = value.item() if isinstance(value, np.number | np.bool_) else value
@@ -129,7 +127,7 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
     options: dict[str, Any] = {"layer_options": {"RFC7946": "YES", "DESCRIPTION": about.get("ground", "")}}
     if suffix == ".gpkg":
         # Version 1.2 opens in any QGIS 3 without a warning. Our own key columns must not take a user's field.
-        names = {"FID": _KEY_COLUMN, "GEOMETRY_NAME": "yure_geometry"}
+        names = {"FID": KEY_COLUMN, "GEOMETRY_NAME": "yure_geometry"}
         options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": names, "layer_metadata": about}
     driver = "GPKG" if suffix == ".gpkg" else "GeoJSON"
     try:
@@ -144,26 +142,8 @@ def check_suffix(output: PathLike | None, suffixes: tuple[str, ...] = SUFFIXES) 
         raise InputError(f"{output}: the name must end in one of {', '.join(suffixes)}, which chooses the format.")
 
 
-def _refuse_foreign_layers(path: Path) -> None:
-    """A GeoPackage is replaced whole, so it may hold nothing but one layer of ours, which has our key column."""
-    if not path.is_file() or not path.stat().st_size:
-        return
-    try:
-        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as package:
-            query = (
-                "SELECT t.name, EXISTS(SELECT 1 FROM pragma_table_info(t.name) AS c WHERE c.name = ?) "
-                "FROM sqlite_master AS t WHERE t.type IN ('table', 'view') "
-                "AND t.name NOT GLOB 'gpkg_*' AND t.name NOT GLOB 'rtree_*' AND t.name NOT GLOB 'sqlite_*'"
-            )
-            is_ours = dict(package.execute(query, [_KEY_COLUMN]).fetchall())
-    except sqlite3.Error:
-        raise InputError(f"{path}: this is not an earlier output of yure. Choose another name.") from None
-    if len(is_ours) > 1 or not all(is_ours.values()):
-        raise InputError(f"{path}: writing it would destroy its layers {', '.join(is_ours)}. Choose another name.")
-
-
-def write_frame(output: PathLike, frame: pd.DataFrame) -> None:
-    """In the format that the name ends in."""
+def write_frame(output: PathLike, frame: pd.DataFrame, *, replace: bool = False) -> None:
+    """In the format that the name ends in. `replace` says that a file of that name is known to be yure's own."""
     path, frame = Path(output), with_named_index(frame)
     suffix = path.suffix.lower()
     if len(frame) > _EXCEL_ROWS and suffix in (".csv", ".xlsx"):
@@ -171,8 +151,8 @@ def write_frame(output: PathLike, frame: pd.DataFrame) -> None:
         if suffix == ".xlsx":
             raise InputError(f"{message}. Write CSV or Parquet instead.")
         warn(message)
-    if suffix == ".gpkg":
-        _refuse_foreign_layers(path)
+    if not replace:
+        refuse_users_table(path, [str(name) for name in frame.columns])
     with new_file(path) as part:
         if suffix == ".csv":
             write_csv(part, frame)

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from yure.api.options import SourceLike
-from yure.api.run_setup import MapToWrite, NoLandInReach, RunSetup
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.grid import tiles
@@ -19,6 +17,8 @@ from yure.progress import progress
 from yure.shaking.envelope import envelope_map
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
+from yure.workflows.options import SourceLike
+from yure.workflows.run_setup import MapToWrite, NoLandInReach, RunSetup
 
 _ENVELOPE = "envelope"
 
@@ -133,7 +133,8 @@ def run_batch(
     lines = [f"{names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {note}" for note, names in notes.items()]
     warn(*lines)
     if done:
-        lines += [f"{len(failures)} sources failed and are not in this envelope"] * bool(failures)
+        if failures:
+            lines.append(f"{len(failures)} sources failed and are not in this envelope")
         states[output / _ENVELOPE] = _write_envelope(
             done, reached, setup, output / _ENVELOPE, formats, scheduler, lines
         )

@@ -8,17 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yure.api.opening import MapLike, open_ground
-from yure.api.options import (
-    ShakeOptions,
-    StationOptions,
-    checked_reach,
-    equations_for,
-    for_one_earthquake,
-    prediction_for,
-    station_frame,
-    station_paths,
-)
 from yure.errors import InputError, warn
 from yure.files.inputs import checksums
 from yure.fitting import model_files
@@ -29,6 +18,17 @@ from yure.shaking import scenario_map
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.version import __version__
+from yure.workflows.opening import MapLike, open_ground
+from yure.workflows.options import (
+    ShakeOptions,
+    StationOptions,
+    checked_reach,
+    equations_for,
+    for_one_earthquake,
+    prediction_for,
+    station_frame,
+    station_paths,
+)
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,10 +10,12 @@ from yure.resources import layer_toml
 
 
 def folder(name: str) -> Path:
+    """Where a data set is kept: under YURE_CACHE if that is set, or else in the platform's cache folder."""
     return Path(os.environ.get("YURE_CACHE") or user_cache_path("yure")) / name
 
 
 def entry(name: str) -> dict[str, str]:
+    """The title, licence, address and any checksum of a data set, from layers/downloads.toml."""
     catalogue = layer_toml("downloads")
     if name not in catalogue:
         raise InputError(f"{name!r}: yure can fetch {' or '.join(catalogue)}.")
@@ -22,10 +24,19 @@ def entry(name: str) -> dict[str, str]:
 
 def addresses(name: str) -> dict[Path, str]:
     """Where each file of a data set goes, and where it comes from."""
-    pattern, editions = entry(name)["url"], layer_toml("downloads")[name].get("prefectures", {"": [0]})
-    urls = [pattern.format(year=year, prefecture=number) for year, numbers in editions.items() for number in numbers]
-    return {folder(name) / url.rpartition("/")[2]: url for url in urls}
+    pattern = entry(name)["url"]
+    prefectures_by_year = layer_toml("downloads")[name].get("prefectures")
+    if prefectures_by_year is None:
+        urls = [pattern]
+    else:
+        urls = [
+            pattern.format(year=year, prefecture=prefecture)
+            for year, prefectures in prefectures_by_year.items()
+            for prefecture in prefectures
+        ]
+    return {folder(name) / url.split("/")[-1]: url for url in urls}
 
 
 def cached(name: str) -> list[Path]:
+    """The files of a data set that have been downloaded."""
     return [path for path in addresses(name) if path.is_file()]

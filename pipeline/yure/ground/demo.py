@@ -19,48 +19,79 @@ _LADDER = {
     **{"19": 0.8, "18": 0.5, "17": 0.3, "16": 0.6, "15": 2.5, "14": 0.3, "13": 3.5, "12": 0.7, "11": 3, "10": 3},
     **{"9": 4, "8": 6, "7": 0.8, "3": 10, "6": 2, "2": 2, "5": 4, "1t": 24, "1p": 28, "4": 4},
 }
+_SPLIT = mesh.SPLITS["1km"]
+_GOLDEN_ANGLE = 2.399963  # radians; its multiples spread evenly round the circle
+_MARGIN_DEGREES = 0.1
+_COAST_CELLS_PER_RIVER = 9
 
 
 def _waves(lon: np.ndarray, lat: np.ndarray, degrees: float) -> np.ndarray:
-    """Smooth noise with no random numbers, so that every machine makes the same ground."""
-    turns = np.arange(1, 8) * 2.399963
-    waves = [np.sin((lon * np.cos(t) + lat * np.sin(t)) * (5 + t / 4) / degrees + t * t) for t in turns]
+    """Smooth noise with no random numbers, so that every machine makes the same ground.
+
+    It is a sum of seven plane waves, whose lengths are of the order of `degrees`.
+    """
+    waves = []
+    for angle in np.arange(1, 8) * _GOLDEN_ANGLE:
+        along = lon * np.cos(angle) + lat * np.sin(angle)
+        frequency = 5 + angle / 4
+        phase = angle * angle
+        waves.append(np.sin(along * frequency / degrees + phase))
     return np.sum(waves, axis=0) / 2
 
 
 def _land() -> tuple[Window, np.ndarray]:
+    """A window round Japan, and an image (height, width) of which of its cells are land."""
     west, south, east, north = japan().bounds
-    window = Window.around(*mesh.locate([west - 0.1, east + 0.1], [south - 0.1, north + 0.1], 1), 1)
+    corner_lon = [west - _MARGIN_DEGREES, east + _MARGIN_DEGREES]
+    corner_lat = [south - _MARGIN_DEGREES, north + _MARGIN_DEGREES]
+    window = Window.around(*mesh.locate(corner_lon, corner_lat, _SPLIT), _SPLIT)
     lon, lat = window.axes
     land = np.zeros((window.height, window.width), dtype=bool)
     for island in shapely.get_parts(japan()):
         shapely.prepare(island)
         west, south, east, north = island.bounds
-        box = np.ix_((lat >= south) & (lat <= north), (lon >= west) & (lon <= east))
-        land[box] |= shapely.contains_xy(island, lon[box[1]], lat[box[0]])
+        down, across = np.ix_((lat >= south) & (lat <= north), (lon >= west) & (lon <= east))
+        land[down, across] |= shapely.contains_xy(island, lon[across], lat[down])
     return window, land
 
 
+def _landforms(lon: np.ndarray, lat: np.ndarray, cells_from_sea: np.ndarray) -> np.ndarray:
+    """Class codes that climb the ladder with a made-up height, which rises inland."""
+    height = np.log(cells_from_sea + 3) + 0.45 * _waves(lon, lat, 1.3) + 0.25 * _waves(lon, lat, 0.25)
+    cumulative_per_cent = np.cumsum(list(_LADDER.values()))
+    class_tops = np.quantile(height, cumulative_per_cent[:-1] / 100)
+    codes = np.array([CLASS_CODE[name] for name in _LADDER], np.uint8)
+    return codes[np.searchsorted(class_tops, height)]
+
+
+def _rivers(mouth_lon: np.ndarray, mouth_lat: np.ndarray) -> Rivers:
+    """A winding line 0.2° long through each mouth."""
+    heading = np.arange(len(mouth_lon))[:, None] * _GOLDEN_ANGLE
+    along = np.linspace(-0.1, 0.1, 9)
+    bend = 0.01 * np.sin(40 * along + heading)
+    lon = mouth_lon[:, None] + along * np.cos(heading) - bend * np.sin(heading)
+    lat = mouth_lat[:, None] + along * np.sin(heading) + bend * np.cos(heading)
+    rivers = Rivers()
+    rivers.add(shapely.linestrings(np.stack([lon, lat], axis=-1)))
+    return rivers
+
+
 def demo_ground() -> CellMap:
+    """A made-up ground map of all Japan at 1 km, marked as synthetic. It needs no download."""
     window, land = _land()
     down, across = np.nonzero(land)
-    row, col = (window.north - down).astype(np.int32), (window.west + across).astype(np.int32)
-    lon, lat = mesh.centres(row, col, 1)
-    inland = ndimage.distance_transform_cdt(land)[down, across]
-    height = np.log(inland + 3) + 0.45 * _waves(lon, lat, 1.3) + 0.25 * _waves(lon, lat, 0.25)
-    edges = np.quantile(height, np.cumsum(list(_LADDER.values()))[:-1] / 100)
-    landform = np.array([CLASS_CODE[name] for name in _LADDER], np.uint8)[np.searchsorted(edges, height)]
-    avs30 = classes.median_avs30()[landform] * np.exp(0.06 * _waves(lon, lat, 0.4)).astype(np.float32)
+    row = (window.north - down).astype(np.int32)
+    col = (window.west + across).astype(np.int32)
+    lon, lat = mesh.centres(row, col, _SPLIT)
+    cells_from_sea = ndimage.distance_transform_cdt(land)[down, across]
 
-    mouths = np.flatnonzero(inland == 1)[::9]
-    heading, step = np.arange(len(mouths))[:, None] * 2.399963, np.linspace(-0.1, 0.1, 9)
-    bend = 0.01 * np.sin(40 * step + heading)
-    x = lon[mouths, None] + step * np.cos(heading) - bend * np.sin(heading)
-    y = lat[mouths, None] + step * np.sin(heading) + bend * np.cos(heading)
-    rivers = Rivers()
-    rivers.add(shapely.linestrings(np.stack([x, y], axis=-1)))
+    landform = _landforms(lon, lat, cells_from_sea)
+    scatter = np.exp(0.06 * _waves(lon, lat, 0.4)).astype(np.float32)
+    avs30 = classes.median_avs30()[landform] * scatter
+    mouths = np.flatnonzero(cells_from_sea == 1)[::_COAST_CELLS_PER_RIVER]
+    rivers = _rivers(lon[mouths], lat[mouths])
 
     origin = f"{SYNTHETIC}: made-up classes and rivers in a Natural Earth outline"
-    ground = build(RawMesh(row, col, 1, landform, avs30), rivers, 1, origin, {})
+    ground = build(RawMesh(row, col, _SPLIT, landform, avs30), rivers, _SPLIT, origin, {})
     ground.attrs["warnings"] = f"{SYNTHETIC}: the classes are made up, so this map says nothing about real places"
     return ground

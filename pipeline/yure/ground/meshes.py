@@ -18,28 +18,24 @@ from yure.ground import classes, resample
 from yure.ground.classes import RawMesh
 from yure.progress import progress
 
-_CLASS = (
+_CLASS_HEADINGS = (
     *("jcode", "class", "landform", "geomorphology", "classid", "classcode", "classname", "unit", "siteunit"),
-    *(
-        "微地形区分",
-        "微地形区分id",
-        "微地形区分コード",
-        "微地形分類コード",
-        "微地形",
-        "微地形名",
-        "微地形区分名",
-        "地形分類",
-        "区分",
-    ),
+    *("微地形区分", "微地形区分id", "微地形区分コード", "微地形分類コード"),
+    *("微地形", "微地形名", "微地形区分名", "地形分類", "区分"),
 )
-_AVS30 = ("avs30", "avs", "vs30", "平均s波速度")
-_AVS30_RANGE = (30, 5000)
+_AVS30_HEADINGS = ("avs30", "avs", "vs30", "平均s波速度")
+_AVS30_RANGE = (30, 5000)  # m/s
 _RASTERS = (".tif", ".tiff", ".img", ".asc")
 _VECTORS = (".shp", ".gpkg", ".geojson", ".fgb")
 
 
 @dataclass(frozen=True)
 class MeshOptions:
+    """What the user says about a mesh.
+
+    `numbering` is "paper" or "jshis", `class_field` names the class column, and `datum` is "world" or "tokyo".
+    """
+
     numbering: str | None = None
     class_field: str | None = None
     datum: str = "world"
@@ -47,14 +43,18 @@ class MeshOptions:
 
     @property
     def class_names(self) -> tuple[str, ...]:
-        return (name_key(self.class_field),) if self.class_field else _CLASS
+        """The headings that may mark the class column, as name keys."""
+        return (name_key(self.class_field),) if self.class_field else _CLASS_HEADINGS
 
     def is_header(self, keys: set[str]) -> bool:
+        """Whether a row with these name keys names both a class column and a column of mesh codes."""
         return headings.has_any(keys, self.class_names) and position_columns.names_mesh(keys, self.choices)
 
 
 @dataclass
 class _Part:
+    """The cells of one table, layer or raster, and where each came from."""
+
     cells: RawMesh
     where: str  # ends in "line" or "feature" when `lines` is given
     lines: np.ndarray | None = None
@@ -65,58 +65,75 @@ class _Part:
         return self.where if self.lines is None else f"{self.where} {self.lines[at]}"
 
 
-def _landforms(table: Table, options: MeshOptions) -> tuple[np.ndarray, np.ndarray]:
-    """Class code and AVS30 of each row."""
-    at = table.find(options.class_names)
-    if at is None:
-        raise InputError(f"{table.where}: no class column among {', '.join(table.names)}. Name it with --class-field.")
-    numbering = options.numbering
-    if name_key(table.names[at]) == "jcode":
+def _class_codes(table: Table, column: int, numbering: str | None) -> np.ndarray:
+    """The class code of each row. Each distinct label is looked up once."""
+    if name_key(table.names[column]) == "jcode":
         if numbering == "paper":
             raise InputError(f"{table.where}: JCODE is J-SHIS's numbering. Drop --classes paper, or rename the column.")
         numbering = "jshis"
-    column = table.text(at)
-    labels = pc.unique(column)
-    which = pc.index_in(column, labels).to_numpy()
-    codes = [
-        classes.class_code(label, numbering, table.place(int(np.argmax(which == number))))
-        for number, label in enumerate(labels.to_pylist())
-    ]
-    landform = np.array(codes, np.uint8)[which]
-    described = f"{table.where}: classes from {table.names[at]}"
-    if (at := table.find(_AVS30)) is None:
-        unused = [name for name in table.names if any(alias in name_key(name) for alias in _AVS30)]
-        if unused:
-            raise InputError(f"{table.where}: {unused[0]} may or may not be AVS30. Name it avs30, or remove it.")
-        tell(described)
-        return landform, np.full(len(table), np.nan, np.float32)
-    tell(f"{described}, AVS30 from {table.names[at]}")
-    avs30 = table.numbers(at, optional=True, units=headings.SPEED).astype(np.float32)
+    text = table.text(column)
+    labels = pc.unique(text)
+    label_of_row = pc.index_in(text, labels).to_numpy()
+    codes = []
+    for number, label in enumerate(labels.to_pylist()):
+        first_row = int(np.argmax(label_of_row == number))
+        codes.append(classes.class_code(label, numbering, table.place(first_row)))
+    return np.array(codes, np.uint8)[label_of_row]
+
+
+def _avs30(table: Table, column: int, landform: np.ndarray) -> np.ndarray:
+    """The AVS30 of each row in m/s. It is NaN for water, and where the value is blank, zero or negative."""
+    avs30 = table.numbers(column, optional=True, units=headings.SPEED).astype(np.float32)
     avs30[(avs30 <= 0) | (landform == classes.WATER)] = np.nan
     low, high = _AVS30_RANGE
-    table.refuse((avs30 < low) | (avs30 > high), at, f"is not an AVS30 in m/s ({low} to {high}). Check the unit.")
-    return landform, avs30
+    table.refuse((avs30 < low) | (avs30 > high), column, f"is not an AVS30 in m/s ({low} to {high}). Check the unit.")
+    return avs30
+
+
+def _landforms(table: Table, options: MeshOptions) -> tuple[np.ndarray, np.ndarray]:
+    """The class code and AVS30 of each row. The user is told which columns they come from."""
+    class_column = table.find(options.class_names)
+    if class_column is None:
+        raise InputError(f"{table.where}: no class column among {', '.join(table.names)}. Name it with --class-field.")
+    landform = _class_codes(table, class_column, options.numbering)
+    described = f"{table.where}: classes from {table.names[class_column]}"
+
+    avs30_column = table.find(_AVS30_HEADINGS)
+    if avs30_column is None:
+        for name in table.names:
+            if any(heading in name_key(name) for heading in _AVS30_HEADINGS):
+                raise InputError(f"{table.where}: {name} may or may not be AVS30. Name it avs30, or remove it.")
+        tell(described)
+        return landform, np.full(len(table), np.nan, np.float32)
+    tell(f"{described}, AVS30 from {table.names[avs30_column]}")
+    return landform, _avs30(table, avs30_column, landform)
+
+
+def _mesh_column(table: Table, options: MeshOptions) -> int:
+    """The column with the finest mesh codes, judged by its first row. One headed just `code` is the last resort."""
+    candidates = dict(position_columns.mesh_columns(table, options.choices))
+
+    def rank(column: int) -> tuple[bool, int]:
+        first_code = table.columns[column][0].as_py()
+        return candidates[column].axis == "code", -len(first_code)
+
+    column = min(candidates, key=rank)
+    datum = candidates[column].datum
+    if datum not in (None, options.datum):
+        raise InputError(f"{table.where}: {table.names[column]} is on the {datum} datum. Give --datum {datum}.")
+    return column
 
 
 def _from_codes(table: Table, options: MeshOptions) -> _Part:
-    columns = position_columns.mesh_columns(table, options.choices)
-    finest_first = sorted(
-        columns, key=lambda column: (column[1].axis == "code", -len(table.columns[column[0]][0].as_py()))
-    )
-    at, heading = finest_first[0]
-    if heading.datum not in (None, options.datum):
-        raise InputError(
-            f"{table.where}: {table.names[at]} is on the {heading.datum} datum. Give --datum {heading.datum}."
-        )
-    row, col, split = table.mesh_cells(at)
+    """The cells of a table of mesh codes, all cut down to the finest size in it."""
+    row, col, split = table.mesh_cells(_mesh_column(table, options))
     landform, avs30 = _landforms(table, options)
     finest = int(split.max())
     row, col, parent = mesh.refine(row, col, split, finest)
-    cells = RawMesh(row, col, finest, landform[parent], avs30[parent])
     return _Part(
-        cells,
-        f"{table.where}, {table.row_word}",
-        table.lines[parent],
+        RawMesh(row, col, finest, landform[parent], avs30[parent]),
+        where=f"{table.where}, {table.row_word}",
+        lines=table.lines[parent],
         coded=True,
         jshis=table.find(["jcode"]) is not None,
     )
@@ -127,7 +144,8 @@ def _from_vector(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
     from yure.ground import gis
 
     if file.suffix == ".shp":
-        table = frames.as_table(vectors.layers_of(file, geometry=False)[file.stem](), file)
+        read_attributes = vectors.layers_of(file, geometry=False)[file.stem]
+        table = frames.as_table(read_attributes(), file)
         if table.find(["code"]) is not None and table.find(["jcode"]) is not None:  # as J-SHIS issues it
             yield _from_codes(table, options)
             return
@@ -137,16 +155,18 @@ def _from_vector(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
     for layer in layers:
         landform, avs30 = _landforms(frames.as_table(layer, file), options)
         row, col, feature = gis.sample_polygons(layer, landform, file)
-        yield _Part(RawMesh(row, col, 4, landform[feature], avs30[feature]), f"{file}, feature", feature + 1)
+        cells = RawMesh(row, col, gis.SPLIT, landform[feature], avs30[feature])
+        yield _Part(cells, where=f"{file}, feature", lines=feature + 1)
 
 
 def _from_raster(file: InputFile, options: MeshOptions) -> _Part:
     from yure.ground import gis
 
     row, col, values = gis.sample_raster(file, options.datum)
-    labels, which = np.unique(values, return_inverse=True)
+    labels, label_of_cell = np.unique(values, return_inverse=True)
     codes = np.array([classes.class_code(f"{label:g}", options.numbering, str(file)) for label in labels], np.uint8)
-    return _Part(RawMesh(row, col, 4, codes[which], np.full(len(row), np.nan, np.float32)), str(file))
+    no_avs30 = np.full(len(row), np.nan, np.float32)
+    return _Part(RawMesh(row, col, gis.SPLIT, codes[label_of_cell], no_avs30), where=str(file))
 
 
 def _parts(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
@@ -160,31 +180,42 @@ def _parts(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
             yield _from_codes(table, options)
 
 
+def _joined(parts: list[_Part]) -> tuple[RawMesh, tuple[np.ndarray, ...]]:
+    """The parts end to end, at the finest size among them; and for each part, the cell that each piece came from."""
+    finest = max(part.cells.split for part in parts)
+    meshes = [part.cells for part in parts]
+    refined = [mesh.refine(cells.row, cells.col, np.full(len(cells.row), cells.split), finest) for cells in meshes]
+    rows, cols, parents = zip(*refined, strict=True)
+    landform = np.concatenate([cells.landform[parent] for cells, parent in zip(meshes, parents, strict=True)])
+    avs30 = np.concatenate([cells.avs30[parent] for cells, parent in zip(meshes, parents, strict=True)])
+    return RawMesh(np.concatenate(rows), np.concatenate(cols), finest, landform, avs30), parents
+
+
+def _place(parts: list[_Part], parents: tuple[np.ndarray, ...], at: int) -> str:
+    """The file and line that a cell of the joined parts came from."""
+    starts = np.cumsum([0, *map(len, parents)])
+    number = int(np.searchsorted(starts, at, side="right")) - 1
+    return parts[number].place(parents[number][at - starts[number]])
+
+
 def _without_duplicates(parts: list[_Part]) -> RawMesh:
     """Join the parts at the finest size among them. A cell may be listed twice only with the same values."""
-    finest = max(part.cells.split for part in parts)
-    pieces = [mesh.refine(p.cells.row, p.cells.col, np.full(len(p.cells.row), p.cells.split), finest) for p in parts]
-    landform = np.concatenate([part.cells.landform[piece[2]] for part, piece in zip(parts, pieces, strict=True)])
-    avs30 = np.concatenate([part.cells.avs30[piece[2]] for part, piece in zip(parts, pieces, strict=True)])
-    row, col = (np.concatenate([piece[axis] for piece in pieces]) for axis in (0, 1))
-    keys = mesh.key(row, col)
+    cells, parents = _joined(parts)
+    keys = mesh.key(cells.row, cells.col)
     order = np.argsort(keys, kind="stable")
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)
     first, second = order[repeats], order[repeats + 1]
-    differ = (landform[first] != landform[second]) | (np.nan_to_num(avs30[first]) != np.nan_to_num(avs30[second]))
+    other_class = cells.landform[first] != cells.landform[second]
+    other_avs30 = np.nan_to_num(cells.avs30[first]) != np.nan_to_num(cells.avs30[second])
+    differ = other_class | other_avs30
     if differ.any():
-        starts = np.cumsum([0, *(len(piece[2]) for piece in pieces)])
-
-        def place(at: int) -> str:
-            number = int(np.searchsorted(starts, at, side="right")) - 1
-            return parts[number].place(pieces[number][2][at - starts[number]])
-
         one, other = first[differ][0], second[differ][0]
+        code = mesh.encode(cells.row[one], cells.col[one], cells.split)
         raise InputError(
-            f"{place(other)}: mesh {mesh.encode(row[one], col[one], finest)} is a duplicate with another class or "
-            f"AVS30 than at {place(one)}. Keep one of them."
+            f"{_place(parts, parents, other)}: mesh {code} is a duplicate with another class or "
+            f"AVS30 than at {_place(parts, parents, one)}. Keep one of them."
         )
-    return RawMesh(row, col, finest, landform, avs30).take(np.delete(order, repeats + 1))
+    return cells.take(np.delete(order, repeats + 1))
 
 
 def read_meshes(paths: list[Path], options: MeshOptions) -> tuple[RawMesh, bool]:
@@ -193,11 +224,13 @@ def read_meshes(paths: list[Path], options: MeshOptions) -> tuple[RawMesh, bool]
     files = (file for path in paths for file in expand(path, suffixes, "mesh file"))
     parts = [part for file in progress("reading the mesh", files, unit=" files") for part in _parts(file, options)]
     jshis = any(part.jshis for part in parts)
-    if options.datum == "tokyo" and (coded := [part for part in parts if part.coded]):
+    if options.datum == "tokyo" and any(part.coded for part in parts):
+        coded = [part for part in parts if part.coded]
         shifted = _Part(resample.from_tokyo_datum(_without_duplicates(coded)), "the Tokyo-datum mesh")
         parts = [shifted, *(part for part in parts if not part.coded)]
     cells = _without_duplicates(parts)
-    if not cells.landform[cells.landform != classes.UNCLASSIFIED].any():
+    classified = (cells.landform != classes.WATER) & (cells.landform != classes.UNCLASSIFIED)
+    if not classified.any():
         raise InputError(
             f"{', '.join(map(str, paths))}: holds no classified land in Japan. Check the file and its CRS."
         )

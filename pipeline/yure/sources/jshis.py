@@ -1,8 +1,12 @@
 """Fault shape files of the J-SHIS national hazard model: rectangles (TYPE1) and point clouds (TYPE2).
 
+A file holds groups of faults. A group opens with the line `code, number of faults`, and a fault with a line of its
+own, which its rows of geometry follow.
+
 A negative magnitude is Mw and a positive one Mj. Of the two positions in a row, the second is on the world datum.
 """
 
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -16,6 +20,16 @@ from yure.sources import geometry
 from yure.sources.source import Source, check, check_positions
 
 _CODE = re.compile(r"[A-Z][A-Z0-9_]{2,}")
+# A line that starts with a group's code, or with a fault's code and its magnitude.
+_TELLTALE_LINE = re.compile(r'(?m)^[" ]*((LND|PLE|PSE)_\w+|CYNG|[A-Z]\w{4,6}[" ]*[,;\t][" ]*-?\d[.,]\d+)[" ]*[,;\t]')
+_SNIFFED_CHARACTERS = 5000
+
+# The fields of a fault's first line, before its name, and those of its rows. Depths and sizes are in km.
+_RECTANGLES_HEAD = ("code", "magnitude", "rows")
+_RECTANGLE_ROW = ("number", "tokyo_lon", "tokyo_lat", "lon", "lat", "depth", "length", "width", "strike", "dip")
+_CLOUD_HEAD = ("code", "magnitude", "depth", "rows")
+_CLOUD_ROW = ("number", "tokyo_lon", "tokyo_lat", "lon", "lat", "depth")
+
 # The earthquake type of a group of faults, as the model's ATTENUATION_FORMULA file gives it.
 _TYPES = (
     ("LND_A98F", "crustal"),
@@ -39,11 +53,8 @@ def data_rows(text: str, where: object) -> list[rows.Row]:
 
 
 def looks_like(text: str) -> bool:
-    return bool(
-        re.search(
-            r'(?m)^[" ]*((LND|PLE|PSE)_\w+|CYNG|[A-Z]\w{4,6}[" ]*[,;\t][" ]*-?\d[.,]\d+)[" ]*[,;\t]', plain(text[:5000])
-        )
-    )
+    """Whether the start of a text has a line that is typical of a J-SHIS fault file."""
+    return _TELLTALE_LINE.search(plain(text[:_SNIFFED_CHARACTERS])) is not None
 
 
 def _numbers(row: rows.Row, count: int, where: object) -> list[float]:
@@ -56,82 +67,125 @@ def _numbers(row: rows.Row, count: int, where: object) -> list[float]:
 
 
 def _in_earlier_layout(body: list[rows.Row], where: object) -> list[rows.Row]:
-    """From 2020, a file may hold one case: `group, code, ruptures`, and for each `n, magnitude, depth, points, …`."""
-    if not body or len(body[0][1]) != 3 or not all(_CODE.fullmatch(field) for field in body[0][1][:2]):
-        return body
-    line, (group, code, count) = body[0]
-    converted = [(line, [group, count])]
-    for line, fields in body[1:]:
-        if len(fields) == 5:
-            fields = [code if number(count, "the count", where) == 1 else f"{code}_{fields[0]}", *fields[1:4]]
+    """The rows of a file in the layout of 2020 as the earlier layout has them. Any other file is left as it is.
+
+    From 2020, a file may hold one case: `group, code, ruptures`, and for each `n, magnitude, depth, points, …`.
+    """
+    match body:
+        case [(line, [group, code, ruptures]), *rest] if _CODE.fullmatch(group) and _CODE.fullmatch(code):
+            converted = [(line, [group, ruptures])]
+        case _:
+            return body
+    for line, fields in rest:
+        match fields:
+            case [rupture, magnitude, depth, points, _]:
+                alone = number(ruptures, "the count", where) == 1
+                fields = [code if alone else f"{code}_{rupture}", magnitude, depth, points]
         converted.append((line, fields))
     return converted
 
 
 def _blocks(body: list[rows.Row]) -> Iterator[tuple[rows.Row, list[rows.Row]]]:
-    heads = [at for at, (_, fields) in enumerate(body) if _CODE.fullmatch(fields[0])]
-    for start, end in zip(heads, [*heads[1:], len(body)], strict=False):
+    """Each row that starts with a code, and the rows from there to the next such row."""
+    starts = [at for at, (_, fields) in enumerate(body) if _CODE.fullmatch(fields[0])]
+    for start, end in itertools.pairwise([*starts, len(body)]):
         yield body[start], body[start + 1 : end]
 
 
+def _rectangles(anchors: np.ndarray, columns: dict[str, np.ndarray], place: str) -> np.ndarray:
+    """The corners (n, 4, 3) of rectangles whose top edges start at the anchors."""
+    strike, dip, length, width = (columns[name] for name in ("strike", "dip", "length", "width"))
+    for dip_and_size in zip(dip, length, width, strict=True):
+        geometry.check_size(*dip_and_size, place)
+    return geometry.rectangles(anchors, strike, dip, length, width, along=0, down=0)
+
+
 def _fault(head: rows.Row, body: list[rows.Row], kind: str | None, where: object) -> Source:
+    """One fault from its first line and its rows. The length of the first row tells a cloud from rectangles."""
     line, fields = head
-    place = f"{where}:{fields[0]}, line {line}"
-    cloud = bool(body) and len(body[0][1]) == 6
-    if len(fields) < 3 + cloud:
+    code = fields[0]
+    place = f"{where}:{code}, line {line}"
+    _, first_row = body[0] if body else (line, [])
+    is_cloud = len(first_row) == len(_CLOUD_ROW)
+    head_names, row_names = (_CLOUD_HEAD, _CLOUD_ROW) if is_cloud else (_RECTANGLES_HEAD, _RECTANGLE_ROW)
+
+    if len(fields) < len(head_names):
         raise InputError(f"{place}: a fault's first line needs its code, magnitude and number of rows.")
-    magnitude, count = number(fields[1], "the magnitude", place), number(fields[2 + cloud], "the number of rows", place)
+    stated = dict(zip(head_names, fields, strict=False))
+    name = ", ".join(fields[len(head_names) :]) or code
+    magnitude = number(stated["magnitude"], "the magnitude", place)
+    count = number(stated["rows"], "the number of rows", place)
     if count != len(body) or not body:
-        raise InputError(f"{place}: {fields[0]} promises {count:g} rows and has {len(body)}. Is the file cut short?")
-    limits.check(len(body), limits.SOURCE_POINTS if cloud else limits.PLANES, "rows", place)
-    values = np.array([_numbers(row, 6 if cloud else 10, where) for row in body])
-    check_positions(values[:, 3:6], place)
-    planes, points, hypocentre = np.empty((0, 4, 3)), np.empty((0, 3)), None
-    if cloud:
-        points = values[:, 3:6]
-        hypocentre = (*Source("", points=points).centre[:2], number(fields[2], "the depth", place))
+        raise InputError(f"{place}: {code} promises {count:g} rows and has {len(body)}. Is the file cut short?")
+    limits.check(len(body), limits.SOURCE_POINTS if is_cloud else limits.PLANES, "rows", place)
+
+    values = np.array([_numbers(row, len(row_names), where) for row in body])
+    columns = dict(zip(row_names, values.T, strict=True))
+    positions = np.column_stack([columns["lon"], columns["lat"], columns["depth"]])
+    check_positions(positions, place)
+    if is_cloud:
+        planes, points = np.empty((0, 4, 3)), positions
+        lon, lat, _ = Source("", points=points).centre
+        hypocentre = (lon, lat, number(stated["depth"], "the depth", place))
     else:
-        length, width, strike, dip = values[:, 6:].T
-        for size in zip(dip, length, width, strict=True):
-            geometry.check_size(*size, place)
-        planes = geometry.rectangles(values[:, 3:6], strike, dip, length, width, 0, 0)
-    name = ", ".join(fields[3 + cloud :]) or fields[0]
-    scale = "Mw" if magnitude < 0 else "Mj"
-    source = Source(name, abs(magnitude), scale, hypocentre, kind, planes, points, fields[0], "Fault: NIED J-SHIS")
+        planes, points = _rectangles(positions, columns, place), np.empty((0, 3))
+        hypocentre = None
+    source = Source(
+        name,
+        magnitude=abs(magnitude),
+        magnitude_scale="Mw" if magnitude < 0 else "Mj",
+        hypocentre=hypocentre,
+        type=kind,
+        planes=planes,
+        points=points,
+        code=code,
+        reference="Fault: NIED J-SHIS",
+    )
     check(source, place)
     return source
 
 
+def _gives_ranges(fields: list[str]) -> bool:
+    """Whether a line belongs to one of J-SHIS's other files, which give ranges and no single earthquakes.
+
+    Such a line has up to four unsigned numbers after its code, and then more fields or an underscore in the code.
+    """
+    code, *values = fields
+    unsigned = all(re.fullmatch(r"[\d.]+", value) for value in values[:4])
+    return len(values) >= 2 and unsigned and (len(values) > 4 or "_" in code)
+
+
 def parse(text: str, where: object, only: str | None = None) -> list[Source | InputError]:
-    """Every fault, or just the one with that code. A bad fault is its error, so that the rest can be used."""
+    """Every fault in a file, or just the one whose code is `only`.
+
+    A bad fault is returned as its error, so that the rest can be used. `where` names the file in messages.
+    """
     faults: list[Source | InputError] = []
-    kind, promised, seen = None, 0.0, set()
-    for (line, fields), body in _blocks(_in_earlier_layout(data_rows(text, where), where)):
-        if len(fields) == 2 and not body:
-            kind = next((name for prefix, name in _TYPES if fields[0].startswith(prefix)), None)
-            promised += number(fields[1], "the number of faults", f"{where}, line {line}")
-        elif (
-            len(fields) > 2
-            and all(re.fullmatch(r"[\d.]+", field) for field in fields[1:5])
-            and (len(fields) > 5 or "_" in fields[0])
-        ):
+    kind = None
+    promised = 0.0
+    seen = set()
+    for head, body in _blocks(_in_earlier_layout(data_rows(text, where), where)):
+        line, fields = head
+        code, *values = fields
+        opens_group = len(values) == 1 and not body
+        if opens_group:
+            kind = next((name for prefix, name in _TYPES if code.startswith(prefix)), None)
+            promised += number(values[0], "the number of faults", f"{where}, line {line}")
+            continue
+        if _gives_ranges(fields):
             raise InputError(
                 f"{where}: this J-SHIS file gives ranges of magnitude or of position, and no single earthquakes. "
                 "Use a SHP_TYPE1 or SHP_TYPE2 file."
             )
-        elif fields[0] in seen:
-            raise InputError(f"{where}, line {line}: the code {fields[0]} is used twice. Rename one.")
-        else:
-            seen.add(fields[0])
-            if only in (None, fields[0]):
-                try:
-                    faults.append(_fault((line, fields), body, kind, where))
-                except InputError as error:
-                    faults.append(error)
+        if code in seen:
+            raise InputError(f"{where}, line {line}: the code {code} is used twice. Rename one.")
+        seen.add(code)
+        if only in (None, code):
+            try:
+                faults.append(_fault(head, body, kind, where))
+            except InputError as error:
+                faults.append(error)
     if not seen or (len(seen) < promised and only is None):
-        faults.append(
-            InputError(
-                f"{where}: holds {len(seen)} faults, and its header promises {promised:g}. Is the file cut short?"
-            )
-        )
+        message = f"{where}: holds {len(seen)} faults, and its header promises {promised:g}. Is the file cut short?"
+        faults.append(InputError(message))
     return faults

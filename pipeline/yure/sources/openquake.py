@@ -31,11 +31,14 @@ def _point(element: Element, where: object) -> Point:
 
 
 def _line(parent: Element, size: int, where: object) -> np.ndarray:
-    values = [number(value, "a position", where) for value in (_child(parent, "posList", where).text or "").split()]
+    """The positions (n, 3) of a posList with `size` numbers to a point. With two, the depth is zero."""
+    text = _child(parent, "posList", where).text or ""
+    values = [number(value, "a position", where) for value in text.split()]
     if len(values) % size or len(values) < 2 * size:
         raise InputError(f"{where}: the posList of <{parent.tag}> needs two or more points of {size} numbers each.")
     limits.check(len(values) // size, limits.PLANES, "planes", where)
-    line = np.pad(np.reshape(values, (-1, size)), ((0, 0), (0, 3 - size)))
+    line = np.zeros((len(values) // size, 3))
+    line[:, :size] = np.reshape(values, (-1, size))
     check_positions(line, where)
     return line
 
@@ -44,34 +47,45 @@ def _planar(surface: Element, where: object) -> np.ndarray:
     tags = ("topLeft", "topRight", "bottomLeft", "bottomRight")
     corners = np.array([_point(_child(surface, tag, where), where) for tag in tags])
     check_positions(corners, where)
-    return geometry.between_edges(corners[:2], corners[2:])
+    top, bottom = np.split(corners, 2)
+    return geometry.between_edges(top, bottom)
+
+
+def _mean_strike(lon: np.ndarray, lat: np.ndarray) -> float:
+    """The azimuth in degrees of the vector sum of a trace's legs."""
+    from pyproj import Geod
+
+    azimuth, _, length = Geod(ellps="GRS80").inv(lon[:-1], lat[:-1], lon[1:], lat[1:])
+    legs = length * np.exp(1j * np.radians(azimuth))
+    return np.degrees(np.angle(np.sum(legs)))
 
 
 def _simple(fault: Element, where: object) -> np.ndarray:
     """The surface trace, carried down dip at right angles to its mean strike."""
-    trace = _line(fault, 2, where)
-    dip, upper, lower = (_value(fault, tag, where) for tag in ("dip", "upperSeismoDepth", "lowerSeismoDepth"))
-    check_positions(np.array([[*trace[0, :2], depth] for depth in (upper, lower)]), where)
-    if not (1 <= dip <= 179 and 0 <= upper < lower):
+    trace_lon, trace_lat, _ = _line(fault, size=2, where=where).T
+    dip = _value(fault, "dip", where)
+    upper_km = _value(fault, "upperSeismoDepth", where)
+    lower_km = _value(fault, "lowerSeismoDepth", where)
+    check_positions(np.array([[trace_lon[0], trace_lat[0], depth_km] for depth_km in (upper_km, lower_km)]), where)
+    if not (1 <= dip <= 179 and 0 <= upper_km < lower_km):
         raise InputError(f"{where}: a simple fault needs a dip from 1 to 179, and its upper depth above its lower.")
-    from pyproj import Geod
-
-    azimuth, _, length = Geod(ellps="GRS80").inv(trace[:-1, 0], trace[:-1, 1], trace[1:, 0], trace[1:, 1])
-    strike = np.degrees(np.angle(np.sum(length * np.exp(1j * np.radians(azimuth)))))
+    dip_direction = _mean_strike(trace_lon, trace_lat) + 90
     edges = []
-    for depth in (upper, lower):
-        lon, lat, _ = geodesy.travel(trace[:, 0], trace[:, 1], strike + 90, depth / np.tan(np.radians(dip)))
-        edges.append(np.column_stack([lon, lat, np.full(len(trace), depth)]))
+    for depth_km in (upper_km, lower_km):
+        offset_km = depth_km / np.tan(np.radians(dip))
+        lon, lat, _ = geodesy.travel(trace_lon, trace_lat, dip_direction, offset_km)
+        edges.append(np.column_stack([lon, lat, np.full(len(lon), depth_km)]))
     return geometry.between_edges(*edges)
 
 
 def _complex(fault: Element, where: object) -> np.ndarray:
+    """The planes between each edge and the next one down."""
     edges = [
         _child(fault, "faultTopEdge", where),
         *fault.iter("intermediateEdge"),
         _child(fault, "faultBottomEdge", where),
     ]
-    lines = [_line(edge, 3, where) for edge in edges]
+    lines = [_line(edge, size=3, where=where) for edge in edges]
     return np.concatenate([geometry.between_edges(upper, lower) for upper, lower in itertools.pairwise(lines)])
 
 
@@ -79,6 +93,7 @@ _SURFACES = {"planarSurface": _planar, "simpleFaultGeometry": _simple, "complexF
 
 
 def parse(text: str, where: object, name: str) -> Source:
+    """The one rupture in an OpenQuake XML file, as a source called `name`. `where` names the file in messages."""
     ruptures = [element for element in parse_xml(text, where).iter() if element.tag.endswith("Rupture")]
     if len(ruptures) != 1:
         raise InputError(
@@ -91,10 +106,8 @@ def parse(text: str, where: object, name: str) -> Source:
             f"{where}: <{rupture.tag}> has no plane, simple fault or complex fault. Other kinds are not read."
         )
     limits.check(len(surfaces), limits.PLANES, "planes", where)
-    hypocentre = rupture.find("hypocenter")
-    return Source(
-        name,
-        None if rupture.find("magnitude") is None else _value(rupture, "magnitude", where),
-        hypocentre=None if hypocentre is None else _point(hypocentre, where),
-        planes=np.concatenate([_SURFACES[surface.tag](surface, where) for surface in surfaces]),
-    )
+    magnitude = None if rupture.find("magnitude") is None else _value(rupture, "magnitude", where)
+    focus = rupture.find("hypocenter")
+    hypocentre = None if focus is None else _point(focus, where)
+    planes = np.concatenate([_SURFACES[surface.tag](surface, where) for surface in surfaces])
+    return Source(name, magnitude, hypocentre=hypocentre, planes=planes)

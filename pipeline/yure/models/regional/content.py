@@ -75,6 +75,7 @@ class Content:
     tables: list[tuple[Role, Table]]
 
     def of(self, role: Role) -> list[Table]:
+        """The tables whose sum is the term of this role. There may be none."""
         return [table for its_role, table in self.tables if its_role == role]
 
 
@@ -113,13 +114,15 @@ def to_bytes(content: Content, *, compressed: bool = True) -> bytes:
 
 
 def looks_like(data: bytes) -> bool:
+    """Whether the bytes start as a zip archive does, which tells this file from the other kinds of model file."""
     return data.startswith(b"PK")
 
 
 def _table(role: Role, axes: list[Axis], gaps: np.ndarray, steps: np.ndarray) -> Table:
     grid, keys = Grid(tuple(axes)), np.cumsum(gaps, dtype=np.int64)
     sound_axes = all(axis.name in _ROLE_AXES[role] and len(axis.knots) > 1 for axis in axes)
-    if not sound_axes or steps.shape != (len(STEPS), len(keys)) or (len(keys) and keys[-1] >= grid.size):
+    sound_shape = steps.shape == (len(STEPS), len(keys))
+    if not sound_axes or not sound_shape or (len(keys) and keys[-1] >= grid.size):
         raise ValueError(f"a {role} table does not fit its grid")
     return Table(grid, keys, steps * STEPS)
 

@@ -52,6 +52,7 @@ class Grid:
 
     @property
     def size(self) -> int:
+        """The number of nodes."""
         return math.prod(len(axis.knots) for axis in self.axes)
 
     @cached_property
@@ -115,10 +116,14 @@ class Table:
         if self.grid.size <= _DENSE_NODES:
             for keys, weights in zip(*self.grid.corners(first, shares), strict=True):
                 total += self._dense.take(keys, axis=1) * weights
-        elif len(self.keys) and len(inside := np.flatnonzero(_positions(self._cells, first)[1])):
-            keys, weights = self.grid.corners(first[inside], [share[inside] for share in shares])
-            at, listed = _positions(self.keys, keys)
-            total[:, inside] = sum((self.values.take(at, axis=1) * (weights * listed)).swapaxes(0, 1))
+        elif len(self.keys):
+            _, has_values = _positions(self._cells, first)
+            inside = np.flatnonzero(has_values)
+            if len(inside):
+                keys, weights = self.grid.corners(first[inside], [share[inside] for share in shares])
+                at, listed = _positions(self.keys, keys)
+                weighted = self.values.take(at, axis=1) * (weights * listed)  # (functions, corners, points)
+                total[:, inside] = sum(weighted.swapaxes(0, 1))
         return total
 
     def averaged(self, where: Where, shares: np.ndarray) -> "Table":

@@ -8,7 +8,7 @@ Each learned term corrects half the intensity and log PGA. Other measures take a
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 import msgspec
 import numpy as np
@@ -25,6 +25,8 @@ _FIRST_GUARDED = _MAGNITUDES.knots.index(4)
 _NEAR_KM = 3.0
 _DISTANCES = Axis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
 _TYPICAL_KM, _TYPICAL_SUPPORT = 50.0, 0.3
+_GAP_FADES_MW = (7, 8)  # the learned gap between the magnitude scales fades out over this range
+_LONG_RUPTURE_MW = 7.5  # from here on, a source that is only a hypocentre gets a warning
 _read = lru_cache(4)(content.from_bytes)  # a worker is sent the same file with many tasks
 
 
@@ -53,7 +55,9 @@ class LocatedEarthquake(Earthquake):
 
 
 def _sum(tables: Iterable[Table], where: Where) -> np.ndarray:
-    nothing = np.zeros((SUPPORT + 1, len(next(iter(where.values())))), np.float32)
+    """The sum of the tables at the points, as (rows of the tables, points). It is zero if there are no tables."""
+    points = len(next(iter(where.values())))
+    nothing = np.zeros((len(content.STEPS), points), np.float32)
     return sum((table.at(where) for table in tables), nothing)
 
 
@@ -74,34 +78,51 @@ class RegionalModel(GroundMotionModel):
 
     @property
     def content(self) -> Content:
+        """The learned tables, and what the file says about them."""
         return _read(self._data, self.name)
 
     @cached_property
     def coefficients(self) -> Coefficients:
+        """How each measure takes the learned corrections: the fields of `content.Carry`."""
         rows = [msgspec.structs.asdict(carry) for carry in self.content.about.carries]
         return Coefficients({row.pop("measure"): row for row in rows})
 
     def carried(self, measures: Sequence[Measure], corrections: np.ndarray) -> np.ndarray:
-        """From the rows of the tables to the measures."""
-        c = self.coefficients(measures)
-        return (
-            c["intensity"].astype(np.float32) * corrections[INTENSITY] + c["pga"].astype(np.float32) * corrections[PGA]
-        )
+        """Each measure's weighted sum of the corrections to half the intensity and to log10 PGA.
 
-    def _curves(self, measures: Sequence[Measure], mw: float, depth: float, source: np.ndarray) -> np.ndarray:
-        """Motion at `_DISTANCES`. Whatever was learned, it rises with magnitude and never with distance."""
-        (below,), (share,) = _MAGNITUDES.locate(np.array([mw]))
-        magnitudes = np.array(_MAGNITUDES.knots[min(below, _FIRST_GUARDED) : below + 2])
+        `corrections` is (rows of the tables, sites), and the result is (measures, sites).
+        """
+        c = self.coefficients(measures)
+        from_intensity = c["intensity"].astype(np.float32) * corrections[INTENSITY]
+        return from_intensity + c["pga"].astype(np.float32) * corrections[PGA]
+
+    def _unguarded_motion(
+        self, measures: Sequence[Measure], magnitudes: np.ndarray, depth: float, source: np.ndarray
+    ) -> np.ndarray:
+        """The base equation with the size, source and distance terms, as (measures, magnitudes, `_DISTANCES`)."""
         distances = np.maximum(10 ** np.array(_DISTANCES.knots) - _NEAR_KM, 0)
         magnitude, km = (grid.ravel() for grid in np.meshgrid(magnitudes, distances, indexing="ij"))
         where = {"magnitude": magnitude, "depth": np.full(len(km), depth), "log_km": np.log10(np.maximum(km, 1))}
         learned = source[:, None] + _sum(self.content.of("size") + self.content.of("distance"), where)
         motion = physics.base_motion(measures, magnitude, depth, km) + self.carried(measures, learned)
+        return motion.reshape(len(measures), len(magnitudes), len(distances))
 
-        growth = np.interp(magnitudes, list(_LEAST_GROWTH), list(_LEAST_GROWTH.values()))[:, None]
-        motion = growth + np.maximum.accumulate(motion.reshape(len(measures), len(magnitudes), -1) - growth, axis=1)
-        curves = (1 - share) * motion[:, -2] + share * motion[:, -1]
-        return np.maximum.accumulate(curves[:, ::-1], axis=1)[:, ::-1].astype(np.float32)
+    def _curves(self, measures: Sequence[Measure], mw: float, depth: float, source: np.ndarray) -> np.ndarray:
+        """Log10 motion as (measures, `_DISTANCES`).
+
+        Whatever was learned, it rises with magnitude and never with distance.
+        """
+        (below,), (share,) = _MAGNITUDES.locate(np.array([mw]))
+        # The knots end with the two around `mw`, and start low enough for the growth to be enforced from there.
+        magnitudes = np.array(_MAGNITUDES.knots[min(below, _FIRST_GUARDED) : below + 2])
+        motion = self._unguarded_motion(measures, magnitudes, depth, source)
+
+        least_growth = np.interp(magnitudes, list(_LEAST_GROWTH), list(_LEAST_GROWTH.values()))[:, None]
+        rising = least_growth + np.maximum.accumulate(motion - least_growth, axis=1)
+        at_knot_below, at_knot_above = rising[:, -2], rising[:, -1]
+        curves = (1 - share) * at_knot_below + share * at_knot_above
+        far_to_near = np.maximum.accumulate(np.flip(curves, axis=1), axis=1)
+        return np.flip(far_to_near, axis=1).astype(np.float32)
 
     def locate(self, quake: Earthquake, scale: str, patches: np.ndarray, *, is_point: bool) -> LocatedEarthquake:
         """Fix the terms of one earthquake, whose magnitude is on that scale and whose rupture has those patches."""
@@ -113,7 +134,7 @@ class RegionalModel(GroundMotionModel):
             # The terms were learned on Mj, whose gap from Mw differs by region. Mj saturates in a great earthquake.
             size = quake.magnitude
             gap = _sum(self.content.of("scale"), where | {"magnitude": np.full(len(lon), size)})[INTENSITY] @ shares
-            mw = float(size + gap * (1 - physics.ramp(size, 7, 8)))
+            mw = float(size + gap * (1 - physics.ramp(size, *_GAP_FADES_MW)))
         source = _sum(self.content.of("source"), where) @ shares
         causes = sigma.between_causes(source_support=source[SUPPORT], mw=mw, from_mw=scale == "Mw")
         return LocatedEarthquake(
@@ -164,6 +185,7 @@ class RegionalModel(GroundMotionModel):
         return slope * physics.softness(sites.avs30) + wide + near
 
     def between_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        """The standard deviation of the part of log10 motion that all sites share, (measures, 1)."""
         assert isinstance(quake, LocatedEarthquake)
         return self.coefficients(measures)["between"] * np.sqrt(quake.between_variance)
 
@@ -174,8 +196,10 @@ class RegionalModel(GroundMotionModel):
 
     def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         """At a typical site; `sigma_at` gives each site's own."""
-        typical = partial(sigma.within_causes, place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT)
-        return self._total_sigma(measures, quake, typical(km=np.array([_TYPICAL_KM]), length_km=0))
+        causes = sigma.within_causes(
+            place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT, km=np.array([_TYPICAL_KM]), length_km=0
+        )
+        return self._total_sigma(measures, quake, causes)
 
     def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
@@ -192,7 +216,7 @@ class RegionalModel(GroundMotionModel):
         notes = []
         if "synthetic ground" in self.content.about.fitted_on:
             notes.append(f"{self.name} was fitted on the synthetic ground, so its site terms are not for real maps")
-        if quake.length_km and quake.magnitude >= 7.5:
+        if quake.length_km and quake.magnitude >= _LONG_RUPTURE_MW:
             notes.append(
                 f"only the hypocentre is known, so {self.name} allows for a rupture about {quake.length_km:.0f} km "
                 "long in any direction; a fault model gives a truer map near it"

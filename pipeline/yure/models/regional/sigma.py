@@ -39,5 +39,5 @@ def within_causes(*, place_support: ArrayLike, pair_support: ArrayLike, km: np.n
 
 
 def variance(parts: Mapping[str, float], causes: Causes) -> np.ndarray:
-    """Of half the intensity."""
+    """The variance of half the intensity: the sum of each cause times its fitted part."""
     return np.asarray(sum(parts.get(name, 0.0) * cause for name, cause in causes.items()))

@@ -14,6 +14,8 @@ from yure.models.base import Earthquake, GroundMotionModel, Measure
 
 
 class Annaka1(GroundMotionModel):
+    """PGA by equation 1, which depends on the focal depth and saturates near a large earthquake."""
+
     name = "annaka1"
     citation = "Annaka et al., equation 1"
     table = "annaka_1991.csv"
@@ -21,15 +23,21 @@ class Annaka1(GroundMotionModel):
     reference_avs30 = None
     magnitude_scale = "Mj"
     distance = "epicentral"
-    magnitudes, depths, distances = (4.0, 8.2), (0, 100), (0, 500)
+    magnitudes = (4.0, 8.2)
+    depths = (0, 100)
+    distances = (0, 500)
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        c, m, h = self.coefficients(measures), quake.magnitude, quake.depth
-        reach = np.sqrt(km**2 + c["depth_weight"] * h**2) + c["near"] * np.exp(c["near_growth"] * m)
-        return c["m1"] * m + c["h1"] * h + c["r1"] * np.log10(reach) + c["c1"]
+        c = self.coefficients(measures)
+        slant_km = np.sqrt(km**2 + c["depth_weight"] * quake.depth**2)
+        saturation_km = c["near"] * np.exp(c["near_growth"] * quake.magnitude)
+        source = c["m1"] * quake.magnitude + c["h1"] * quake.depth
+        return source + c["r1"] * np.log10(slant_km + saturation_km) + c["c1"]
 
 
 class Annaka2(Annaka1):
+    """PGA by equation 2, from Kawashima et al. (1984). The paper gives it the sigma of equation 1."""
+
     name = "annaka2"
     citation = "Annaka et al., equation 2 (Kawashima et al. 1984)"
 

@@ -11,7 +11,12 @@ Range = tuple[float, float]
 
 
 class PowerLaw(GroundMotionModel):
-    """log Y = a log X + b M + c at the surface, with X the hypocentral distance: the form of Iai et al."""
+    """One measure at the surface, in the form of Iai et al., with X the hypocentral distance in km.
+
+        log Y = a log X + b M + c
+
+    `values` holds a, b, c and sigma, and `scale` is that of M. `ranges` are those of magnitude, depth and distance.
+    """
 
     reference_avs30 = None
     distance = "hypocentral"
@@ -26,7 +31,10 @@ class PowerLaw(GroundMotionModel):
         scale: str,
         ranges: Sequence[Range],
     ) -> None:
-        self.name, self.citation, self.component, self.magnitude_scale = name, citation, component, scale
+        self.name = name
+        self.citation = citation
+        self.component = component
+        self.magnitude_scale = scale
         self.magnitudes, self.depths, self.distances = ranges
         self._coefficients = Coefficients({measure: values})
 
@@ -43,24 +51,33 @@ class PowerLaw(GroundMotionModel):
 
 
 class MagnitudeTerms(KatoKanno2014):
-    """Si and Midorikawa (1999) with fitted polynomials in Mw. A type or measure with none keeps the original term."""
+    """Si and Midorikawa (1999) with fitted polynomials in Mw.
+
+    `polynomials` holds the coefficients of Mw², Mw and 1 by measure and earthquake type. A type or measure with none
+    keeps the original term, a Mw + e.
+    """
 
     def __init__(
         self, name: str, citation: str, polynomials: Mapping[tuple[Measure, str], Sequence[float]], magnitudes: Range
     ) -> None:
-        self.name, self.citation, self.polynomials, self.magnitudes = name, citation, polynomials, magnitudes
+        self.name = name
+        self.citation = citation
+        self.polynomials = polynomials
+        self.magnitudes = magnitudes
 
     def polynomial(self, measures: Sequence[Measure], type: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         c = self.coefficients(measures)
-        rows = np.array(
-            [self.polynomials.get((m, type), (0, c["a"][i, 0], c["e"][i, 0])) for i, m in enumerate(measures)]
-        )
-        return rows[:, :1], rows[:, 1:2], rows[:, 2:]
+        rows = []
+        for row, measure in enumerate(measures):
+            original = (0, c["a"][row, 0], c["e"][row, 0])
+            rows.append(self.polynomials.get((measure, type), original))
+        square, linear, constant = np.hsplit(np.array(rows), 3)
+        return square, linear, constant
 
     def remarks(self, quake: Earthquake) -> list[str]:
-        missing = [str(m) for m in self.coefficients.measures if (m, quake.type) not in self.polynomials]
-        return (
-            [f"{self.name} has no fit for {quake.type} {' or '.join(missing)}, which stays as in si1999"]
-            if missing
-            else []
-        )
+        missing = [
+            str(measure) for measure in self.coefficients.measures if (measure, quake.type) not in self.polynomials
+        ]
+        if not missing:
+            return []
+        return [f"{self.name} has no fit for {quake.type} {' or '.join(missing)}, which stays as in si1999"]

@@ -11,18 +11,26 @@ from yure.models.base import Earthquake, GroundMotionModel, Measure
 
 
 class Iai1990(GroundMotionModel):
+    """The two-stage fit of the paper's Tables 1 and 2, for the "larger" horizontal or the "vertical" component."""
+
     table = "iai_1990.csv"
     reference_avs30 = None
     magnitude_scale = "Mj"
     distance = "hypocentral"
-    magnitudes, depths, distances = (6.0, 7.9), (0, 120), (50, 600)
+    magnitudes = (6.0, 7.9)
+    depths = (0, 120)
+    distances = (50, 600)
 
     def __init__(self, name: str, component: str) -> None:
-        self.name, self.component = name, component
-        self.citation = "Iai, Kurata and Mukai" + (", vertical" if component == "vertical" else "")
+        self.name = name
+        self.component = component
+        self.citation = "Iai, Kurata and Mukai, vertical" if component == "vertical" else "Iai, Kurata and Mukai"
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        a, b, c = (self.coefficients(measures)[f"{key}_{self.component}"] for key in "abc")
+        columns = self.coefficients(measures)
+        a = columns[f"a_{self.component}"]
+        b = columns[f"b_{self.component}"]
+        c = columns[f"c_{self.component}"]
         return a * np.log10(km) + b * quake.magnitude + c
 
     def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:

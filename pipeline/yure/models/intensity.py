@@ -8,15 +8,22 @@ The relation goes with Si and Midorikawa's PGV in Japanese practice, so it takes
 import numpy as np
 
 COMPONENT = "larger"
-SLOPE = 2.262
-_TOP = 2.603 / (2 * 0.213)  # where the parabola turns, far above any real motion
+_INTERCEPT, SLOPE = 2.165, 2.262  # of the line
+_PARABOLA_FROM = 4  # the intensity at which the line ends
+_A, _B, _C = 2.002, 2.603, 0.213  # of the parabola, I = A + B L - C L²
+_TOP = _B / (2 * _C)  # the L at which the parabola turns, far above any real motion
 
 
 def from_pgv(log_pgv: np.ndarray) -> np.ndarray:
-    low, held = 2.165 + SLOPE * log_pgv, np.minimum(log_pgv, _TOP)
-    return np.where(low < 4, low, 2.002 + 2.603 * held - 0.213 * held**2)
+    """The JMA intensity for log10 of PGV in cm/s, in the same shape. It is held level beyond the parabola's top."""
+    line = _INTERCEPT + SLOPE * log_pgv
+    held = np.minimum(log_pgv, _TOP)
+    parabola = _A + _B * held - _C * held**2
+    return np.where(line < _PARABOLA_FROM, line, parabola)
 
 
 def to_pgv(intensity: np.ndarray) -> np.ndarray:
-    high = _TOP - np.sqrt(np.maximum(_TOP**2 - (intensity - 2.002) / 0.213, 0))
-    return np.where(intensity < 4, (intensity - 2.165) / SLOPE, high)
+    """Log10 of PGV in cm/s for a JMA intensity, in the same shape. It is the inverse of `from_pgv`."""
+    line = (intensity - _INTERCEPT) / SLOPE
+    parabola = _TOP - np.sqrt(np.maximum(_TOP**2 - (intensity - _A) / _C, 0))
+    return np.where(intensity < _PARABOLA_FROM, line, parabola)

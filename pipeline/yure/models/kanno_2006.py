@@ -4,10 +4,13 @@ focal depth <= 30 km:  log Y = a1 Mw + b1 X - log(X + d1 10^(0.5 Mw)) + c1
 deeper:                log Y = a2 Mw + b2 X - log X + c2
 AVS30 term:            p log AVS30 + q
 north-east correction: (alpha R + beta)(D - 30), with R the distance from the site to the trench
+
+X is the distance to the rupture and D the focal depth. All distances are in km.
 """
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -15,25 +18,31 @@ import numpy as np
 from yure.models.base import Earthquake, GroundMotionModel, Measure
 from yure.resources import csv_rows
 
-_SHALLOW_KM = 30.0
+_SHALLOW_KM = 30.0  # the deepest focus that takes the shallow equation
+_EARTH_RADIUS_KM = 6371
 
 
 class Kanno2006(GroundMotionModel):
+    """PGA, PGV and spectra of the horizontal vector, by one equation for shallow foci and one for deep."""
+
     name = "kanno2006"
     citation = "Kanno et al. (2006)"
     table = "kanno_2006.csv"
     component = "vector"
     reference_avs30 = 300.0
     magnitude_cap = 8.2
-    magnitudes, depths, distances = (5.5, 8.2), (0, 180), (0, 450)
+    magnitudes = (5.5, 8.2)
+    depths = (0, 180)
+    distances = (0, 450)
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         c, mw = self.coefficients(measures), quake.magnitude
         if quake.depth > _SHALLOW_KM:
             return (c["a2"] * mw + c["c2"]) + c["b2"] * km - np.log10(km)
         # In place, since these two arrays are the largest of a run.
-        motion, spreading = c["b1"] * km, km + c["d1"] * 10 ** (0.5 * mw)
+        motion = c["b1"] * km
         motion += c["a1"] * mw + c["c1"]
+        spreading = km + c["d1"] * 10 ** (0.5 * mw)
         motion -= np.log10(spreading, out=spreading)
         return motion
 
@@ -50,29 +59,36 @@ class Kanno2006(GroundMotionModel):
 
 
 def _unit_vectors(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    x, y = np.radians(lon), np.radians(lat)
-    return np.stack([np.cos(y) * np.cos(x), np.cos(y) * np.sin(x), np.sin(y)], axis=-1)
+    """Points in degrees as vectors on the unit sphere, (points, 3)."""
+    lon_rad, lat_rad = np.radians(lon), np.radians(lat)
+    return np.stack([np.cos(lat_rad) * np.cos(lon_rad), np.cos(lat_rad) * np.sin(lon_rad), np.sin(lat_rad)], axis=-1)
 
 
 @cache
 def _trench() -> np.ndarray:
+    """The vertices of the trench axis on the unit sphere, (vertices, 3)."""
     rows = csv_rows(Path(__file__).with_name("japan_trench.csv"))
-    return _unit_vectors(*(np.array([float(row[key]) for row in rows]) for key in ("lon", "lat")))
+    lon = np.array([float(row["lon"]) for row in rows])
+    lat = np.array([float(row["lat"]) for row in rows])
+    return _unit_vectors(lon, lat)
 
 
 def trench_distance(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """Km to the trench axis, on a sphere."""
-    sites, nearest = _unit_vectors(lon, lat), np.full(len(lon), np.inf)
-    for start, end in zip(_trench()[:-1], _trench()[1:], strict=True):
-        along = np.clip(((sites - start) * (end - start)).sum(-1) / np.sum((end - start) ** 2), 0, 1)
-        point = start + along[:, None] * (end - start)
-        nearest = np.minimum(
-            nearest, np.linalg.norm(sites - point / np.linalg.norm(point, axis=-1, keepdims=True), axis=-1)
-        )
-    return 2 * 6371 * np.arcsin(nearest / 2)
+    """The great-circle distance in km from each site, in degrees, to the trench axis. All are (sites,)."""
+    sites = _unit_vectors(lon, lat)
+    shortest_chord = np.full(len(lon), np.inf)
+    for start, end in pairwise(_trench()):
+        segment = end - start
+        share_along = np.clip(((sites - start) * segment).sum(-1) / np.sum(segment**2), 0, 1)
+        nearest = start + share_along[:, None] * segment
+        on_sphere = nearest / np.linalg.norm(nearest, axis=-1, keepdims=True)
+        shortest_chord = np.minimum(shortest_chord, np.linalg.norm(sites - on_sphere, axis=-1))
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(shortest_chord / 2)
 
 
 class Kanno2006NorthEast(Kanno2006):
+    """The same, with the correction for deep Pacific-plate earthquakes in north-east Japan."""
+
     name = "kanno2006-northeast"
     citation = "Kanno et al. (2006) with the north-east correction"
 

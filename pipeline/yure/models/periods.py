@@ -7,26 +7,28 @@ import numpy as np
 from yure.models.base import Measure
 
 
+def _bracket(measure: Measure, tabulated: Sequence[float]) -> tuple[Measure, Measure, float]:
+    """The tabulated measures below and above this one, and its share of the way between them in log period."""
+    if isinstance(measure, str):
+        return measure, measure, 0.0
+    position = float(np.interp(np.log(measure), np.log(tabulated), range(len(tabulated))))
+    return tabulated[int(np.floor(position))], tabulated[int(np.ceil(position))], position % 1
+
+
 def interpolated(
     function: Callable[[Sequence[Measure]], np.ndarray], measures: Sequence[Measure], tabulated: Sequence[float]
 ) -> np.ndarray:
-    """Call a function of tabulated measures for any, linearly in log period. It is held level beyond the table."""
+    """Evaluate a function of tabulated measures for any measures, linearly in log period.
+
+    `function` returns a row for each measure that it is given, and so does this. `tabulated` are the periods that it
+    accepts, in seconds and in rising order. Beyond them the result is held level.
+    """
     if all(isinstance(measure, str) or measure in tabulated for measure in measures):
         return function(measures)
-    below: list[Measure] = []
-    above: list[Measure] = []
-    weights = []
-    for measure in measures:
-        at = (
-            0.0
-            if isinstance(measure, str)
-            else float(np.interp(np.log(measure), np.log(tabulated), range(len(tabulated))))
-        )
-        below.append(measure if isinstance(measure, str) else tabulated[int(np.floor(at))])
-        above.append(measure if isinstance(measure, str) else tabulated[int(np.ceil(at))])
-        weights.append([at % 1])
-    low = function(below)
-    return low + np.array(weights) * (function(above) - low)
+    below, above, shares = zip(*(_bracket(measure, tabulated) for measure in measures), strict=True)
+    low = function(list(below))
+    high = function(list(above))
+    return low + np.array(shares)[:, None] * (high - low)
 
 
 def label(measure: Measure) -> str:

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import re
 from functools import cache
 from pathlib import Path
 
@@ -11,20 +12,28 @@ from yure.models.base import GroundMotionModel
 
 DEFAULT_MODEL = "kanno2006"
 DEFAULT_INTENSITY_MODEL = yure_2026.NAME
+_ENDS_IN_YEAR = re.compile(r"\d{4}$")
 
 
 @cache
 def published_models() -> dict[str, GroundMotionModel]:
-    names = [module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]) if module.name[-4:].isdigit()]
-    modules = [importlib.import_module(f"yure.models.{name}") for name in names]
-    return {model.name: model for module in modules for model in getattr(module, "MODELS", ())}
+    """The models that the author_year modules list in their MODELS, by name."""
+    models = {}
+    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        if _ENDS_IN_YEAR.search(found.name):
+            module = importlib.import_module(f"yure.models.{found.name}")
+            for model in getattr(module, "MODELS", ()):
+                models[model.name] = model
+    return models
 
 
 def model_names() -> list[str]:
+    """The names that `model_named` accepts: the published models, then the regional model that ships with yure."""
     return [*published_models(), yure_2026.NAME]
 
 
 def model_named(name: str) -> GroundMotionModel:
+    """The built-in model of that name. An unknown name raises InputError, which lists the choices."""
     if name not in model_names():
         raise InputError(f"model {name!r}: there is no such model. Choose among {', '.join(model_names())}.")
     return published_models().get(name) or yure_2026.shipped()

@@ -12,12 +12,19 @@ from pathlib import Path
 import numpy as np
 
 from yure.landforms import UNIT_CODE, UNITS, class_of
+from yure.models.base import Measure
 from yure.resources import csv_rows
 
-SHORTEST, LONGEST = 0.1, 2.0
-REFERENCE_AVS30 = 300.0
+SHORTEST, LONGEST = 0.1, 2.0  # the periods between which the curves hold, in seconds
+REFERENCE_AVS30 = 300.0  # m/s
 DUNE_CAP = 1.4  # as printed the dune curve reaches 3.47, where the paper's own mean peaks at 1.4
-Quartics = Mapping[str, Sequence[float]]
+_DUNE = UNIT_CODE["17"]
+Quartics = Mapping[str, Sequence[float]]  # a, b, c, d and e, by the name of a site unit
+
+
+def covers(measure: Measure) -> bool:
+    """Whether the measure is a period at which the curves hold."""
+    return not isinstance(measure, str) and SHORTEST <= measure <= LONGEST
 
 
 @cache
@@ -25,23 +32,36 @@ def _rows() -> list[dict[str, str]]:
     return csv_rows(Path(__file__).with_name("senna_midorikawa_2009.csv"))
 
 
+def _quartic(row: dict[str, str]) -> list[float]:
+    return [float(row[name]) for name in ("a", "b", "c", "d", "e")]
+
+
 def _class_mean(name: str) -> list[float]:
     """The mean of a class's log curves, weighted by the sites behind each."""
     rows = [row for row in _rows() if class_of(row["unit"]) == name]
-    curves = [[float(row[key]) for key in "abcde"] for row in rows]
-    return np.average(curves, axis=0, weights=[int(row["sites"]) for row in rows]).tolist()
+    curves = [_quartic(row) for row in rows]
+    site_counts = [int(row["sites"]) for row in rows]
+    return np.average(curves, axis=0, weights=site_counts).tolist()
 
 
 def quartics(*, subdivided: bool = True) -> dict[str, list[float]]:
-    printed = {row["unit"]: [float(row[key]) for key in "abcde"] for row in _rows()} if subdivided else {}
+    """The coefficients a to e of every site unit, from the paper's Table 4.
+
+    A unit with no printed curve takes the mean of its class. Without `subdivided`, every unit does.
+    """
+    printed = {row["unit"]: _quartic(row) for row in _rows()} if subdivided else {}
     return {unit: printed.get(unit) or _class_mean(class_of(unit)) for unit in UNITS}
 
 
 def log_factors(curves: Quartics, periods: Sequence[float], *, cap_dune: bool) -> np.ndarray:
-    """Log10 factors as (periods, unit code). Column 0, for no data, is NaN."""
+    """Log10 of the amplification at periods in seconds, as (periods, unit codes). Column 0, for no data, is NaN.
+
+    With `cap_dune`, the dune's factor is held to DUNE_CAP.
+    """
     table = np.full((len(periods), len(UNITS) + 1), np.nan)
-    by_unit = np.polynomial.polynomial.polyval(np.log10(periods), np.transpose(list(curves.values())))
+    by_power = np.transpose(list(curves.values()))  # (powers of x, units)
+    by_unit = np.polynomial.polynomial.polyval(np.log10(periods), by_power)  # (units, periods)
     table[:, [UNIT_CODE[unit] for unit in curves]] = by_unit.T
     if cap_dune:
-        table[:, UNIT_CODE["17"]] = np.minimum(table[:, UNIT_CODE["17"]], np.log10(DUNE_CAP))
+        table[:, _DUNE] = np.minimum(table[:, _DUNE], np.log10(DUNE_CAP))
     return table

@@ -15,21 +15,25 @@ from yure.models.regional.model import RegionalModel
 
 @dataclass(frozen=True)
 class SiteModel:
-    """No site term: the motion on the model's reference ground."""
+    """The base of all site models. By itself it has no site term, and leaves the motion on the reference ground."""
 
     name: str
     citation: str
 
     def check(self, model: GroundMotionModel) -> None:
-        """Refuse a model that this cannot be paired with."""
+        """Raise InputError for a ground-motion model that this cannot be paired with."""
 
     def caps(self) -> list[str]:
+        """The limits that this puts on the amplification, in words for a map's attributes."""
         return []
 
     def amplification(
         self, model: GroundMotionModel, measures: Sequence[Measure], unit: np.ndarray, avs30: np.ndarray
     ) -> np.ndarray:
-        """Log10, as (measures, sites)."""
+        """Log10 of the amplification from the model's reference ground to the surface, (measures, sites).
+
+        `unit` holds site unit codes and `avs30` is in m/s. Both are (sites,).
+        """
         return np.zeros((len(measures), len(unit)))
 
     def at(
@@ -42,14 +46,14 @@ class SiteModel:
     ) -> np.ndarray:
         """As `amplification`, with any part that depends on the earthquake or on where a site is.
 
-        `bedrock` is the log10 motion to be amplified, for the same measures.
+        `bedrock` is the log10 motion to be amplified, (measures, sites).
         """
         return self.amplification(model, measures, sites.unit, sites.avs30)
 
 
 @dataclass(frozen=True)
 class Avs30(SiteModel):
-    """The ground-motion model's own AVS30 term."""
+    """The ground-motion model's own AVS30 term, interpolated between its periods."""
 
     def check(self, model: GroundMotionModel) -> None:
         if model.reference_avs30 is None:
@@ -67,10 +71,13 @@ class Avs30(SiteModel):
 
 @dataclass(frozen=True)
 class ClassCurves(Avs30):
-    """A quartic a site unit from 0.1 to 2 s, with no AVS30 term on top. Other measures take the AVS30 term."""
+    """A quartic in log period for each site unit, in the form of Senna and Midorikawa (2009).
+
+    The curves hold from 0.1 to 2 s, with no AVS30 term on top. Other measures take the AVS30 term.
+    """
 
     curves: senna.Quartics
-    cap_dune: bool
+    cap_dune: bool  # whether the dune's factor is held to `senna.DUNE_CAP`
 
     def check(self, model: GroundMotionModel) -> None:
         super().check(model)
@@ -85,25 +92,31 @@ class ClassCurves(Avs30):
     def amplification(
         self, model: GroundMotionModel, measures: Sequence[Measure], unit: np.ndarray, avs30: np.ndarray
     ) -> np.ndarray:
-        inside = np.array([not isinstance(m, str) and senna.SHORTEST <= m <= senna.LONGEST for m in measures])
-        periods = [float(m) for m, covered in zip(measures, inside, strict=True) if covered]
+        covered = [measure for measure in measures if senna.covers(measure)]
+        others = [measure for measure in measures if not senna.covers(measure)]
+        is_covered = np.array([senna.covers(measure) for measure in measures])
+
         result = np.empty((len(measures), len(unit)))
-        if periods:
-            table = senna.log_factors(self.curves, periods, cap_dune=self.cap_dune)
+        if covered:
+            periods = [float(period) for period in covered]
+            by_unit = senna.log_factors(self.curves, periods, cap_dune=self.cap_dune)
             if model.reference_avs30 != senna.REFERENCE_AVS30:  # first to the ground that the curves stand on
-                table += super().amplification(model, periods, unit[:1], np.array([senna.REFERENCE_AVS30]))
-            result[inside] = table.take(unit, axis=1)
-        if others := [m for m, covered in zip(measures, inside, strict=True) if not covered]:
-            result[~inside] = super().amplification(model, others, unit, avs30)
+                by_unit += super().amplification(model, periods, unit[:1], np.array([senna.REFERENCE_AVS30]))
+            result[is_covered] = by_unit.take(unit, axis=1)
+        if others:
+            result[~is_covered] = super().amplification(model, others, unit, avs30)
         return result
 
 
 @dataclass(frozen=True)
 class Calibrated(Avs30):
-    """The AVS30 term, plus a fitted slope on log10(AVS30 / 300) and a fitted offset a site unit."""
+    """The model's AVS30 term, corrected by a fit to records.
 
-    model: str
-    terms: Mapping[Measure, tuple[float, Mapping[str, float]]]
+    log10 amplification = AVS30 term + slope log10(AVS30 / 300) + the offset of the site unit
+    """
+
+    model: str  # the name of the ground-motion model that it was fitted to
+    terms: Mapping[Measure, tuple[float, Mapping[str, float]]]  # the slope, and the log10 offsets by unit
 
     def check(self, model: GroundMotionModel) -> None:
         super().check(model)
@@ -114,6 +127,7 @@ class Calibrated(Avs30):
             )
 
     def _table(self, measures: Sequence[Measure]) -> np.ndarray:
+        """A row for each measure. Column 0 is the slope, and the column of each unit's code is its offset."""
         terms = [self.terms.get(measure, (0.0, {})) for measure in measures]
         return np.array([[slope, *(offsets.get(unit, 0.0) for unit in UNITS)] for slope, offsets in terms])
 
@@ -122,13 +136,14 @@ class Calibrated(Avs30):
     ) -> np.ndarray:
         periods = sorted(measure for measure in self.terms if not isinstance(measure, str))
         table = interpolated(self._table, measures, periods) if periods else self._table(measures)
-        own = super().amplification(model, measures, unit, avs30)
-        return own + table[:, :1] * np.log10(avs30 / senna.REFERENCE_AVS30) + table.take(unit, axis=1)
+        slope, offset = table[:, :1], table.take(unit, axis=1)
+        avs30_term = super().amplification(model, measures, unit, avs30)
+        return avs30_term + slope * np.log10(avs30 / senna.REFERENCE_AVS30) + offset
 
 
 @dataclass(frozen=True)
 class Learned(Avs30):
-    """A regional model's own site terms: AVS30, the unit and the place."""
+    """A regional model's own site terms, for AVS30, the unit and the place."""
 
     def check(self, model: GroundMotionModel) -> None:
         if not isinstance(model, RegionalModel):
@@ -146,7 +161,8 @@ class Learned(Avs30):
         bedrock: np.ndarray,
     ) -> np.ndarray:
         assert isinstance(model, RegionalModel)
-        terms = model.local_terms(quake, sites, 2 * bedrock[measures.index("intensity")])
+        bedrock_intensity = 2 * bedrock[measures.index("intensity")]
+        terms = model.local_terms(quake, sites, bedrock_intensity)
         local = interpolated(lambda some: model.carried(some, terms), measures, model.coefficients.periods)
         return self.amplification(model, measures, sites.unit, sites.avs30) + local
 
@@ -171,7 +187,11 @@ PUBLISHED = {
 
 
 def default_for(model: GroundMotionModel) -> SiteModel:
-    """A regional model's own, else the class model, or failing that the most that the ground-motion model can take."""
+    """The site model that is used when none is chosen.
+
+    A regional model takes its own, and a model of surface motion takes none. Any other takes the class curves if it has
+    spectra, and its AVS30 term if it has not.
+    """
     if isinstance(model, RegionalModel):
         return PUBLISHED["learned"]
     if model.reference_avs30 is None:

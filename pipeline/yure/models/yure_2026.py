@@ -11,5 +11,5 @@ FILE = Path(__file__).with_suffix(".npz")
 
 @cache
 def shipped() -> RegionalModel:
-    """Its file is read when it is first wanted."""
+    """The model yure2026. Its file is read when it is first wanted."""
     return RegionalModel(NAME, FILE.read_bytes())

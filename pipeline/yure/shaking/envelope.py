@@ -7,55 +7,72 @@ import numpy as np
 from yure.grid import geodesy
 from yure.maps.cellmap import CellMap, Cells, Values, Variable
 from yure.shaking import scenario_map
+from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 
 
 def _cause_names(motions: list[str]) -> dict[str, str]:
-    """The leading measure's cause is plain `source`."""
+    """The name of the variable that holds each motion's cause. That of the leading motion is plain `source`."""
     lead = next(name for name in ("intensity", "pga", "pgv", "sa") if name in motions)
     return {name: "source" if name == lead else f"source_{name}" for name in motions}
 
 
 @dataclass
 class _GreatestOfCells:
+    """The task that computes an envelope's variables for some cells of the ground map."""
+
     predictions: list[Prediction]
-    reach: float
+    reach_km: float
 
     def __call__(self, cells: Cells) -> Values:
-        equations, (lon, lat) = self.predictions[0].equations, cells.centres
-        given = {name: cells.values[name] for name in scenario_map.GROUND_INPUTS}
-        sites, xyz = scenario_map.sites_of(cells), geodesy.to_xyz(lon, lat)
+        equations = self.predictions[0].equations
+        sites = scenario_map.sites_of(cells)
+        xyz = geodesy.to_xyz(sites.lon, sites.lat)
+
         greatest = np.full((len(equations.measures), len(cells)), -np.inf)
-        cause = np.zeros(greatest.shape, np.int16)
+        cause = np.zeros(greatest.shape, np.int16)  # the earthquakes count from 1, and 0 is none within reach
         for number, prediction in enumerate(self.predictions, start=1):
-            at, rrup = prediction.surface.within(xyz, self.reach)
-            if len(at):
-                surface = prediction.at(sites.take(at), rrup).surface
-                cause[:, at] = np.where(surface > greatest[:, at], number, cause[:, at])
-                greatest[:, at] = np.maximum(surface, greatest[:, at])
+            near, rrup = prediction.surface.within(xyz, self.reach_km)
+            if len(near):
+                surface = prediction.at(sites.take(near), rrup).surface
+                cause[:, near] = np.where(surface > greatest[:, near], number, cause[:, near])
+                greatest[:, near] = np.maximum(surface, greatest[:, near])
+
         values = scenario_map.motion_values(np.where(cause > 0, greatest, np.nan), equations)
-        names = _cause_names(list(values))
-        return values | given | {names[name]: rows for name, rows in scenario_map.by_variable(cause, equations).items()}
+        cause_names = _cause_names(list(values))
+        values |= {name: cells.values[name] for name in scenario_map.GROUND_INPUTS}
+        for name, rows in scenario_map.by_variable(cause, equations).items():
+            values[cause_names[name]] = rows
+        return values
+
+
+def _variables(equations: Equations, source_names: tuple[str, ...], ground: CellMap) -> dict[str, Variable]:
+    """The descriptions of the greatest motions, of their causes and of the ground."""
+    motions = scenario_map.motion_variables(equations)
+    variables = {}
+    for name, motion in motions.items():
+        variables[name] = replace(motion, long_name=f"greatest {motion.long_name}")
+    for name, cause in _cause_names(list(motions)).items():
+        variables[cause] = Variable(f"the source of the greatest {name}", axes=motions[name].axes, flags=source_names)
+    return variables | {name: ground.variables[name] for name in scenario_map.GROUND_INPUTS}
 
 
 def envelope_map(
     ground: CellMap, predictions: dict[str, Prediction], reach: float, inputs: dict[str, str], notes: list[str]
 ) -> CellMap:
-    """`predictions` are by a name with no spaces. A cell beyond the reach of them all has no data."""
+    """The lazy map of the greatest median of each measure over the earthquakes, and of the one that causes it.
+
+    `predictions` are by a name with no spaces, and all have the same measures. Each counts only within `reach` km of
+    its rupture, and a cell beyond the reach of them all has no data. `inputs` and `notes` are as for
+    `scenario_map.derived_attrs`.
+    """
     equations = next(iter(predictions.values())).equations
-    motions = scenario_map.motion_variables(equations)
-    variables = {
-        name: replace(variable, long_name=f"greatest {variable.long_name}") for name, variable in motions.items()
-    }
-    for name, cause in _cause_names(list(motions)).items():
-        variables[cause] = Variable(
-            f"the source of the greatest {name}", axes=motions[name].axes, flags=tuple(predictions)
-        )
-    variables |= {name: ground.variables[name] for name in scenario_map.GROUND_INPUTS}
     for prediction in predictions.values():
         inputs = inputs | prediction.source.checksums
     title = f"Envelope of {len(predictions)} earthquakes"
     caps = dict.fromkeys(cap for prediction in predictions.values() for cap in prediction.caps)
     attrs = scenario_map.derived_attrs("shaking", title, ground, inputs, notes) | equations.attrs
     attrs |= {"source": title, "caps": "; ".join(caps) or "none"}
-    return CellMap(ground.window, ground.cells, variables, attrs, _GreatestOfCells(list(predictions.values()), reach))
+    variables = _variables(equations, tuple(predictions), ground)
+    task = _GreatestOfCells(list(predictions.values()), reach)
+    return CellMap(ground.window, ground.cells, variables, attrs, task)

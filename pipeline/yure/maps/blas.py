@@ -23,7 +23,10 @@ def _libraries() -> ThreadpoolController:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The limit is the whole process's, so the first task to start sets it, and the last to end lifts it."""
+    """Hold BLAS to one thread for the length of a `with` block.
+
+    The limit is the whole process's, so the first task to start sets it, and the last to end lifts it.
+    """
     global _tasks_running
     with _lock:
         if not _tasks_running:

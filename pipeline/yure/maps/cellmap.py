@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,31 +22,51 @@ SYNTHETIC = "synthetic ground"
 # Two scalar coordinates say the same. rioxarray looks for the first where arithmetic has dropped the attributes.
 CRS_NAMES = ("spatial_ref", "crs")
 Values = dict[str, np.ndarray]  # each (cells,) or (bands, cells)
-Box = tuple[float, float, float, float]
-_AXES = {"period": ("s", "oscillator period", "T = {:g} s"), "return_period": ("year", "return period", "{:g} years")}
+Box = tuple[float, float, float, float]  # west, south, east and north in degrees
+_TILE_MULTIPLE, _LARGEST_TILE = 16, 2048  # cells along a side
+
+
+class _AxisWording(NamedTuple):
+    units: str
+    long_name: str
+    label: str  # a pattern for the value of one band
+
+
+_KNOWN_AXES = {
+    "period": _AxisWording("s", "oscillator period", "T = {:g} s"),
+    "return_period": _AxisWording("year", "return period", "{:g} years"),
+}
 
 
 @dataclass(frozen=True)
 class Axis:
-    """A dimension along which a variable has bands."""
+    """A dimension along which a variable has bands, such as the periods of a spectrum."""
 
     name: str
     values: tuple[float, ...]
 
     @property
+    def _wording(self) -> _AxisWording:
+        return _KNOWN_AXES.get(self.name, _AxisWording("1", self.name, self.name + " {:g}"))
+
+    @property
     def attrs(self) -> dict[str, str]:
-        units, long_name, _ = _AXES.get(self.name, ("1", self.name, ""))
-        return {"units": units, "long_name": long_name}
+        """The CF attributes of the axis's coordinate."""
+        return {"units": self._wording.units, "long_name": self._wording.long_name}
 
     @property
     def labels(self) -> list[str]:
-        pattern = _AXES[self.name][2] if self.name in _AXES else self.name + " {:g}"
-        return [pattern.format(value) for value in self.values]
+        """Each value as a reader sees it, such as "T = 0.3 s" or "475 years"."""
+        return [self._wording.label.format(value) for value in self.values]
 
 
 @dataclass(frozen=True)
 class Variable:
-    """Floats with NaN for no data or, with `flags`, integers from 1 that stand for those names, with 0 for no data."""
+    """The description of one quantity on a map. Its values are kept in `Cells`.
+
+    They are floats with NaN for no data or, with `flags`, integers from 1 that stand for those names, with 0 for no
+    data.
+    """
 
     long_name: str
     units: str = "1"
@@ -55,23 +75,27 @@ class Variable:
 
     @property
     def dtype(self) -> np.dtype:
+        """The type that files store: little-endian int16 for flags, and otherwise float32."""
         return np.dtype("<i2" if self.flags else "<f4")
 
     @property
     def nodata(self) -> Any:
+        """The value of a cell with no data, as a scalar of `dtype`."""
         return self.dtype.type(0 if self.flags else np.nan)
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The shape of the values at one cell, which is () if there are no axes."""
         return tuple(len(axis.values) for axis in self.axes)
 
     @property
     def bands(self) -> list[str]:
-        """A label a band; one empty label if there are no axes."""
+        """A label for each band, with the last axis running fastest. With no axes there is one empty label."""
         return [", ".join(labels) for labels in itertools.product(*(axis.labels for axis in self.axes))]
 
     @property
     def attrs(self) -> dict[str, Any]:
+        """The variable's CF attributes, in a new dictionary."""
         attrs: dict[str, Any] = {"long_name": self.long_name, "grid_mapping": CRS_NAMES[0]}
         if self.flags:
             values = np.arange(1, len(self.flags) + 1, dtype=self.dtype)
@@ -80,22 +104,36 @@ class Variable:
 
     @classmethod
     def from_attrs(cls, name: str, attrs: dict[str, Any], axes: tuple[Axis, ...]) -> "Variable":
+        """The variable that CF attributes describe. `name` stands in for a missing long name."""
         flags = tuple(attrs.get("flag_meanings", "").split())
         return cls(attrs.get("long_name", name), attrs.get("units", "1"), axes, flags)
 
     def holding(self, name: str, values: np.ndarray) -> "Variable":
-        """As plain numbers, if it has flags that these values are not. Arithmetic in xarray leaves flags behind."""
+        """This variable, or one of plain numbers called `name` if it has flags that these values are not.
+
+        Arithmetic in xarray changes the values and leaves the flags behind.
+        """
+        if not self.flags:
+            return self
         codes = np.nan_to_num(values)
-        if not self.flags or ((codes % 1 == 0) & (codes >= 0) & (codes <= len(self.flags))).all():
+        is_code = (codes % 1 == 0) & (codes >= 0) & (codes <= len(self.flags))
+        if is_code.all():
             return self
         return Variable(name, axes=self.axes)
 
     def has_data(self, values: np.ndarray) -> np.ndarray:
+        """True for each value that is not the mark of no data."""
         return values > 0 if self.flags else ~np.isnan(values)
 
 
 @dataclass(eq=False)
 class Cells:
+    """Mesh cells of one size, in any order, with named values on them.
+
+    `row` and `col` are (cells,), and they and `split` are as in `yure.grid.mesh`. Each array in `values` is (cells,) or
+    (bands, cells).
+    """
+
     split: int
     row: np.ndarray
     col: np.ndarray
@@ -105,20 +143,26 @@ class Cells:
         return len(self.row)
 
     def take(self, at: np.ndarray) -> "Cells":
-        return Cells(self.split, self.row[at], self.col[at], {k: v[..., at] for k, v in self.values.items()})
+        """The cells at these positions, or where this mask is true, with their values."""
+        values = {name: array[..., at] for name, array in self.values.items()}
+        return Cells(self.split, self.row[at], self.col[at], values)
 
     @property
     def centres(self) -> tuple[np.ndarray, np.ndarray]:
+        """Longitude and latitude of the centres in degrees, each (cells,)."""
         return mesh.centres(self.row, self.col, self.split)
 
     @property
     def keys(self) -> np.ndarray:
+        """One integer for each cell, by which `mesh.find` looks cells up."""
         return mesh.key(self.row, self.col)
 
     @classmethod
     def join(cls, parts: list["Cells"]) -> "Cells":
+        """The parts one after another. There must be at least one, and all must have its split and its values."""
         values = {name: np.concatenate([part.values[name] for part in parts], axis=-1) for name in parts[0].values}
-        row, col = np.concatenate([part.row for part in parts]), np.concatenate([part.col for part in parts])
+        row = np.concatenate([part.row for part in parts])
+        col = np.concatenate([part.col for part in parts])
         return cls(parts[0].split, row, col, values)
 
 
@@ -139,14 +183,17 @@ class CellMap:
 
     @property
     def axes(self) -> dict[str, Axis]:
+        """Every axis that any of the variables has, by name."""
         return {axis.name: axis for variable in self.variables.values() for axis in variable.axes}
 
     @property
     def synthetic(self) -> bool:
+        """Whether the map's ground is made up, as its `ground` attribute says."""
         return SYNTHETIC in self.attrs.get("ground", "")
 
     @property
     def warnings(self) -> list[str]:
+        """The warnings that were recorded when the map was made."""
         return self.attrs.get("warnings", "").splitlines()
 
     @property
@@ -157,22 +204,31 @@ class CellMap:
     @cached_property
     def all_land(self) -> Cells:
         """The map's own cells, and after them the land that was cut off by a box, a distance or a mask."""
-        cells, keys = self.cells, land.decode(self.attrs.get(land.ATTRIBUTE, ""), self.cells.split)
-        if keys is None or len(keys) == len(cells):
+        cells = self.cells
+        land_keys = land.decode(self.attrs.get(land.ATTRIBUTE, ""), cells.split)
+        if land_keys is None or len(land_keys) == len(cells):
             return Cells(cells.split, cells.row, cells.col)
-        cut_off = keys[mesh.find(cells.keys, keys) < 0]
-        return Cells(cells.split, *mesh.unkey(np.r_[cells.keys, cut_off]))
+        cut_off = land_keys[mesh.find(cells.keys, land_keys) < 0]
+        row, col = mesh.unkey(np.concatenate([cells.keys, cut_off]))
+        return Cells(cells.split, row, col)
 
     def require_intensity(self) -> None:
+        """Raise an InputError if the map has no intensity, as when its model gives no PGV."""
         if "intensity" not in self.variables:
             raise InputError(
                 f"the map has no intensity, since {self.attrs.get('model')} gives no PGV. Run another model."
             )
 
     def tiles(self, size: int) -> dict[tuple[int, int], np.ndarray]:
-        return tiles.land_tiles(*self.window.pixels(self.cells.row, self.cells.col), size)
+        """For each tile of `size` by `size` cells that holds land, by (down, across), the positions of its cells."""
+        down, across = self.window.pixels(self.cells.row, self.cells.col)
+        return tiles.land_tiles(down, across, size)
 
     def subset(self, keep: np.ndarray) -> "CellMap":
+        """The cells that a mask or positions choose, in the smallest window that holds them.
+
+        The new map still records where the rest of the land is.
+        """
         cells = self.cells.take(keep)
         window = Window.around(cells.row, cells.col, cells.split)
         return replace(self, cells=cells, window=window, attrs=self.attrs | self.land_attrs)
@@ -181,16 +237,23 @@ class CellMap:
         """The cells whose centres are in the box, in the smallest window that holds them."""
         if bbox is None:
             return self
-        if len(bbox) != 4 or not (bbox[0] < bbox[2] and -90 <= bbox[1] < bbox[3] <= 90):
+        if not _is_box(bbox):
             raise InputError(f"bbox {bbox}: give west, south, east and north in degrees, such as 138,36.5,139.5,38.")
+        west, south, east, north = bbox
         lon, lat = self.cells.centres
-        inside = (lon >= bbox[0]) & (lon <= bbox[2]) & (lat >= bbox[1]) & (lat <= bbox[3])
+        inside = (lon >= west) & (lon <= east) & (lat >= south) & (lat <= north)
         if not inside.any():
+            asked = ",".join(f"{edge:g}" for edge in bbox)
             covered = ",".join(f"{edge:.2f}" for edge in self.window.bounds)
-            raise InputError(
-                f"bbox {','.join(f'{edge:g}' for edge in bbox)} holds no land cell. The map covers {covered}."
-            )
+            raise InputError(f"bbox {asked} holds no land cell. The map covers {covered}.")
         return self.subset(inside)
+
+
+def _is_box(bbox: Box) -> bool:
+    if len(bbox) != 4:
+        return False
+    west, south, east, north = bbox
+    return west < east and -90 <= south < north <= 90
 
 
 def own_values(cells: Cells) -> Values:
@@ -199,14 +262,19 @@ def own_values(cells: Cells) -> Values:
 
 
 def check_tile_size(size: int) -> int:
-    if size < 16 or size % 16:
-        raise InputError(f"tile size {size}: it must be a multiple of 16, as GeoTIFF requires.")
-    limits.check(size, 2048, "cells along a tile", "tile size")
+    """Return the number of cells along a tile, or raise an InputError if tiles cannot have that size."""
+    if size < _TILE_MULTIPLE or size % _TILE_MULTIPLE:
+        raise InputError(f"tile size {size}: it must be a multiple of {_TILE_MULTIPLE}, as GeoTIFF requires.")
+    limits.check(size, _LARGEST_TILE, "cells along a tile", "tile size")
     return size
 
 
 def file_attrs(kind: str, title: str, inputs: dict[str, str], warnings: Iterable[str]) -> dict[str, Any]:
-    """The attributes that every map starts with."""
+    """The attributes that every map starts with.
+
+    `kind` is what the map holds, such as "ground" or "shaking", and `inputs` has the SHA-256 of each input by name.
+    """
+    distinct_warnings = dict.fromkeys(map(without_folders, warnings))
     return {
         "Conventions": "CF-1.8",
         "title": title,
@@ -215,11 +283,15 @@ def file_attrs(kind: str, title: str, inputs: dict[str, str], warnings: Iterable
         "yure_format": kind,
         "yure_format_version": FORMAT_VERSION,
         "input_sha256": json.dumps(inputs, ensure_ascii=False),
-        "warnings": "\n".join(dict.fromkeys(map(without_folders, warnings))),
+        "warnings": "\n".join(distinct_warnings),
     }
 
 
 def check_format(attrs: dict[str, Any], kind: str | None, where: object) -> None:
+    """Raise an InputError if the attributes are of a later format, or of another kind of map than `kind`.
+
+    `kind` is "ground", "shaking" or None for any. `where` names the map in the message.
+    """
     found = attrs.get("yure_format")
     if kind and found != kind:
         maker = {"ground": "yure ground", "shaking": "yure run"}[kind]

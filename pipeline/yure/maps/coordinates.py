@@ -15,6 +15,7 @@ WKT = (
     'UNIT["degree",0.0174532925199433,AUTHORITY["EPSG","9122"]],AXIS["Latitude",NORTH],AXIS["Longitude",EAST],'
     'AUTHORITY["EPSG","6668"]]'
 )
+_CENTRE_TOLERANCE = 2e-5  # degrees, which allows for coordinates in single precision
 _LON_ATTRS = {
     "standard_name": "longitude",
     "long_name": "longitude of cell centre",
@@ -30,15 +31,16 @@ _LAT_ATTRS = {
 
 
 def axes_of(cellmap: CellMap) -> dict[str, tuple[np.ndarray, dict[str, str]]]:
-    """The values and attributes of every dimension."""
+    """The values and CF attributes of every dimension by name: those of the bands, then `lat` and `lon`."""
     lon, lat = cellmap.window.axes
     bands = {name: (np.array(axis.values, dtype=float), axis.attrs) for name, axis in cellmap.axes.items()}
     return bands | {"lat": (lat, _LAT_ATTRS), "lon": (lon, _LON_ATTRS)}
 
 
 def crs_attrs(window: Window) -> dict[str, Any]:
+    """The attributes of the grid mapping, which give JGD2011 and the window's place to both CF readers and GDAL."""
     west, _, _, north = window.bounds
-    across, down = window.cell_size
+    cell_width, cell_height = window.cell_size
     return {
         "grid_mapping_name": "latitude_longitude",
         "long_name": "JGD2011",
@@ -47,15 +49,24 @@ def crs_attrs(window: Window) -> dict[str, Any]:
         "longitude_of_prime_meridian": 0.0,
         "crs_wkt": WKT,
         "spatial_ref": WKT,
-        "GeoTransform": f"{west!r} {across!r} 0 {north!r} 0 {-down!r}",
+        "GeoTransform": f"{west!r} {cell_width!r} 0 {north!r} 0 {-cell_height!r}",
     }
 
 
+def _coincide(centres: np.ndarray, given: np.ndarray) -> bool:
+    return np.allclose(centres, given, rtol=0, atol=_CENTRE_TOLERANCE)
+
+
 def window_of(lon: np.ndarray, lat: np.ndarray, where: object) -> Window:
-    """The window whose cell centres these are."""
-    for split in mesh.SPLITS.values() if len(lon) and len(lat) else ():
-        north, west = mesh.locate(lon[0], lat[0], split)
-        window = Window(split, int(north), int(west), len(lat), len(lon))
-        if all(np.allclose(a, b, rtol=0, atol=2e-5) for a, b in zip(window.axes, (lon, lat), strict=True)):
-            return window
+    """The window that has these cell centres, in degrees from west to east and from north to south.
+
+    If there is none, an InputError names the map as `where`.
+    """
+    if len(lon) and len(lat):
+        for split in mesh.SPLITS.values():
+            north, west = mesh.locate(lon[0], lat[0], split)
+            window = Window(split, int(north), int(west), height=len(lat), width=len(lon))
+            mesh_lon, mesh_lat = window.axes
+            if _coincide(mesh_lon, lon) and _coincide(mesh_lat, lat):
+                return window
     raise InputError(f"{where}: lat and lon are not the centres of adjoining JIS mesh cells, from north to south.")

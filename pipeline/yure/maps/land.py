@@ -14,15 +14,19 @@ from yure.errors import InputError
 
 ATTRIBUTE = "yure_land"
 _MOST_CELLS = 50_000_000  # twice the land of Japan in cells of 125 m
+_MOST_UNPACKED_BYTES = 2**26
 
 
 def encode(keys: np.ndarray, split: int) -> str:
     """The text for the cells that have these keys, as `mesh.key` gives them."""
     keys = np.sort(keys)
     last_of_run = np.flatnonzero(np.diff(keys) > 1)
-    starts, stops = keys[np.r_[0, last_of_run + 1]], keys[np.r_[last_of_run, -1]] + 1
-    steps = np.diff(np.column_stack([starts, stops]).ravel(), prepend=0).astype("<i8")
-    return f"{split}:{base64.b64encode(zlib.compress(steps.tobytes())).decode()}"
+    starts = keys[np.r_[0, last_of_run + 1]]
+    stops = keys[np.r_[last_of_run, -1]] + 1
+    edges = np.column_stack([starts, stops]).ravel()
+    steps = np.diff(edges, prepend=0).astype("<i8")
+    packed = base64.b64encode(zlib.compress(steps.tobytes())).decode()
+    return f"{split}:{packed}"
 
 
 def decode(text: str, split: int) -> np.ndarray | None:
@@ -31,11 +35,15 @@ def decode(text: str, split: int) -> np.ndarray | None:
     if own_split != str(split):
         return None
     try:
-        steps = np.frombuffer(zlib.decompressobj().decompress(base64.b64decode(packed), 2**26), "<i8")
+        unpacked = zlib.decompressobj().decompress(base64.b64decode(packed), _MOST_UNPACKED_BYTES)
+        steps = np.frombuffer(unpacked, "<i8")
         starts, stops = np.cumsum(steps).reshape(-1, 2).T
         lengths = stops - starts
-        if not 0 < lengths.sum() <= _MOST_CELLS:
+        count = lengths.sum()
+        if not 0 < count <= _MOST_CELLS:
             raise ValueError
-        return np.repeat(stops - np.cumsum(lengths), lengths) + np.arange(lengths.sum())
+        # Within a run, a cell's key exceeds its position among all the cells by a constant.
+        offsets = stops - np.cumsum(lengths)
+        return np.repeat(offsets, lengths) + np.arange(count)
     except (ValueError, zlib.error):
         raise InputError(f"the map's attribute {ATTRIBUTE} is damaged. Make the map again.") from None

@@ -13,11 +13,14 @@ from isal import isal_zlib
 
 from yure.errors import InputError
 from yure.files.inputs import one_file
+from yure.grid.mesh import Window
 from yure.maps import coordinates
 from yure.maps.cellmap import CRS_NAMES, Axis, CellMap, Cells, Variable, check_format
-from yure.maps.spool import Spool
+from yure.maps.spool import DEFLATE_LEVEL, Spool
 
-_STRUCTURAL = ("_NCProperties", "_nc3_strict")
+_STRUCTURAL = ("_NCProperties", "_nc3_strict")  # attributes that belong to NetCDF itself
+_STRIP_ROWS = 512  # read at once from a variable that has no chunks
+_Block = tuple[slice, slice]  # rows and columns of the map
 
 
 def _set_attrs(target: Any, attrs: dict[str, Any]) -> None:
@@ -31,6 +34,7 @@ def _set_attrs(target: Any, attrs: dict[str, Any]) -> None:
 
 
 def _lay_out(stream: Any, cellmap: CellMap, chunk: tuple[int, int]) -> None:
+    """Write the file's dimensions, coordinates and empty variables. `chunk` is a height and a width in cells."""
     axes = coordinates.axes_of(cellmap)
     with h5netcdf.File(stream, "w") as file:
         file.dimensions = {name: len(values) for name, (values, _) in axes.items()}
@@ -46,35 +50,47 @@ def _lay_out(stream: Any, cellmap: CellMap, chunk: tuple[int, int]) -> None:
                 fillvalue=variable.nodata,
                 chunks=(1,) * len(variable.axes) + chunk,
                 compression="gzip",
-                compression_opts=1,
+                compression_opts=DEFLATE_LEVEL,
             )
 
 
+def _describe(file: h5py.File, cellmap: CellMap) -> None:
+    """Set the attributes of the file and of its coordinates."""
+    _set_attrs(file, cellmap.attrs)
+    for name in CRS_NAMES:
+        _set_attrs(file[name], coordinates.crs_attrs(cellmap.window))
+    for name, (_, attrs) in coordinates.axes_of(cellmap).items():
+        _set_attrs(file[name], attrs)
+
+
+def _copy_tiles(spool: Spool, name: str, variable: Variable, stored: h5py.Dataset, chunk: tuple[int, int]) -> None:
+    """Store one variable's compressed tiles as its chunks."""
+    size = spool.tile_size
+    height, width = chunk
+    for band, band_index in enumerate(np.ndindex(variable.shape)):
+        for (down, across), data in spool.tiles(name, band):
+            if chunk != (size, size):  # a chunk may not be larger than the map
+                tile = np.frombuffer(isal_zlib.decompress(data), variable.dtype).reshape(size, size)
+                data = isal_zlib.compress(tile[:height, :width].tobytes(), DEFLATE_LEVEL)
+            stored.id.write_direct_chunk((*band_index, down * size, across * size), data)
+
+
 def write_netcdf(path: Path, cellmap: CellMap, spool: Spool) -> None:
-    """Store the spool's compressed tiles as the file's chunks, without unpacking them."""
+    """Write the map as CF NetCDF. The spool's compressed tiles become the file's chunks, without being unpacked."""
     size = spool.tile_size
     chunk = (min(size, cellmap.window.height), min(size, cellmap.window.width))
     # Through a Python file, a full disk is an ordinary OSError rather than a failure inside HDF5.
     with path.open("w+b") as stream:
         _lay_out(stream, cellmap, chunk)
         with h5py.File(stream, "r+") as file:
-            _set_attrs(file, cellmap.attrs)
-            for name in CRS_NAMES:
-                _set_attrs(file[name], coordinates.crs_attrs(cellmap.window))
-            for name, (_, attrs) in coordinates.axes_of(cellmap).items():
-                _set_attrs(file[name], attrs)
+            _describe(file, cellmap)
             for name, variable in cellmap.variables.items():
                 _set_attrs(file[name], variable.attrs | {"coordinates": " ".join(CRS_NAMES)})
-                target = file[name].id
-                for band, index in enumerate(np.ndindex(variable.shape)):
-                    for (down, across), data in spool.tiles(name, band):
-                        if chunk != (size, size):  # a chunk may not be larger than the map
-                            tile = np.frombuffer(isal_zlib.decompress(data), variable.dtype).reshape(size, size)
-                            data = isal_zlib.compress(tile[: chunk[0], : chunk[1]].tobytes(), 1)
-                        target.write_direct_chunk((*index, down * size, across * size), data)
+                _copy_tiles(spool, name, variable, file[name], chunk)
 
 
 def _attrs(source: Any) -> dict[str, Any]:
+    """The attributes of an HDF5 file or variable, with text and single numbers as plain Python values."""
     attrs = {}
     for name, value in source.attrs.items():
         if isinstance(value, np.ndarray) and value.size == 1:
@@ -86,19 +102,22 @@ def _attrs(source: Any) -> dict[str, Any]:
     return attrs
 
 
-def _blocks(stored: h5py.Dataset) -> list[tuple[slice, slice]]:
-    """The parts of the map where a variable has anything stored."""
+def _blocks(stored: h5py.Dataset) -> list[_Block]:
+    """The parts of the map where a variable has anything stored. The last two dimensions are `lat` and `lon`."""
     if stored.chunks is None:
-        return [(slice(top, top + 512), slice(0, stored.shape[-1])) for top in range(0, stored.shape[-2], 512)]
+        *_, height, width = stored.shape
+        return [(slice(top, top + _STRIP_ROWS), slice(0, width)) for top in range(0, height, _STRIP_ROWS)]
     corners: set[tuple[int, int]] = set()
     stored.id.chunk_iter(lambda chunk: corners.add(chunk.chunk_offset[-2:]))
-    height, width = stored.chunks[-2:]
+    *_, height, width = stored.chunks
     return [(slice(top, top + height), slice(left, left + width)) for top, left in sorted(corners)]
 
 
-def _read_block(stored: h5py.Dataset, block: tuple[slice, slice]) -> np.ndarray:
-    values = stored[(..., *block)]
-    return values.reshape(math.prod(values.shape[:-2]), *values.shape[-2:]) if values.ndim > 2 else values
+def _read_block(stored: h5py.Dataset, rows: slice, columns: slice) -> np.ndarray:
+    """Part of a variable, as (height, width) or (bands, height, width)."""
+    values = stored[..., rows, columns]
+    *band_shape, height, width = values.shape
+    return values.reshape(math.prod(band_shape), height, width) if band_shape else values
 
 
 @contextmanager
@@ -111,9 +130,16 @@ def _opened(path: Path) -> Iterator[h5py.File]:
         raise InputError(f"{path}: not a whole NetCDF-4 file from yure ({error}). Make it again.") from None
 
 
+def _coordinate(stored: h5py.Dataset, dimension: int) -> h5py.Dataset:
+    """The coordinate along one dimension of a variable, which NetCDF stores as the dimension's first HDF5 scale."""
+    return stored.dims[dimension][0]
+
+
 def _is_stored_plainly(name: str, stored: h5py.Dataset) -> bool:
+    """Whether a variable has the type and fill value that yure writes, and is not packed."""
     attrs = _attrs(stored)
-    variable, fill = Variable.from_attrs(name, attrs, ()), attrs.get("_FillValue", np.nan)
+    variable = Variable.from_attrs(name, attrs, ())
+    fill = attrs.get("_FillValue", np.nan)
     is_packed = bool({"scale_factor", "add_offset", "missing_value"} & set(attrs))
     return stored.dtype == variable.dtype and not is_packed and np.array_equal(fill, variable.nodata, equal_nan=True)
 
@@ -124,42 +150,64 @@ def is_as_written(path: Path) -> bool:
         if "yure_format" not in file.attrs:
             return True  # and `read_netcdf` says what is wrong
         lat, lon = file["lat"][...], file["lon"][...]
-        if not (lat.ndim == lon.ndim == 1 and (np.diff(lat) < 0).all() and (np.diff(lon) > 0).all()):
+        runs_from_north_west = lat.ndim == lon.ndim == 1 and (np.diff(lat) < 0).all() and (np.diff(lon) > 0).all()
+        if not runs_from_north_west:
             return False
-        if any(name in file and not file[name].ndim for name in ("period", "return_period")):
+        has_scalar_band = any(name in file and not file[name].ndim for name in ("period", "return_period"))
+        if has_scalar_band:
             return False
         maps = {name: stored for name, stored in file.items() if stored.ndim >= 2}
-        in_order = all(stored.dims[stored.ndim - 1][0].name == "/lon" for stored in maps.values())
-        return in_order and all(_is_stored_plainly(name, stored) for name, stored in maps.items())
+        lon_is_last = all(_coordinate(stored, stored.ndim - 1).name == "/lon" for stored in maps.values())
+        return lon_is_last and all(_is_stored_plainly(name, stored) for name, stored in maps.items())
+
+
+def _read_variable(name: str, stored: h5py.Dataset) -> Variable:
+    """The description of a stored map. Every dimension before `lat` and `lon` is an axis of bands."""
+    band_coordinates = [_coordinate(stored, dimension) for dimension in range(stored.ndim - 2)]
+    axes = tuple(Axis(values.name.lstrip("/"), tuple(values[:].tolist())) for values in band_coordinates)
+    return Variable.from_attrs(name, _attrs(stored), axes)
+
+
+def _empty_cells(split: int, count: int, variables: dict[str, Variable]) -> Cells:
+    values = {}
+    for name, variable in variables.items():
+        shape = (math.prod(variable.shape), count) if variable.axes else (count,)
+        values[name] = np.empty(shape, variable.dtype)
+    return Cells(split, np.empty(count, np.int32), np.empty(count, np.int32), values)
+
+
+def _read_cells(file: h5py.File, window: Window, variables: dict[str, Variable]) -> Cells:
+    """The land cells and their values. The land is counted first, so that each array is allocated only once."""
+    stored = {name: file[name] for name in variables}
+    site_unit = file["site_unit"]
+    blocks = _blocks(site_unit)
+    land_pixels = [np.nonzero(site_unit[block] > 0) for block in blocks]
+    cells = _empty_cells(window.split, sum(len(down) for down, _ in land_pixels), variables)
+    start = 0
+    for (rows, columns), (down, across) in zip(blocks, land_pixels, strict=True):
+        if not len(down):
+            continue
+        part = slice(start, start + len(down))
+        cells.row[part] = window.north - rows.start - down
+        cells.col[part] = window.west + columns.start + across
+        for name in variables:
+            cells.values[name][..., part] = _read_block(stored[name], rows, columns)[..., down, across]
+        start = part.stop
+    return cells
 
 
 def read_netcdf(path: Path, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
-    """Read the variables in `names` that the file has, or all. Land is where `site_unit` is set."""
+    """Read the variables in `names` that the file has, or all. Land is where `site_unit` is set.
+
+    `kind` is the kind of map that it must be, as in `check_format`. The file must pass `is_as_written`.
+    """
     with _opened(path) as file:
         attrs = _attrs(file)
         check_format(attrs, kind, path)
         window = coordinates.window_of(file["lon"][:], file["lat"][:], path)
-        variables = {}
-        for name in [name for name in (file if names is None else names) if name in file and file[name].ndim >= 2]:
-            scales = [dimension[0] for dimension in list(file[name].dims)[:-2]]
-            axes = tuple(Axis(scale.name.lstrip("/"), tuple(scale[:].tolist())) for scale in scales)
-            variables[name] = Variable.from_attrs(name, _attrs(file[name]), axes)
-        stored = {name: file[name] for name in variables}
-        blocks = [(block, np.nonzero(file["site_unit"][block] > 0)) for block in _blocks(file["site_unit"])]
-        count = sum(len(down) for _, (down, _) in blocks)
-        if not count:
-            raise InputError(f"{path}: holds no land cell. Make it again.")
-        values = {
-            name: np.empty((math.prod(variable.shape), count) if variable.axes else count, variable.dtype)
-            for name, variable in variables.items()
-        }
-        cells, start = Cells(window.split, np.empty(count, np.int32), np.empty(count, np.int32), values), 0
-        for block, (down, across) in blocks:
-            part = slice(start, start := start + len(down))
-            cells.row[part], cells.col[part] = (
-                window.north - block[0].start - down,
-                window.west + block[1].start + across,
-            )
-            for name in variables if len(down) else ():
-                values[name][..., part] = _read_block(stored[name], block)[..., down, across]
+        wanted = file if names is None else names
+        variables = {name: _read_variable(name, file[name]) for name in wanted if name in file and file[name].ndim >= 2}
+        cells = _read_cells(file, window, variables)
+    if not len(cells):
+        raise InputError(f"{path}: holds no land cell. Make it again.")
     return CellMap(window, cells, variables, attrs)

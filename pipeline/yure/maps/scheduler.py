@@ -21,9 +21,14 @@ from yure.errors import InputError, YureError
 from yure.progress import progress
 
 _BATCH = 96  # tiles in one graph: this bounds the results held in memory
-_POLL = 3  # seconds of quiet before asking the scheduler what is going on
-_PATIENCE = 60  # seconds to wait on a cluster that has no worker
+_TILES_PER_CLUSTER_THREAD = 8  # in one graph, where that comes to more
+_POLL_S = 3  # of quiet before asking the scheduler what is going on
+_PATIENCE_S = 60  # to wait on a cluster that has no worker
+_NAP_S = 0.02  # between looks at the tasks that are pending
+_CONNECT_S = 10  # to wait for a scheduler to answer
+_DISK_FULL = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 Graph = dict[Any, Any]
+# Runs a graph, and hands the result of each of the keys to a function.
 Executor = Callable[[Graph, list[Any], Callable[[Any], None]], None]
 
 
@@ -39,44 +44,60 @@ def _apply(shared: _Shared, item: Any) -> Any:
 
 
 def _locally(get: Callable[..., Any], graph: Graph, keys: list[Any], receive: Callable[[Any], None]) -> None:
+    """The `Executor` for one of dask's local `get` functions."""
     wanted = set(keys)
 
     def finished(key: Any, result: Any, *_: Any) -> None:
         if key in wanted:
             receive(result)
 
+    # dask takes callbacks as (start, start_state, pretask, posttask, finish).
     get(graph, keys, callbacks=[(None, None, None, finished, None)])
 
 
-def _on_cluster(client: Any, graph: Graph, keys: list[Any], receive: Callable[[Any], None]) -> None:
-    """The scheduler's own record is polled, so that a task's fate is known even if its message never arrives."""
+def _collect(client: Any, pending: list[Any], receive: Callable[[Any], None]) -> None:
+    """Hand each future's result to `receive` as it arrives. Raise if a task fails or the workers stay away.
 
-    def states(dask_scheduler: Any, wanted: list[Any]) -> tuple[int, list[str]]:
+    The scheduler's own record is polled, so that a task's fate is known even if its message never arrives.
+    """
+
+    def workers_and_failures(dask_scheduler: Any, wanted: list[Any]) -> tuple[int, list[str]]:
         tasks = dask_scheduler.tasks
         failed = [tasks[key].exception_text or "?" for key in wanted if key in tasks and tasks[key].state == "erred"]
         return len(dask_scheduler.workers), failed
 
-    address, quiet_since, alive = client.scheduler.address, time.monotonic(), time.monotonic()
+    last_news = last_worker_seen = time.monotonic()
+    while pending:
+        ready = [future for future in pending if future.done()]
+        if ready:
+            # In place, since the cluster keeps a result for as long as any list holds its future.
+            pending[:] = [future for future in pending if future not in ready]
+            for result in client.gather(ready):
+                receive(result)
+            last_news = last_worker_seen = time.monotonic()
+        elif time.monotonic() - last_news > _POLL_S:
+            workers, failures = client.run_on_scheduler(workers_and_failures, wanted=[future.key for future in pending])
+            last_news = time.monotonic()
+            if failures:
+                raise RuntimeError(failures[0])
+            if workers:
+                last_worker_seen = last_news
+            elif last_news - last_worker_seen > _PATIENCE_S:
+                raise RuntimeError(f"no worker for {_PATIENCE_S} s")
+        else:
+            time.sleep(_NAP_S)
+
+
+def _on_cluster(client: Any, graph: Graph, keys: list[Any], receive: Callable[[Any], None]) -> None:
+    """The `Executor` for a dask.distributed client. Any failure of the cluster becomes a ClusterError."""
+    address = client.scheduler.address
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # the ground travels in the graph by design
             pending = list(client.get(graph, keys, sync=False))
-        while pending:
-            ready = [future for future in pending if future.done()]
-            if ready:
-                pending = [future for future in pending if future not in ready]
-                for result in client.gather(ready):
-                    receive(result)
-                quiet_since = alive = time.monotonic()
-            elif time.monotonic() - quiet_since > _POLL:
-                workers, failed = client.run_on_scheduler(states, wanted=[future.key for future in pending])
-                quiet_since, alive = time.monotonic(), time.monotonic() if workers else alive
-                if failed or quiet_since - alive > _PATIENCE:
-                    raise RuntimeError(failed[0] if failed else f"no worker for {_PATIENCE} s")
-            else:
-                time.sleep(0.02)
+        _collect(client, pending, receive)
     except Exception as error:
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        if isinstance(error, OSError) and error.errno in _DISK_FULL:
             raise  # this machine's disk, in `receive`
         raise ClusterError(
             f"{address}: the cluster could not finish ({type(error).__name__}: {error}). It needs a running "
@@ -90,6 +111,8 @@ class ClusterError(YureError):
 
 @dataclass
 class Scheduler:
+    """A place to run tile tasks, `batch` of them to a graph. `label` is the name of the progress bar."""
+
     execute: Executor
     batch: int = _BATCH
     label: str | None = "tiles"
@@ -97,8 +120,12 @@ class Scheduler:
     def run(
         self, function: Callable[[Any], Any], items: Iterable[Any], count: int, receive: Callable[[Any], None]
     ) -> None:
-        """Apply the function to each item, and hand the results to `receive` in the calling thread, in any order."""
-        token, numbered = uuid.uuid4().hex, enumerate(items)
+        """Apply the function to each item, and hand the results to `receive` in the calling thread, in any order.
+
+        The items are drawn a batch at a time. `count` is how many there are, for the progress bar.
+        """
+        token = uuid.uuid4().hex
+        numbered = enumerate(items)
         with progress(self.label, total=count, unit="tile") as bar:
 
             def counted(result: Any) -> None:
@@ -106,7 +133,8 @@ class Scheduler:
                 bar.update()
 
             while batch := list(itertools.islice(numbered, self.batch)):
-                shared = f"job-{token}-{batch[0][0]}"
+                first_number, _ = batch[0]
+                shared = f"job-{token}-{first_number}"
                 tasks = {(f"tile-{token}", number): (_apply, shared, item) for number, item in batch}
                 self.execute({shared: _Shared(function), **tasks}, list(tasks), counted)
 
@@ -131,7 +159,10 @@ def _thread_pool() -> ThreadPoolExecutor:
 
 @contextmanager
 def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
-    """`threads` (the default), `processes`, `synchronous`, or a cluster's address."""
+    """Open a scheduler for the length of a `with` block.
+
+    `choice` is `threads` (the default), `processes`, `synchronous`, or a cluster's address.
+    """
     if choice in (None, "threads"):
         from dask.threaded import get
 
@@ -149,18 +180,19 @@ def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
 
         quietly = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker with no traceback
         with ProcessPoolExecutor(CPU_COUNT, dask.multiprocessing.get_context(), quietly) as pool:
-            yield Scheduler(
-                partial(_locally, partial(dask.multiprocessing.get, pool=pool, optimize_graph=False, chunksize=1))
-            )
+            get_on_pool = partial(dask.multiprocessing.get, pool=pool, optimize_graph=False, chunksize=1)
+            yield Scheduler(partial(_locally, get_on_pool))
     elif choice and ":" in choice:
         from distributed import Client
 
         try:
-            client = Client(choice, timeout=10, set_as_default=False)
+            client = Client(choice, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"scheduler {choice}: no dask scheduler answers ({error}). Check the address.") from None
         with client:
-            yield Scheduler(partial(_on_cluster, client), max(_BATCH, 8 * sum(client.nthreads().values())))
+            thread_count = sum(client.nthreads().values())
+            batch = max(_BATCH, _TILES_PER_CLUSTER_THREAD * thread_count)
+            yield Scheduler(partial(_on_cluster, client), batch)
     else:
         raise InputError(
             f"scheduler {choice!r}: use threads, processes, synchronous or an address such as tcp://host:8786."

@@ -120,3 +120,9 @@ def test_what_unpacks_past_a_limit_is_refused(tmp_path, monkeypatch):
 def test_xml_entities_are_not_expanded():
     with pytest.raises(InputError, match="entities"):
         parse_xml('<!DOCTYPE a [<!ENTITY b "7">]><a>&b;</a>', "a.xml")
+
+
+def test_text_keeps_its_letters_composed(tmp_path):
+    text = "mesh,名前\n1,データ\n2,ﾃﾞｰﾀ\n3,Ōita\n4,データ\n5,１２\n"
+    table = table_files.read_table(one_file(write(tmp_path / "t.csv", text)), lambda keys: "mesh" in keys, "mesh.")
+    assert table.text(1).to_pylist() == ["データ", "データ", "Ōita", "データ", "12"]

@@ -1,6 +1,7 @@
 """A user's table, from a file or a DataFrame. Every cell stays text until a caller asks for numbers or mesh codes."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
@@ -34,6 +35,16 @@ def matches(column: pa.ChunkedArray, pattern: str) -> np.ndarray:
 
 def string_column(values: Iterable[str]) -> pa.ChunkedArray:
     return pa.chunked_array([pa.array(values, pa.string())])
+
+
+def _normalized(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """In NFKC. Older releases of Arrow decompose and do not compose again, which leaves デ as テ and a mark."""
+    column = pc.utf8_normalize(column, "NFKC")
+    if not matches(column, r"[\pM\p{Hangul}]").any():
+        return column
+    words = column.unique()
+    composed = string_column([unicodedata.normalize("NFC", word) for word in words.to_pylist()])
+    return composed.take(pc.index_in(column, words))
 
 
 def listed(names: Sequence[str]) -> str:
@@ -117,7 +128,7 @@ class Table:
         """A column trimmed, in ASCII where it was full-width, and without Excel's ="…" and ' guards."""
         column = self.columns[at]
         if not pc.all(pc.string_is_ascii(column), min_count=0).as_py():
-            column = pc.replace_substring(pc.utf8_normalize(column, "NFKC"), "−", "-")
+            column = pc.replace_substring(_normalized(column), "−", "-")
         return pc.utf8_trim(column, " \t\"'=")
 
     def blank(self, at: int) -> np.ndarray:

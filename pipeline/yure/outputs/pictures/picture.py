@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from yure.grid import mesh
@@ -52,10 +53,8 @@ def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
     axes.add_artist(_Pixels(palette[grid[np.ix_(row_of[::-1], col_of)]].view(np.uint8).reshape(height, width, 4)))
 
 
-def _inset(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
+def _inset(figure: Figure, axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
     """All of Japan, with the main view marked on it."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
     shape = _INSET[2] * figure.get_figwidth() / (_INSET[3] * figure.get_figheight())
     inset = canvas.frame(figure, _INSET, canvas.filling(MAIN_ISLANDS, shape))
     _paint(inset, cells, index, legend)
@@ -94,5 +93,5 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
     details = (variable.bands[band], unit_text(variable))
     canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)
     if view != MAIN_ISLANDS:
-        _inset(axes, preview, index, legend)
+        _inset(figure, axes, preview, index, legend)
     canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)})

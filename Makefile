@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= ../shared/data
+UV := .venv-uv/bin/uv
 
-.PHONY: demo japan test lint model validate sensitivity peer-check bench
+.PHONY: demo japan test test-lowest lint lock model validate sensitivity peer-check bench
 
 demo: .venv/installed  ## All of Japan on a synthetic ground
 	$(BIN)/yure run chuetsu-oki-2007 --demo -o out/demo
@@ -18,11 +19,19 @@ japan.nc: | .venv/installed
 test: .venv/installed-dev
 	$(BIN)/pytest -n 2 --dist loadfile
 
+test-lowest: .venv-lowest/installed  ## The demo and the tests, with each dependency at its lower bound
+	.venv-lowest/bin/yure run chuetsu-oki-2007 --demo -o out/demo-lowest
+	.venv-lowest/bin/pytest -n 2 --dist loadfile
+
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+lock: | $(UV)  ## Fit requirements.lock to pyproject.toml; UPGRADE=1 also moves every pin to the newest release
+	$(UV) pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 --fork-strategy fewest \
+		--no-annotate --custom-compile-command 'make lock' --output-file requirements.lock $(if $(UPGRADE),--upgrade)
 
 model: .venv/installed  ## Rebuild the file of yure2026
 	$(BIN)/python benchmarks/fit_yure2026.py $(DATA)
@@ -44,16 +53,28 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "yure needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 
-.venv/installed: pyproject.toml | $(BIN)/python
+.venv/installed: pyproject.toml requirements.lock | $(BIN)/python
 	@echo "Installing into .venv, which takes a minute or two the first time."
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable .
 	$(BIN)/python -m compileall -q pipeline
 	touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+.venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[dev]'
 	$(BIN)/python -m compileall -q pipeline
 	touch $@ .venv/installed
+
+$(UV):
+	$(PYTHON) -m venv .venv-uv
+	.venv-uv/bin/python -m pip install --quiet uv
+
+# Exact pins, because a resolver asked for the lowest versions silently passes over a bound that it cannot install.
+.venv-lowest/installed: pyproject.toml | $(UV)
+	$(UV) venv --quiet --clear --seed --python $(PYTHON) .venv-lowest
+	$(PYTHON) -c 'import tomllib; print(*tomllib.load(open("$<", "rb"))["project"]["dependencies"], sep="\n")' \
+		| sed 's/>=/==/' > .venv-lowest/bounds.txt
+	$(UV) pip install --quiet --python .venv-lowest --compile-bytecode --requirement .venv-lowest/bounds.txt --editable '.[dev]'
+	touch $@
 
 # OpenQuake pins old versions of many packages, so it has an environment of its own.
 .venv-peer/installed: benchmarks/peer/requirements.txt

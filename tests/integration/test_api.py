@@ -86,7 +86,7 @@ def files(ground, tmp_path_factory):
 def desk(files, monkeypatch):
     monkeypatch.chdir(files)
     monkeypatch.setenv("YURE_CACHE", str(files / "cache"))
-    monkeypatch.setattr("yure.files.download.download", lambda *_: pytest.fail("a test tried to download"))
+    monkeypatch.setattr("yure.files.download.download", lambda *_, **__: pytest.fail("a test tried to download"))
 
 
 def parameters(name):

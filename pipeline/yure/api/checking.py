@@ -151,8 +151,8 @@ def _pairs(tidy_first: Callable[[Any], Any], tidy_second: Callable[[Any], Any]) 
 
 
 _NAMES_BY_KIND = {
-    Kind("a path", _path): "output file station_table positions hv corrections",
-    Kind("a path, or a list of paths", _one_or_more(_path)): "plates bulletins",
+    Kind("a path", _path): "output file positions hv corrections",
+    Kind("a path, or a list of paths", _one_or_more(_path)): "plates bulletins station_table",
     Kind("a name or a path", _path): "model site_model intensity_model seismicity",
     Kind("a name or a path, or a list of them", _listed(_path)): "site_models",
     Kind("a scenario's name, a path, or a source from read_source", _source): "source",
@@ -167,7 +167,7 @@ _NAMES_BY_KIND = {
     Kind("the name of a column", _name): "lon_field lat_field mesh_field class_field exposure_field",
     Kind('a time, such as "2007-07-16T10:13"', _time): "event",
     Kind('a name such as "plane-9", or an EPSG code', _crs): "crs exposure_crs",
-    Kind("True or False", _flag): "demo nonlinear sites_only",
+    Kind("True or False", _flag): "demo nonlinear sites_only no_stations",
     Kind("a number", _finite): "mw mj depth min_intensity intensity max_ratio spacing time_step sigma min_magnitude",
     Kind("a number", _number): "max_distance snap stray_distance truncation",
     Kind('a number or "none"', _cap): "magnitude_cap",

@@ -11,8 +11,8 @@ from yure.files import atomic
 from yure.files.inputs import PathLike, as_paths
 from yure.observations.residuals import on_ground
 from yure.shaking import scenario_map
-from yure.sources import reader
 from yure.workflows.comparing import ValidateOptions, compare
+from yure.workflows.finding_sources import one_source
 from yure.workflows.opening import MapLike, open_ground
 from yure.workflows.options import (
     SourceLike,
@@ -39,7 +39,7 @@ def _with_points(frame: pd.DataFrame) -> "gpd.GeoDataFrame":
 def read_stations(
     files: StationsLike,
     *,
-    station_table: PathLike | None = None,
+    station_table: PathLike | Iterable[PathLike] | None = None,
     event: str | None = None,
     component: str | None = None,
     lon_field: str | None = None,
@@ -50,11 +50,12 @@ def read_stations(
     """Read observations in any format, or a DataFrame of them, into one table, with a row a station.
 
     The columns are station, lon and lat, and any of pga and sa(T) in cm/s² and pgv in cm/s (all as the geometric mean
-    of the horizontals), pga_vertical, intensity, class_only, truncated (the intensity is cut to one decimal, as JMA
-    lists it) and time. Flagged values are empty.
+    of the horizontals), pga_vertical, intensity, class_only, at_least (the intensity is a lower bound), truncated (it
+    is cut to one decimal, as JMA lists it) and time. Flagged values are empty.
 
-    station_table: JMA's code_p.dat, for bulletins and telegrams; by default the one beside the file.
-    event: the time in Japan of one earthquake in a bulletin or among records, such as "2007-07-16T10:13".
+    station_table: where the stations of JMA's reports are: code_p.dat, stations.json, or a table of name, lon and lat.
+        Those beside the report and in the cache of `fetch` are used too.
+    event: one earthquake among several, by its ID or its time in Japan, such as "2007-07-16T10:13".
     component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
     lon_field, lat_field, crs, layer: how a table is read, as for `sample`.
 
@@ -88,7 +89,7 @@ def validate(
     mj: float | None = None,
     depth: float | None = None,
     type: str | None = None,
-    station_table: PathLike | None = None,
+    station_table: PathLike | Iterable[PathLike] | None = None,
     event: str | None = None,
     component: str | None = None,
     lon_field: str | None = None,
@@ -108,7 +109,9 @@ def validate(
     ['avs30', 'none']
     """
     options = options_among(locals(), ValidateOptions)
-    return compare(reader.read_one(source), stations, ground, output, site_models, checked_reach(max_distance), options)
+    return compare(
+        one_source(source, options, event), stations, ground, output, site_models, checked_reach(max_distance), options
+    )
 
 
 @public
@@ -127,7 +130,7 @@ def source_area(
     stray_distance: float = 50.0,
     time_step: float = 20.0,
     demo: bool = False,
-    station_table: PathLike | None = None,
+    station_table: PathLike | Iterable[PathLike] | None = None,
     event: str | None = None,
     component: str | None = None,
     lon_field: str | None = None,

@@ -17,7 +17,7 @@ from yure.fitting.regional import records as regional_records
 from yure.models.regional import content as regional_files
 from yure.observations import stations as station_files
 from yure.observations import table
-from yure.sources import reader
+from yure.workflows.finding_sources import one_source
 from yure.workflows.fit_inputs import Earthquakes, check_model_output, open_ground_to_fit, read_events, saved, sited
 from yure.workflows.opening import MapLike
 from yure.workflows.options import SourceLike, checked_reach, equations_for
@@ -179,8 +179,8 @@ def fit_regional(
     refuse_overwriting(output, [*paths, ground, station_table, positions])
     refuse_replacing(output, model_files.is_model_file)
     cells = open_ground_to_fit(ground, demo)
-    faults = [(time, reader.read_one(source)) for time, source in ruptures]
-    recorded = [(reader.read_one(source), sited(each, cells, component)) for source, each in earthquakes]
+    faults = [(time, one_source(source)) for time, source in ruptures]
+    recorded = [(one_source(source), sited(each, cells, component)) for source, each in earthquakes]
     events = regional_records.read_events(paths, station_table, positions)
     records = regional_records.on_ground(events, cells, faults)
     model, held_out = regional.fit(records, recorded, " on the synthetic ground" if demo else "")

@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 
 @public
 def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
-    """Download "mesh" or "rivers" into the user's cache, and return the files. Sound copies are not fetched again.
+    """Download "mesh", "rivers" or "stations" into the user's cache, and return the files.
+
+    A sound copy is not fetched again, except of the stations, which change.
 
     `mirror` is the address of a folder that holds the same files under the same names.
 
@@ -28,9 +30,14 @@ def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
 
     if mirror and not mirror.startswith(("http://", "https://")):
         raise InputError(f"mirror {mirror!r}: give an address that starts with http:// or https://.")
-    files = cache.addresses(name)
+    files, about = cache.addresses(name), cache.entry(name)
     for path, url in files.items():
-        download(f"{mirror.rstrip('/')}/{path.name}" if mirror else url, path, cache.entry(name).get("sha256"))
+        download(
+            f"{mirror.rstrip('/')}/{path.name}" if mirror else url,
+            path,
+            about.get("sha256"),
+            again=about.get("changes", False),
+        )
     return list(files)
 
 

@@ -13,9 +13,9 @@ from yure.maps.cellmap import Box
 from yure.maps.scheduler import open_scheduler
 from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
-from yure.sources import reader
 from yure.sources.source import Source
 from yure.workflows.batch import run_batch, write_result
+from yure.workflows.finding_sources import find_sources, one_source
 from yure.workflows.opening import MapLike, open_map
 from yure.workflows.options import ShakeOptions, SourceLike, StationsLike, options_among
 from yure.workflows.run_setup import MapToWrite, RunSetup
@@ -44,7 +44,8 @@ def shake(
     depth: float | None = None,
     type: str | None = None,
     stations: "StationsLike | None" = None,
-    station_table: PathLike | None = None,
+    no_stations: bool = False,
+    station_table: PathLike | Iterable[PathLike] | None = None,
     event: str | None = None,
     component: str | None = None,
     lon_field: str | None = None,
@@ -73,6 +74,7 @@ def shake(
     mw, mj, depth, type: replace the source's.
     stations: files or a table of observations to condition the map on. See `read_stations` for them and for
         station_table, event, component, lon_field, lat_field, crs and layer.
+    no_stations: do not condition the map on the observations in the source's own report.
     tile_size: cells along the side of a tile. It does not change the values.
 
     >>> shaking = yure.shake("tokyo", "japan.nc", periods=[0.3, 1.0])
@@ -82,11 +84,9 @@ def shake(
     from yure.maps.datasets import to_dataset
 
     options = options_among(locals(), ShakeOptions)
-    rupture, setup = reader.read_one(source), RunSetup(ground, options)
-    prediction = setup.prediction(rupture)
-    cellmap = setup.map_of(prediction, setup.reached(prediction)[1]).cellmap
-    warn(*cellmap.warnings)
-    return to_dataset(cellmap, setup.tile_size)
+    earthquake, setup = one_source(source, options, event), RunSetup(ground, options)
+    setup.warn_of_idle_options([earthquake])
+    return to_dataset(setup.whole_map(earthquake).cellmap, setup.tile_size)
 
 
 @public
@@ -112,7 +112,8 @@ def run(
     depth: float | None = None,
     type: str | None = None,
     stations: "StationsLike | None" = None,
-    station_table: PathLike | None = None,
+    no_stations: bool = False,
+    station_table: PathLike | Iterable[PathLike] | None = None,
     event: str | None = None,
     component: str | None = None,
     lon_field: str | None = None,
@@ -127,7 +128,8 @@ def run(
     "processes", "synchronous" or the address of a dask cluster.
 
     Several sources write a folder each under `output`, and their envelope. A finished one is skipped, and a bad one
-    is reported by an InputError once all the others are done. Returns each folder with "written" or "skipped".
+    is reported by an InputError once all the others are done. Reports, or a folder of them, write a folder for each
+    earthquake and no envelope. Returns each folder with "written", "skipped" or "withdrawn".
 
     >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
     'written'
@@ -135,23 +137,19 @@ def run(
     options = options_among(locals(), ShakeOptions)
     chosen = checked_formats(formats)
     specs: list[SourceLike] = [sources] if isinstance(sources, str | os.PathLike | Source) else list(sources)
-    found = [
-        (spec, each) for spec in specs for each in ([spec] if isinstance(spec, Source) else reader.read_each(spec))
-    ]
-    if not found:
-        raise InputError("no source is given. Name a scenario or a rupture file.")
-    if len(found) > 1 and options.get("stations") is not None:
+    if not specs:
+        raise InputError("no source is given. Name a scenario, a rupture file or a report.")
+    found = find_sources(specs, options, event, Path(output))
+    single = found.single(specs[0])
+    if single is None and stations is not None:
         raise InputError("stations belong to one earthquake, and several sources are given. Run them one at a time.")
-    if len(found) == 1 and isinstance(found[0][1], InputError):
-        raise found[0][1]
     setup = RunSetup(ground, options)
+    setup.warn_of_idle_options(source for _, source in found.sources)
     with open_scheduler(scheduler) as workers:
-        if len(found) > 1 or isinstance(found[0][1], InputError):
+        if single is None:
             return run_batch(found, setup, Path(output), chosen, workers)
-        prediction = setup.prediction(found[0][1])
-        result = setup.map_of(prediction, setup.reached(prediction)[1], for_report="html" in chosen)
-        warn(*result.cellmap.warnings)
-        write_result(result, Path(output), chosen, workers, setup.tile_size)
+        warn(*found.notes)
+        write_result(setup.whole_map(single, for_report="html" in chosen), Path(output), chosen, workers, tile_size)
     return {Path(output): "written"}
 
 
@@ -177,7 +175,7 @@ def write(
     chosen = checked_formats(formats) - ({"html"} if "return_period" in cellmap.axes else set())
     with open_scheduler() as workers:
         write_result(
-            MapToWrite(cellmap, Overlay(None if source is None else reader.read_one(source))),
+            MapToWrite(cellmap, Overlay(None if source is None else one_source(source))),
             Path(output),
             chosen,
             workers,

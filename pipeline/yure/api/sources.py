@@ -6,6 +6,7 @@ from yure.api.checking import public
 from yure.files.inputs import PathLike
 from yure.sources import reader
 from yure.sources.source import Source
+from yure.workflows.finding_sources import all_sources, one_source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,23 +20,27 @@ def read_source(
     mj: float | None = None,
     depth: float | None = None,
     type: str | None = None,
+    event: str | None = None,
 ) -> Source:
-    """Read a bundled scenario by name, a scenario TOML, a rupture file, or one fault of many as "FILE:CODE".
+    """Read a bundled scenario by name, a scenario TOML, a rupture file, one fault of many as "FILE:CODE", or a report.
+
+    A report of an earthquake gives its hypocentre, and `event` picks one of several by its ID or its time in Japan. Its
+    observations go with it to `shake`.
 
     `mw` or `mj`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says.
-    The result has `name`, `magnitude`, `magnitude_scale`, `type`, `hypocentre`, `planes` (n, 4, 3) and `points` (n, 3).
-    Positions are longitude, latitude and depth in km.
+    The result has `name`, `magnitude`, `magnitude_scale`, `type`, `time`, `hypocentre`, `planes` (n, 4, 3) and `points`
+    (n, 3). Positions are longitude, latitude and depth in km.
 
     >>> source = yure.read_source("kumamoto-2016", mw=7.1)
     >>> source.magnitude, source.type
     (7.1, 'crustal')
     """
-    return reader.amended(reader.read_one(source), mw, depth, type, mj)
+    return reader.amended(one_source(source, {"depth": depth}, event), mw, depth, type, mj)
 
 
 @public
 def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
-    """A table of the bundled scenarios, or of the faults in a file.
+    """A table of the bundled scenarios, or of the faults or the earthquakes in a file.
 
     >>> "nankai" in yure.scenarios()["source"].tolist()
     True
@@ -43,11 +48,20 @@ def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     listed = [
-        (str(spec), source) for spec in ([file] if file else reader.bundled()) for source in reader.read_all(spec)
+        (str(spec), source) for spec in ([file] if file else reader.bundled()) for source in all_sources(spec, {})
     ]
     columns = ["source", "magnitude", "scale", "type", "lon", "lat", "depth", "planes", "points", "name"]
     rows = [
-        (s.code or spec, s.magnitude, s.magnitude_scale, s.type, *s.focus, len(s.planes), len(s.points), s.name)
+        (
+            s.code or s.report_name or spec,
+            s.magnitude,
+            s.magnitude_scale,
+            s.type,
+            *s.focus,
+            len(s.planes),
+            len(s.points),
+            s.name,
+        )
         for spec, s in listed
     ]
     return pd.DataFrame(rows, columns=columns)

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,10 +13,10 @@ from yure.cli.options import Listed, given
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["mesh", "rivers"]))
+@click.argument("name", type=click.Choice(["mesh", "rivers", "stations"]))
 @click.option("--mirror", metavar="URL", envvar="YURE_MIRROR", help="A web folder with the same files, to use instead.")
 def fetch(name: str, mirror: str | None) -> None:
-    """Download the national mesh or the rivers into your cache.
+    """Download the national mesh, the rivers or JMA's station tables into your cache.
 
     This is the only command that uses the network. YURE_CACHE moves the cache.
     """
@@ -76,6 +77,7 @@ def ground(**chosen: Any) -> None:
 @options.motion
 @options.source
 @options.stations("Observations to condition the map on.")
+@click.option("--no-stations", is_flag=True, help="Do not condition the map on the observations in a report.")
 @options.station_details
 @options.writing("nc, tif, qgis, png, html")
 def run(**chosen: Any) -> None:
@@ -83,20 +85,25 @@ def run(**chosen: Any) -> None:
 
     SOURCE is a bundled scenario (see `yure scenarios`), a scenario TOML, a rupture file, or FILE:CODE for one fault in
     a file of many. Several sources write a folder each and an envelope; finished ones are skipped when run again.
+
+    SOURCE may also be an agency's report, such as JMA's VXSE53, and the map then honours its stations. A folder of
+    reports gives a map for each earthquake, and running it again redoes only what has changed.
     """
     states = yure.run(**given(chosen))
-    if len(states) > 1:
+    if not states:
+        click.echo("There is no earthquake to map.")
+    elif list(states) != [Path(chosen["output"])]:
         tally = ", ".join(f"{count} {state}" for state, count in Counter(states.values()).items())
         click.echo(f"Folders in {chosen['output']}: {tally}.")
-    folder = list(states)[-1]
-    first = [str(folder / name) for name in ("map.png", "report.html", "shaking.qgs") if (folder / name).exists()]
-    click.echo(f"Results are in {folder}." + (f" Open {', '.join(first)}." if first else ""))
+    for folder in [folder for folder, state in states.items() if state != "withdrawn"][-1:]:
+        first = [str(folder / name) for name in ("map.png", "report.html", "shaking.qgs") if (folder / name).exists()]
+        click.echo(f"Results are in {folder}." + (f" Open {', '.join(first)}." if first else ""))
 
 
 @click.command()
 @click.argument("file", required=False)
 def scenarios(file: str | None) -> None:
-    """List the bundled scenarios, or the faults in FILE."""
+    """List the bundled scenarios, or the faults or earthquakes in FILE."""
     table = yure.scenarios(file)
     width = max(6, table["source"].str.len().max())
     click.echo(f"{'source':<{width}}  size    type           lon    lat  depth  geometry      name")

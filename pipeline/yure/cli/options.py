@@ -88,10 +88,13 @@ source = together(
     ),
 )
 station_table = click.option(
-    "--station-table", metavar="FILE", help="Positions of JMA's stations. Default: code_p.dat beside the file."
+    "--station-table",
+    multiple=True,
+    metavar="FILE",
+    help="Positions of JMA's stations, besides those beside the report and from `yure fetch stations`.",
 )
 event = click.option(
-    "--event", metavar="TIME", help="Earthquake in a JMA bulletin, by its time in Japan: 2007-07-16T10:13."
+    "--event", metavar="TIME", help="One earthquake among several, by its ID or its time in Japan: 2007-07-16T10:13."
 )
 component = click.option(
     "--component",

@@ -215,3 +215,12 @@ def new_results(path: PathLike, kind: str, job: str | None = None) -> Iterator[S
             finally:
                 with _uninterrupted():
                     _settle(folder)
+
+
+def remove_results(folder: Path, kind: str) -> None:
+    """As a run that writes nothing would. The folder goes too, unless the user has files in it."""
+    with new_results(folder, kind):
+        pass
+    with suppress(OSError):
+        if {path.name for path in folder.iterdir()} <= {list_name(kind), _LOCK}:
+            shutil.rmtree(folder)

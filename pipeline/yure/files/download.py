@@ -1,6 +1,7 @@
-"""Downloading one zip file, whole or not at all. Only `yure fetch` uses this."""
+"""Downloading one zip or JSON file, whole or not at all. Only `yure fetch` uses this."""
 
 import hashlib
+import json
 import time
 import urllib.error
 import urllib.request
@@ -29,7 +30,7 @@ class _Failed(Exception):
         self.final, self.wait = final, wait
 
 
-def defect(path: Path, sha256: str | None) -> str | None:
+def defect(path: Path, sha256: str | None, *, is_json: bool = False) -> str | None:
     """What is wrong with a downloaded file, if anything."""
     with path.open("rb") as stream:
         if stream.read(200).lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
@@ -37,6 +38,12 @@ def defect(path: Path, sha256: str | None) -> str | None:
         stream.seek(0)
         if sha256 and (found := hashlib.file_digest(stream, "sha256").hexdigest()) != sha256:
             return f"its checksum is {found}, not the expected {sha256}"
+    if is_json:
+        try:
+            listed = json.loads(path.read_bytes())
+        except ValueError:
+            return "it is not whole JSON"
+        return None if listed and isinstance(listed, list) else "it is not the list that was expected"
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -101,15 +108,16 @@ def _transfer(url: str, part: Path, label: str) -> None:
                 raise _Failed(f"the connection was cut after {stream.tell():,} of {size:,} bytes")
 
 
-def download(url: str, path: Path, sha256: str | None) -> None:
-    """Fetch the file, unless a sound copy is there already. A try goes on from where the last was cut."""
-    if path.is_file() and not defect(path, sha256):
+def download(url: str, path: Path, sha256: str | None, *, again: bool = False) -> None:
+    """Fetch the file, unless a sound copy is there and `again` is false. A try goes on from where the last was cut."""
+    is_json = path.suffix == ".json"
+    if path.is_file() and not again and not defect(path, sha256, is_json=is_json):
         return
     with new_file(path) as part:
         for attempt in range(TRIES):
             try:
                 _transfer(url, part, path.name)
-                if cause := defect(part, sha256):
+                if cause := defect(part, sha256, is_json=is_json):
                     part.unlink()
                     raise _Failed(cause)
                 return

@@ -136,9 +136,13 @@ class _Unpacked:
     size: int = 0
 
 
+def is_archive(name: str) -> bool:
+    return name.lower().endswith(_ZIPS + _TARS)
+
+
 def _members(file: InputFile, total: _Unpacked, depth: int = 0) -> Iterator[InputFile]:
     """The file itself, or if it is an archive, all the files in it."""
-    if not file.name.lower().endswith(_ZIPS + _TARS):
+    if not is_archive(file.name):
         yield file
         return
     limits.check(depth + 1, limits.ARCHIVE_DEPTH, "archives, one inside another,", file)

@@ -16,7 +16,7 @@ from yure.files.text import LARGEST, name_key
 from yure.grid import mesh
 
 _MISSING = ["", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "不明", "不明データ", "欠測", "―", "‐", "ー"]
-_MISSING += ["未入電", "5弱以上未入電", "震度5弱以上未入電"]  # JMA, of a station that has not reported
+_MISSING += ["未入電"]  # JMA, of a station that has not reported
 _WITHHELD = ["*", "x", "...", "***"]  # as official statistics mark a value that is kept secret
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _THOUSANDS = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"

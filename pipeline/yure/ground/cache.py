@@ -1,7 +1,8 @@
-"""The user's cache of downloaded meshes and rivers."""
+"""The user's cache of downloaded meshes, rivers and station tables."""
 
 import os
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_cache_path
 
@@ -14,23 +15,23 @@ def folder(name: str) -> Path:
     return Path(os.environ.get("YURE_CACHE") or user_cache_path("yure")) / name
 
 
-def entry(name: str) -> dict[str, str]:
+def entry(name: str) -> dict[str, Any]:
     """The title, licence, address and any checksum of a data set, from layers/downloads.toml."""
     catalogue = layer_toml("downloads")
     if name not in catalogue:
-        raise InputError(f"{name!r}: yure can fetch {' or '.join(catalogue)}.")
+        raise InputError(f"{name!r}: yure can fetch {', '.join(catalogue)}.")
     return catalogue[name]
 
 
 def addresses(name: str) -> dict[Path, str]:
     """Where each file of a data set goes, and where it comes from."""
-    pattern = entry(name)["url"]
-    prefectures_by_year = layer_toml("downloads")[name].get("prefectures")
+    listed = entry(name)
+    prefectures_by_year = listed.get("prefectures")
     if prefectures_by_year is None:
-        urls = [pattern]
+        urls = listed.get("urls") or [listed["url"]]
     else:
         urls = [
-            pattern.format(year=year, prefecture=prefecture)
+            listed["url"].format(year=year, prefecture=prefecture)
             for year, prefectures in prefectures_by_year.items()
             for prefecture in prefectures
         ]

@@ -1,4 +1,4 @@
-"""Conditioning a prediction on stations: the event's bias, outliers, and the kriged field."""
+"""Conditioning a prediction on stations: the event's bias, and the kriged field about it."""
 
 import json
 from dataclasses import dataclass
@@ -6,229 +6,270 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from yure import jma
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.maps.cellmap import Cells
 from yure.models.periods import label
-from yure.observations import correlation, kriging
-from yure.observations.correlation import EVENT, LOCAL, NUGGET, REGIONAL
+from yure.observations import correlation, intervals, kriging, plausibility, table
+from yure.observations.correlation import EVENT, NUGGET, USUAL_SCATTER, WITHIN
+from yure.observations.instrument_faults import find_faults, mean_by_place
+from yure.observations.neighbours import UNUSED, Network
 from yure.observations.residuals import Residuals, Sited, observed_periods, on_ground, residuals
+from yure.shaking.equations import INTENSITY_ROW
 from yure.shaking.prediction import Prediction
+from yure.shaking.scenario_map import corrected
 
 BIAS_KM, _BIAS_STATIONS = 200.0, 10
-OUTLIER_SIGMAS, _LEAST_SCATTER, _FEWEST_TO_JUDGE = 4.0, 0.6, 4
-_PRIOR_STATIONS = 10  # the model's own scatter counts as this many stations
-_ODD_BIAS, _IMPOSSIBLE_BIAS = 0.7, 1.6  # log10
+_PRIOR_STATIONS = 10  # the usual scatter counts as this many stations
+_LEAST_SCATTER, _SCATTER_ROUNDS = 0.3, 6
+NO_MEASURE = "no measure of the model"
 
 
-def _masked_mean(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    count = np.isfinite(values).sum(axis=1)
-    return np.nansum(values, axis=1) / np.maximum(count, 1), count
+@dataclass
+class _Observed:
+    """One model's residuals in units of its sigma, as (measures, stations), for every measure of the run or stations.
+
+    The intensity is known to lie between `low` and `high`, which are equal for an instrumental value.
+    """
+
+    residuals: Residuals
+    sigma: np.ndarray
+    z: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+    @classmethod
+    def of(cls, prediction: Prediction, stations: Sited) -> "_Observed":
+        periods = {*prediction.equations.periods, *observed_periods(stations.frame, prediction)}
+        wide = prediction.with_equations(periods=tuple(sorted(periods)))
+        found, sigma = residuals(wide, stations), wide.sigma()
+        limits = np.full((2, len(stations.frame)), np.nan)
+        if "intensity" in found.measures:
+            half_intensities = np.array(table.intensity_limits(stations.frame)) / 2
+            limits = (half_intensities - found.predicted[INTENSITY_ROW]) / sigma[INTENSITY_ROW]
+        return cls(found, sigma, found.values / sigma, *limits)
 
 
-def _bias(z: np.ndarray, rrup: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The event term of every measure and its variance, from the near stations' means of the observed measures."""
-    reach = max(BIAS_KM, np.sort(rrup)[:_BIAS_STATIONS][-1])
-    mean, count = _masked_mean(z[:, rrup <= reach])
-    seen = count > 0
-    gain = prior[:, seen] @ np.linalg.inv(prior[np.ix_(seen, seen)] + np.diag((1 - EVENT) / count[seen]))
-    return (gain @ mean[seen])[:, None], (np.diag(prior) - (gain * prior[:, seen]).sum(axis=1))[:, None]
+@dataclass
+class _Places:
+    """The cells that hold stations. `place` is each station's, and `first` each place's first station."""
 
+    stations: Sited
+    place: np.ndarray
+    first: np.ndarray
+    network: Network
 
-def _carried(z: np.ndarray, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each station's best guess of every measure from those that it has, and the guess's correlation with the truth."""
-    filled, loading = z.copy(), np.ones_like(z)
-    patterns, which = np.unique(np.isfinite(z), axis=1, return_inverse=True)
-    for number, seen in enumerate(patterns.T):
-        gain = np.linalg.solve(between[np.ix_(seen, seen)] + 1e-3 * np.eye(seen.sum()), between[np.ix_(seen, ~seen)]).T
-        members = which.ravel() == number
-        filled[np.ix_(~seen, members)] = gain @ z[np.ix_(seen, members)]
-        loading[np.ix_(~seen, members)] = np.sqrt(
-            np.maximum((gain * between[np.ix_(~seen, seen)]).sum(axis=1, keepdims=True), 1e-6)
+    @classmethod
+    def of(cls, stations: Sited) -> "_Places":
+        _, first, place = np.unique(stations.cell, return_index=True, return_inverse=True)
+        sites = stations.sites.take(first)
+        return cls(stations, place, first, Network(geodesy.to_xyz(sites.lon, sites.lat)))
+
+    def mean(self, values: np.ndarray, used: np.ndarray) -> np.ndarray:
+        return mean_by_place(values[:, used], self.place[used], len(self.first))
+
+    def limits(self, observed: _Observed, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of the intensity at each place. Stations that differ give their mean, and a lower bound counts only alone."""
+        low, high = self.mean(np.array([observed.low, observed.high]), used)
+        is_bound = table.marked(self.stations.frame, "at_least")
+        greatest, least = np.full((2, len(self.first)), np.nan)
+        known = used & ~is_bound & np.isfinite(observed.z[INTENSITY_ROW]) & ~np.isnan(observed.low)
+        np.fmax.at(greatest, self.place[known], observed.z[INTENSITY_ROW, known])
+        np.fmin.at(least, self.place[known], observed.z[INTENSITY_ROW, known])
+        value, known_low, known_high = self.mean(
+            np.array([observed.z[INTENSITY_ROW], observed.low, observed.high]), known
         )
-    return filled, loading
+        differ = greatest > least
+        low = np.select([differ, greatest == least], [value, known_low], low)
+        high = np.select([differ, greatest == least], [value, known_high], high)
+        return low, high
 
 
-def _outliers(z: np.ndarray, between: np.ndarray, covariance: np.ndarray, nugget: np.ndarray) -> np.ndarray:
-    """For each station, the row of the measure that is far from what its neighbours predict, or -1."""
-    culprit, observed = np.full(z.shape[1], -1), np.isfinite(z)
-    rows = observed.any(axis=1)
-    centred = z.copy()
-    centred[rows] -= np.nanmedian(z[rows], axis=1, keepdims=True)
-    filled, _ = _carried(centred, between)
-    for _ in range(8):
-        usable = culprit < 0
-        if usable.sum() < _FEWEST_TO_JUDGE:
-            break
-        left_out = kriging.LeftOut.among(covariance, nugget, usable)
-        scores = abs(left_out.errors(filled)) / np.sqrt(REGIONAL + LOCAL + nugget - left_out.explained)
-        for row, seen in enumerate(observed & usable):
-            typical = 1.4826 * np.median(scores[row, seen]) if seen.sum() >= 3 * _FEWEST_TO_JUDGE else 1.0
-            scores[row] *= seen / max(typical, _LEAST_SCATTER)
-        worst = scores.max(axis=0)
-        # A wild station spoils the prediction of its neighbours too, so only the worst of each neighbourhood goes.
-        swaying = np.where(abs(left_out.weights) > 0.02, worst[left_out.neighbours], 0)
-        new = (worst > OUTLIER_SIGMAS) & (worst >= swaying.max(axis=1))
-        culprit[new] = scores.argmax(axis=0)[new]
-        if (worst > OUTLIER_SIGMAS).sum() == new.sum():
-            break
-    return culprit
+def _bias(z: np.ndarray, noise: np.ndarray, rrup: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The event term of every measure and its variance, from the near stations' means of the observed measures."""
+    known = np.isfinite(z).any(axis=0)
+    near = rrup <= max(BIAS_KM, np.sort(rrup[known])[:_BIAS_STATIONS][-1])
+    weights = np.isfinite(z) * near / (WITHIN + noise)
+    precision = weights.sum(axis=1)
+    seen = precision > 0
+    mean = (weights * np.nan_to_num(z)).sum(axis=1)[seen] / precision[seen]
+    gain = prior[:, seen] @ np.linalg.inv(prior[np.ix_(seen, seen)] + np.diag(1 / precision[seen]))
+    return (gain @ mean)[:, None], (np.diag(prior) - (gain * prior[:, seen]).sum(axis=1))[:, None]
 
 
-def _one_a_place(z: np.ndarray, stations: Sited, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The first usable station of each place, and the mean residuals there."""
-    kept = np.flatnonzero(usable)
-    _, first, place = np.unique(
-        np.c_[stations.lon, stations.lat][kept].round(4), axis=0, return_index=True, return_inverse=True
+def _scatter(errors: np.ndarray, counted: np.ndarray, explained: np.ndarray) -> np.ndarray:
+    """The factor on the variance, (measures, 1), at which stations that are left out have errors of the stated size.
+
+    `errors` are squared, and `counted` marks those that tell, both as (measures, stations).
+    """
+    fixed = correlation.variance(explained, 0.0)
+    scaled = correlation.variance(explained, 1.0) - fixed
+    weights = counted / (fixed + scaled)
+    prior = _PRIOR_STATIONS * USUAL_SCATTER
+    shown = (weights * (errors - fixed)).sum(axis=1, keepdims=True) + prior * USUAL_SCATTER
+    return np.maximum(shown / ((weights * scaled).sum(axis=1, keepdims=True) + prior), _LEAST_SCATTER)
+
+
+def _typical_noise(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The variance of a value that is spread evenly over each interval. An open one is taken as two sigmas wide."""
+    return np.nan_to_num(np.minimum(high - low, 2.0) ** 2 / 12)
+
+
+def _kriged(
+    prediction: Prediction, observed: _Observed, places: _Places, used: np.ndarray
+) -> tuple[kriging.Field, np.ndarray]:
+    """The field of one model's residuals, and the event's bias in log10 for every measure of `observed`."""
+    equations, measures, network = prediction.equations, observed.residuals.measures, places.network
+    z, rrup = places.mean(observed.z, used), observed.residuals.rrup[places.first]
+    low, high = places.limits(observed, used)
+    is_interval, has_intensity = high > low, bool((~np.isnan(low)).any())
+    between = correlation.between(measures)
+    events = EVENT * between
+    if equations.derives_intensity and has_intensity:
+        events[INTENSITY_ROW, INTENSITY_ROW] += correlation.conversion_variance(prediction.quake.magnitude)
+
+    noise = np.zeros_like(z)
+    if has_intensity:
+        level = _bias(z, noise, rrup, events)[0][INTENSITY_ROW, 0] if np.isfinite(z).any() else 0.0
+        z[INTENSITY_ROW], noise[INTENSITY_ROW] = intervals.stand_ins(network, low, high, level)
+    bias, bias_variance = _bias(z, noise, rrup, events)
+    is_empty = ~np.isfinite(z).any(axis=0)
+    interval_alone = is_interval & (np.isfinite(z).sum(axis=0) == 1)
+    noise[:, interval_alone] = noise[INTENSITY_ROW, interval_alone]  # the other measures are inferred from it
+    noise[:, is_empty] = UNUSED
+
+    rows = [measures.index(measure) for measure in equations.measures]
+    filled, loading = (part[rows] for part in correlation.carried(z - bias, between))
+    sites = places.stations.sites.take(places.first)
+    site = kriging.site_features(sites, prediction.at(sites, rrup).site_terms)
+    weights = kriging.solve(network.covariance, NUGGET + noise[rows], site, filled / loading, loading)
+    site_terms = site.coefficients(weights)
+
+    shared_noise = NUGGET + np.where(is_empty, UNUSED, interval_alone * _typical_noise(low, high))
+    left_out = network.left_out(NUGGET + np.where(interval_alone | is_empty, noise[INTENSITY_ROW], 0))
+    about_sites = filled / loading - loading * site.terms(site_terms)
+    errors = about_sites - left_out.predicted(about_sites)
+    counted = np.broadcast_to(~interval_alone & ~is_empty, errors.shape).copy()
+    scatter = _scatter(errors**2, counted, left_out.explained)
+    if is_interval.any():  # an interval's error is known only as a distribution, which depends on the scatter
+        expected, squares = (z[INTENSITY_ROW] - errors[INTENSITY_ROW])[is_interval], errors**2
+        counted[INTENSITY_ROW] = ~is_empty
+        for _ in range(_SCATTER_ROUNDS):
+            stated = correlation.variance(left_out.explained[is_interval], scatter[INTENSITY_ROW])
+            mean, variance = intervals.truncated_normal(expected, stated, low[is_interval], high[is_interval])
+            squares[INTENSITY_ROW, is_interval] = (mean - expected) ** 2 + variance
+            scatter = _scatter(squares, counted, left_out.explained)
+
+    field = kriging.Field(
+        xyz=network.xyz,
+        noise=shared_noise,
+        weights=weights,
+        loading=loading,
+        site_terms=site_terms,
+        bias=bias[rows],
+        bias_variance=bias_variance[rows],
+        scatter=scatter,
+        sigma=observed.sigma[rows],
+        observes_intensity=has_intensity,
     )
-    means = pd.DataFrame(z[:, kept].T).groupby(place.ravel()).mean()
-    return kept[first], means.to_numpy().T
+    return field, (bias * observed.sigma)[:, 0]
 
 
 @dataclass
 class Fit:
     field: kriging.Field
     observed: Residuals  # every measure that the run or the stations have
-    culprit: np.ndarray  # a station's outlying row in `observed`, -1 for a good station, -2 if it has nothing to use
+    faults: np.ndarray  # for each station, why it is not used, or ""
     bias: np.ndarray  # log10, for the rows of `observed`
-
-
-@dataclass
-class _Network:
-    """The stations that observe something, and which of them are no outliers."""
-
-    stations: Sited
-    usable: np.ndarray
-    covariance: np.ndarray
-    nugget: np.ndarray
-
-
-def _observed(prediction: Prediction, stations: Sited) -> tuple[Residuals, np.ndarray]:
-    """Residuals and their sigmas. Periods that were observed count even where the run does not ask for them."""
-    periods = {*prediction.equations.periods, *observed_periods(stations.frame, prediction)}
-    wide = prediction.with_equations(periods=tuple(sorted(periods)))
-    return residuals(wide, stations), wide.sigma()
-
-
-def _kriged(prediction: Prediction, network: _Network) -> tuple[kriging.Field, np.ndarray]:
-    """The field of one model's residuals, and the event's bias in log10 for every measure of `_observed`."""
-    equations, (observed, sigma) = prediction.equations, _observed(prediction, network.stations)
-    between = correlation.between(observed.measures)
-    kept, z = _one_a_place(observed.values / sigma, network.stations, network.usable)
-    covariance, nugget = network.covariance[np.ix_(kept, kept)], network.nugget[kept]
-
-    events = EVENT * between
-    if equations.derives_intensity and np.isfinite(z[-1]).any():
-        events[-1, -1] += correlation.conversion_variance(prediction.quake.magnitude)
-    bias, bias_variance = _bias(z, observed.rrup[kept], events)
-    rows = [observed.measures.index(measure) for measure in equations.measures]
-    filled, loading = (part[rows] for part in _carried(z - bias, between))
-    sites = network.stations.sites.take(kept)
-    site = kriging.site_features(sites, prediction.at(sites, observed.rrup[kept]).site_terms)
-    weights = kriging.solve(covariance, nugget, site, filled / loading, loading)
-    site_terms = site.coefficients(weights)
-
-    # The scatter for which the stations, each left out in turn, have errors of the stated size.
-    left_out = kriging.LeftOut.among(covariance, nugget, np.ones(len(kept), dtype=bool))
-    squares = left_out.errors(filled / loading - loading * site.terms(site_terms)) ** 2
-    fixed = kriging.variance(left_out.explained, 0.0)
-    scaled = (kriging.variance(left_out.explained, 1.0) - fixed) / (fixed + NUGGET)
-    prior = _PRIOR_STATIONS * 0.75
-    scatter = (((squares - fixed) / (fixed + NUGGET)).sum(axis=1, keepdims=True) + prior) / (scaled.sum() + prior)
-
-    has_intensity = "intensity" in observed.measures and bool(np.isfinite(z[-1]).any())
-    field = kriging.Field(
-        geodesy.to_xyz(sites.lon, sites.lat),
-        nugget,
-        weights,
-        loading,
-        site_terms,
-        bias[rows],
-        bias_variance[rows],
-        np.maximum(scatter, 0.3),
-        sigma[rows],
-        has_intensity,
-    )
-    return field, (bias * sigma)[:, 0]
 
 
 def fit_field(prediction: Prediction, stations: Sited) -> Fit:
     """Each model is conditioned on its own residuals, so an intensity from another model changes no other measure."""
-    own = prediction.with_equations(intensity_from=None)
-    observed, sigma = _observed(own, stations)
-    z = observed.values / sigma
-    useful = np.isfinite(z).any(axis=0)
+    stations = stations.at_cell_centres()
+    own, lender = prediction.with_equations(intensity_from=None), prediction.of_intensity_model
+    observed, places = _Observed.of(own, stations), _Places.of(stations)
+    useful = np.isfinite(observed.z).any(axis=0) | ~np.isnan(observed.low)
     if not useful.any():
         raise InputError(
             f"the stations observe nothing that {own.equations.model.name} predicts. Choose another model."
         )
-    culprit, used, z = np.full(len(useful), -2), stations.take(useful), z[:, useful]
-
-    xyz = geodesy.to_xyz(used.lon, used.lat)
-    covariance = correlation.spatial(kriging.distances(xyz, xyz))
-    class_alone = used.frame["class_only"].to_numpy(bool) & (np.isfinite(z).sum(axis=0) == 1)
-    nugget = NUGGET + correlation.CLASS_NOISE * class_alone
-    culprit[useful] = _outliers(z, correlation.between(observed.measures), covariance, nugget)
-    network = _Network(used, culprit[useful] == -1, covariance, nugget)
-    field, bias = _kriged(own, network)
-    if prediction.of_intensity_model:
-        intensity_field, intensity_bias = _kriged(prediction.of_intensity_model, network)
-        field = field.with_last_row(intensity_field, len(prediction.equations.measures))
-        observed, _ = _observed(prediction, stations)
-        bias = np.append(bias[: len(observed.measures) - 1], intensity_bias[-1])
-    return Fit(field, observed, culprit, bias)
+    faults = find_faults(observed.residuals.measures, observed.z, observed.sigma, places.place, places.network)
+    faults[~useful] = NO_MEASURE
+    field, bias = _kriged(own, observed, places, faults == "")
+    if lender is None:
+        return Fit(field, observed.residuals, faults, bias)
+    intensity_field, intensity_bias = _kriged(lender, _Observed.of(lender, stations), places, faults == "")
+    both = _Observed.of(prediction, stations).residuals
+    bias = np.append(bias[: len(both.measures) - 1], intensity_bias[INTENSITY_ROW])
+    return Fit(field.with_last_row(intensity_field, len(prediction.equations.measures)), both, faults, bias)
 
 
 @dataclass
 class Conditioning:
     field: kriging.Field
-    table: pd.DataFrame  # each station, whether it was used, and its residuals before conditioning
+    table: pd.DataFrame  # each station, whether it was used, its intensity as observed and mapped, and its residuals
     notes: list[str]
     attrs: dict[str, object]
 
 
-def _check_bias(fit: Fit) -> list[str]:
-    values = np.where(fit.observed.rrup <= BIAS_KM, fit.observed.values, np.nan)
-    mean, _ = _masked_mean(values)
-    row = int(abs(mean).argmax())
-    message = (
-        f"the stations' {label(fit.observed.measures[row])} is {10 ** abs(mean[row]):,.0f} times "
-        f"{'above' if mean[row] > 0 else 'below'} the prediction"
+def _intensity_columns(prediction: Prediction, fit: Fit, stations: Sited) -> dict[str, object]:
+    frame, columns = stations.frame, {}
+    if "intensity" in frame:
+        listed = frame["intensity"].to_numpy(float)
+        classes = np.array([*jma.CLASSES, ""], dtype=object)[jma.class_index(listed)]
+        classes[table.marked(frame, "at_least")] += " or more"
+        instrumental = np.where(table.marked(frame, "class_only"), np.nan, listed.round(2))
+        columns = {"observed_class": classes, "observed_intensity": instrumental}
+    if "intensity" in prediction.equations.measures:
+        _, first, place = np.unique(stations.cell, return_index=True, return_inverse=True)
+        motion = corrected(prediction, fit.field, stations.at_cell_centres().sites.take(first))
+        columns["mapped_intensity"] = (2 * motion.surface[INTENSITY_ROW, place].astype(float)).round(2)
+    return columns
+
+
+def _station_table(prediction: Prediction, fit: Fit, stations: Sited) -> pd.DataFrame:
+    observed, is_bound = fit.observed, table.marked(stations.frame, "at_least")
+    measure, _, why = np.array([fault.partition(": ") for fault in fit.faults], dtype=object).T
+    status = np.select(
+        [why != "", fit.faults != "", is_bound], ["outlier in " + measure, fit.faults, "lower bound"], "used"
     )
-    if abs(mean[row]) > _IMPOSSIBLE_BIAS:
-        raise InputError(
-            f"{message}. Check the units (cm/s² and cm/s, or a header such as `pga (g)`), and that they are of "
-            "this earthquake."
-        )
-    return [f"{message}; check their units, and that they are of this earthquake"] if abs(mean[row]) > _ODD_BIAS else []
-
-
-def condition(prediction: Prediction, ground: Cells, frame: pd.DataFrame) -> Conditioning:
-    stations = on_ground(frame, ground)
-    fit = fit_field(prediction, stations)
-    observed, notes = fit.observed, stations.notes + _check_bias(fit)
-    names = [label(measure) for measure in observed.measures]
-    status = [
-        {-1: "used", -2: "no measure of the model"}.get(row) or f"outlier in {names[row]}"
-        for row in fit.culprit.tolist()
-    ]
-    columns = {
-        f"residual_{name}": row.round(3)
-        for name, row in zip(names, observed.values * observed.scale, strict=True)
+    residual_columns = {
+        f"residual_{label(measure)}": row.round(3)
+        for measure, row in zip(observed.measures, observed.values * observed.scale, strict=True)
         if np.isfinite(row).any()
     }
-    where = ["station", "lon", "lat"]
-    table = stations.frame[where].assign(status=status, used=fit.culprit == -1, rrup=observed.rrup.round(2), **columns)
-    table = pd.concat([table, stations.off_map[where].assign(status="off the land", used=False)]).sort_index()
-    if outliers := stations.frame["station"][fit.culprit >= 0].astype(str).tolist():
+    where = [name for name in ("station", "name", "lon", "lat") if name in stations.frame]
+    rows = stations.frame[where].assign(status=status, used=fit.faults == "", rrup=observed.rrup.round(2))
+    rows = rows.assign(**residual_columns, **_intensity_columns(prediction, fit, stations), why=why)
+    return pd.concat([rows, stations.off_map[where].assign(status="off the land", used=False)]).sort_index()
+
+
+def _named(rows: pd.DataFrame) -> str:
+    names = rows["name"].fillna(rows["station"]) if "name" in rows else rows["station"]
+    return ", ".join(names[:8].astype(str)) + (" …" if len(names) > 8 else "") + " (station_residuals.csv)"
+
+
+def condition(prediction: Prediction, ground: Cells, frame: pd.DataFrame, *, is_chosen: bool = False) -> Conditioning:
+    """`is_chosen` says that the user picked the stations' earthquake by its time."""
+    stations = on_ground(frame, ground)
+    notes = stations.notes + plausibility.check(prediction, stations, is_chosen=is_chosen)
+    fit = fit_field(prediction, stations)
+    rows = _station_table(prediction, fit, stations)
+    outliers, bounds = rows[rows["status"].str.startswith("outlier")], rows[rows["status"] == "lower bound"]
+    if len(outliers):
+        notes.append(f"{len(outliers)} stations are outliers and are left out: {_named(outliers)}")
+    if len(bounds):
         notes.append(
-            f"{len(outliers)} stations are outliers and are left out: "
-            f"{', '.join(outliers[:8])}{' …' * (len(outliers) > 8)} (station_residuals.csv)"
+            f"{len(bounds)} stations have sent no value, and count as at least 5-lower ({jma.UNREPORTED}), so shaking "
+            f"there may be stronger than mapped: {_named(bounds)}"
         )
-    bias = dict(zip(names, (fit.bias * observed.scale[:, 0]).round(3).tolist(), strict=True))
+    biases = (fit.bias * fit.observed.scale[:, 0]).round(3).tolist()
     attrs = {
-        "stations_used": int((fit.culprit == -1).sum()),
-        "station_outliers": ", ".join(outliers),
-        "event_bias": json.dumps(bias),
+        "stations_used": int(rows["used"].sum()),
+        "station_outliers": ", ".join(outliers["station"].astype(str)),
+        "event_bias": json.dumps(dict(zip(map(label, fit.observed.measures), biases, strict=True))),
     }
-    return Conditioning(fit.field, table, notes, dict(attrs))
+    if len(bounds):
+        attrs["station_lower_bounds"] = ", ".join(bounds["station"].astype(str))
+    return Conditioning(fit.field, rows, notes, dict(attrs))

@@ -1,6 +1,6 @@
 """How residuals are correlated in space and between measures. docs/stations.md says what these were fitted on.
 
-Residuals are in units of the ground-motion model's total sigma, so the four shares of variance sum to one.
+Residuals are in units of the ground-motion model's total sigma, so the five shares of variance sum to one.
 """
 
 from collections.abc import Sequence
@@ -9,9 +9,11 @@ import numpy as np
 
 from yure.models.base import Measure
 
-EVENT, REGIONAL, LOCAL, NUGGET = 0.28, 0.43, 0.12, 0.17
-REGIONAL_KM, LOCAL_KM = 200.0, 7.0
-CLASS_NOISE = 0.1  # added to the nugget of a station that reports only its JMA class
+EVENT, REGIONAL, LOCAL, CELL, NUGGET = 0.28, 0.43, 0.10, 0.18, 0.01
+REGIONAL_KM, LOCAL_KM, CELL_KM = 200.0, 7.0, 0.8
+WITHIN = REGIONAL + LOCAL + CELL + NUGGET
+_WITHIN_A_CELL = 0.1  # a map keeps to a station in its cell, but another place in that cell may differ by this much
+USUAL_SCATTER = 0.75  # among stations, the variance is usually about this share of the model's
 # Prior variances of one earthquake's own site terms: a slope on log amplification and on log AVS30, an offset a unit.
 SLOPE, OFFSET = 0.7, 0.02
 
@@ -31,7 +33,22 @@ def conversion_variance(magnitude: float) -> float:
 
 def spatial(km: np.ndarray) -> np.ndarray:
     """Covariance within one earthquake, without the nugget."""
-    return REGIONAL * np.exp(km * (-1 / REGIONAL_KM)) + LOCAL * np.exp(km * (-1 / LOCAL_KM))
+    regional = REGIONAL * np.exp(km * (-1 / REGIONAL_KM))
+    near_km = np.minimum(km, 40 * CELL_KM)  # beyond that the term is nothing, and exp is slow where it underflows
+    return (
+        regional
+        + LOCAL * np.exp(np.minimum(km, 40 * LOCAL_KM) * (-1 / LOCAL_KM))
+        + CELL * np.exp(near_km * (-1 / CELL_KM))
+    )
+
+
+def variance(explained: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:
+    """What is left within an earthquake, once stations have explained that much.
+
+    Among stations it is scaled by the `scatter` that they show, and far from them it is the model's.
+    """
+    informed = np.minimum(explained / (REGIONAL + LOCAL), 1)
+    return np.maximum(WITHIN - explained, _WITHIN_A_CELL) * (informed * scatter + 1 - informed)
 
 
 def between(measures: Sequence[Measure]) -> np.ndarray:
@@ -43,3 +60,19 @@ def between(measures: Sequence[Measure]) -> np.ndarray:
     own = np.array([_OWN.get(str(measure), 0.0) for measure in measures])
     scale = np.sqrt((1 - own) / np.diag(covariance))
     return covariance * np.outer(scale, scale) + np.diag(own)
+
+
+def carried(z: np.ndarray, between: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each station's best guess of every measure from those that it has, and the guess's correlation with the truth.
+
+    `z` is (measures, stations), with NaN for what was not observed, and `between` the measures' correlation matrix.
+    """
+    filled, loading = z.copy(), np.ones_like(z)
+    patterns, which = np.unique(np.isfinite(z), axis=1, return_inverse=True)
+    for number, seen in enumerate(patterns.T):
+        gain = np.linalg.solve(between[np.ix_(seen, seen)] + 1e-3 * np.eye(seen.sum()), between[np.ix_(seen, ~seen)]).T
+        members = which.ravel() == number
+        filled[np.ix_(~seen, members)] = gain @ z[np.ix_(seen, members)]
+        explained = (gain * between[np.ix_(~seen, seen)]).sum(axis=1, keepdims=True)
+        loading[np.ix_(~seen, members)] = np.sqrt(np.maximum(explained, 1e-6))
+    return filled, loading

@@ -11,9 +11,11 @@ from yure.grid import geodesy, tiles
 from yure.landforms import UNITS
 from yure.models.base import Sites
 from yure.observations import correlation
-from yure.observations.correlation import LOCAL, NUGGET, REGIONAL
+from yure.observations.correlation import WITHIN
 
-NEIGHBOURS, _BLOCK_NEIGHBOURS = 20, 32
+_MOST_STEPS = 1000
+# A block's variance uses the stations within this distance of its centre, but no fewer and no more than these.
+_BLOCK_KM, _BLOCK_NEIGHBOURS = 16.0, (32, 400)
 _BLOCK_DEGREES = 0.2  # blocks are fixed on the globe, so that no result depends on the tiles
 _NEAR_KM = 40.0  # from a block's centre; farther stations give a smooth field, which is interpolated from nine nodes
 
@@ -54,72 +56,36 @@ def _root(squares: np.ndarray) -> np.ndarray:
     return np.sqrt(abs(squares), out=squares)
 
 
-def distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """As geodesy.pairwise, but by one matrix product: quicker, and good to a metre."""
-    return _root(_lifted(a)[0] @ _lifted(b)[1])
-
-
 def solve(
-    covariance: np.ndarray, nugget: np.ndarray, site: SiteFeatures, proxy: np.ndarray, loading: np.ndarray
+    covariance: np.ndarray, noise: np.ndarray, site: SiteFeatures, proxy: np.ndarray, loading: np.ndarray
 ) -> np.ndarray:
     """Kriging weights (measures, stations), by conjugate gradients on all the measures together.
 
-    A station's `proxy` for a measure is `loading` times that measure's field plus the rest from another field like it.
-    The loading is one where the measure was observed.
+    A station's `proxy` for a measure is `loading` times that measure's field plus the rest from another field like it,
+    plus an error whose variance is `noise`. The loading is one where the measure was observed.
     """
     mixed = np.ptp(loading, axis=1) > 1e-9  # where every station has one loading, the two fields add up to one
     main, rest = np.where(mixed[:, None], loading, 1), np.sqrt(np.maximum(1 - loading[mixed] ** 2, 0))
-    single = covariance.astype(np.float32)
 
     def times(vectors: np.ndarray) -> np.ndarray:
-        both = np.vstack([main * vectors, rest * vectors[mixed]]).astype(np.float32) @ single
-        image = (
-            main * both[: len(proxy)] + loading * site.terms(site.coefficients(loading * vectors)) + nugget * vectors
-        )
+        both = np.vstack([main * vectors, rest * vectors[mixed]]).astype(np.float32) @ covariance
+        image = main * both[: len(proxy)] + loading * site.terms(site.coefficients(loading * vectors)) + noise * vectors
         image[mixed] += rest * both[len(proxy) :]
         return image
 
-    weights, remainder, direction = np.zeros_like(proxy), proxy.copy(), proxy.copy()
-    size = start = (proxy**2).sum(axis=1, keepdims=True) + 1e-30
-    for _ in range(500):
+    diagonal = WITHIN + noise  # the preconditioner, since some stations have a far greater noise than the rest
+    weights, remainder, direction = np.zeros_like(proxy), proxy.copy(), proxy / diagonal
+    size = start = (proxy * direction).sum(axis=1, keepdims=True) + 1e-30
+    for _ in range(_MOST_STEPS):
         if (size <= 1e-8 * start + 1e-20).all():
             break
         image = times(direction)
         step = size / ((direction * image).sum(axis=1, keepdims=True) + 1e-30)
         weights += step * direction
         remainder -= step * image
-        before, size = size, (remainder**2).sum(axis=1, keepdims=True) + 1e-30
-        direction = remainder + size / before * direction
+        before, size = size, (remainder**2 / diagonal).sum(axis=1, keepdims=True) + 1e-30
+        direction = remainder / diagonal + size / before * direction
     return loading * weights
-
-
-@dataclass
-class LeftOut:
-    """Each station predicted from its nearest neighbours alone."""
-
-    neighbours: np.ndarray
-    weights: np.ndarray
-    explained: np.ndarray  # the variance that the neighbours account for
-
-    @classmethod
-    def among(cls, covariance: np.ndarray, nugget: np.ndarray, usable: np.ndarray) -> "LeftOut":
-        closeness = np.where(usable, covariance, -1.0)
-        np.fill_diagonal(closeness, -1)
-        count = min(NEIGHBOURS, int(usable.sum()) - 1)
-        near = np.argpartition(closeness, -max(count, 1), axis=1)[:, len(covariance) - count :]
-        system = covariance[near[:, :, None], near[:, None, :]] + nugget[near][:, :, None] * np.eye(count)
-        towards = np.take_along_axis(covariance, near, axis=1)
-        weights = np.linalg.solve(system, towards[..., None])[..., 0]
-        return cls(near, weights, (weights * towards).sum(axis=1))
-
-    def errors(self, values: np.ndarray) -> np.ndarray:
-        return values - (values[:, self.neighbours] * self.weights).sum(axis=-1)
-
-
-def variance(explained: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:
-    """Among stations the variance is scaled by the scatter that they show, and far from them it is the model's."""
-    informed = explained / (REGIONAL + LOCAL)
-    return (REGIONAL + LOCAL + NUGGET - explained) * (informed * scatter + 1 - informed)
 
 
 def _quadratic(share: np.ndarray) -> np.ndarray:
@@ -132,7 +98,7 @@ class Field:
     """The kriged residual of one earthquake. Columns have a row a measure."""
 
     xyz: np.ndarray
-    nugget: np.ndarray
+    noise: np.ndarray  # the variance of each station's error
     weights: np.ndarray
     loading: np.ndarray
     site_terms: np.ndarray
@@ -154,10 +120,11 @@ class Field:
         mean = self.weights @ far.T.astype(float) @ blend.T
         if len(near):
             mean += self.weights[:, near] @ correlation.spatial(_root(sites @ columns[:, near])).T
-        chosen = np.argpartition(km[4], min(_BLOCK_NEIGHBOURS, len(rows)) - 1)[:_BLOCK_NEIGHBOURS]
+        count = min(int(np.clip((km[4] < _BLOCK_KM).sum(), *_BLOCK_NEIGHBOURS)), len(rows))
+        chosen = np.argpartition(km[4], count - 1)[:count]
         both = correlation.spatial(_root(np.concatenate([rows[chosen], sites]) @ columns[:, chosen]))
         towards = both[len(chosen) :]
-        weights = towards @ np.linalg.inv(both[: len(chosen)] + np.diag(self.nugget[chosen]))
+        weights = towards @ np.linalg.inv(both[: len(chosen)] + np.diag(self.noise[chosen]))
         return (
             mean,
             (weights * towards).sum(axis=1),
@@ -188,7 +155,7 @@ class Field:
         for at, corners in zip(blocks, _lifted(nodes)[0], strict=True):
             mean[:, at], explained[at], total[at], known[:, at] = self._block(sites[at], corners, blend[at], stations)
         mean += self.bias + site_features(places, amplification).terms(self.site_terms)
-        within = known * variance(explained, self.scatter) + (1 - known) * (REGIONAL + LOCAL + NUGGET)
+        within = known * correlation.variance(explained, self.scatter) + (1 - known) * WITHIN
         return self.sigma * mean, self.sigma * np.sqrt(within + self.bias_variance * (1 - known * total) ** 2)
 
 

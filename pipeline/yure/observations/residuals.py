@@ -20,6 +20,8 @@ class Sited:
     frame: pd.DataFrame
     ground: dict[str, np.ndarray]
     off_map: pd.DataFrame
+    cell: np.ndarray  # the position of each one's cell in the ground
+    centres: np.ndarray  # and that cell's longitude and latitude, (2, stations)
 
     @property
     def lon(self) -> np.ndarray:
@@ -36,12 +38,15 @@ class Sited:
     @property
     def notes(self) -> list[str]:
         off = f"{len(self.off_map)} stations are over {SNAP_KM:g} km from any land cell of the ground, and are left out"
-        return [*self.frame.attrs.get("notes", []), *[off] * bool(len(self.off_map))]
+        return [*self.frame.attrs.get("notes", []), *([off] if len(self.off_map) else [])]
 
     def take(self, keep: np.ndarray) -> "Sited":
-        return replace(
-            self, frame=self.frame[keep], ground={name: values[keep] for name, values in self.ground.items()}
-        )
+        ground = {name: values[keep] for name, values in self.ground.items()}
+        return Sited(self.frame[keep], ground, self.off_map, self.cell[keep], self.centres[:, keep])
+
+    def at_cell_centres(self) -> "Sited":
+        """As a map sees them. Its value for a cell is that at the centre, and it is to honour the stations there."""
+        return replace(self, frame=self.frame.assign(lon=self.centres[0], lat=self.centres[1]))
 
 
 def on_ground(frame: pd.DataFrame, cells: Cells, *, latest: bool = True) -> Sited:
@@ -58,7 +63,8 @@ def on_ground(frame: pd.DataFrame, cells: Cells, *, latest: bool = True) -> Site
             f"none of the {len(frame)} stations is on the ground's land. Check their positions, and the "
             "ground's extent."
         )
-    return Sited(frame[at >= 0], cells.take(at[at >= 0]).values, frame[at < 0])
+    own = cells.take(at[at >= 0])
+    return Sited(frame[at >= 0], own.values, frame[at < 0], at[at >= 0], np.array(own.centres))
 
 
 @dataclass

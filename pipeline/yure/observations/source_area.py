@@ -15,7 +15,6 @@ from yure.grid import geodesy
 from yure.models.base import Earthquake
 from yure.models.si_midorikawa_1999 import SiMidorikawa1999
 from yure.observations import table
-from yure.observations.kriging import distances
 from yure.observations.residuals import Sited
 
 DEPTH = 30.0  # km, for the equation's depth term; it gives the paper's radius
@@ -96,7 +95,7 @@ def estimate(reports: pd.DataFrame, plate: np.ndarray, limits: Thresholds) -> pd
     xyz, own, radius = geodesy.to_xyz(*plate.T), limits.distance(reports["log_pgv600"].to_numpy()), limits.radius
     near, against = np.zeros((2, len(plate)), dtype=int)
     for start in range(0, len(plate), 500):
-        km = distances(xyz[start : start + 500], sites)
+        km = geodesy.pairwise(xyz[start : start + 500], sites)
         near[start : start + 500] = (km <= radius).sum(axis=1)
         against[start : start + 500] = ((km <= radius) & (km < own)).sum(axis=1)
     judged = near >= limits.min_stations
@@ -105,7 +104,7 @@ def estimate(reports: pd.DataFrame, plate: np.ndarray, limits: Thresholds) -> pd
     main = low.copy()
     if low.any():
         main[low] = _largest_cluster(xyz[low], limits.stray_distance)
-    if not main.any() or (distances(sites[strong], xyz[main]).min(axis=1) <= radius).sum() < limits.min_stations:
+    if not main.any() or (geodesy.pairwise(sites[strong], xyz[main]).min(axis=1) <= radius).sum() < limits.min_stations:
         raise NoSourceArea(
             "no source area: too few strong stations surround any point of the plate for an earthquake of Mw "
             f"{limits.mw:g}. "

@@ -1,9 +1,9 @@
 """The station table: a row a station, with `station`, `lon`, `lat` and a column a measure.
 
 `pga` and `sa(T)` are in cm/s² and `pgv` in cm/s, as the geometric mean of the horizontals. `intensity` is JMA's, and
-`class_only` marks one known only as a class. `truncated` marks one that JMA has cut to one decimal: the table holds it
-as listed, and `observed_logs` puts back the mean of what was cut. `pga_vertical` and `time` (seconds) are there if the
-file has them.
+`class_only` marks one known only as a class, and `at_least` one that is a lower bound. `truncated` marks one that JMA
+has cut to one decimal: the table holds it as listed, and `observed_logs` puts back the mean of what was cut.
+`pga_vertical` and `time` (seconds) are there if the file has them, and `name` where `station` is a bulletin's code.
 """
 
 import re
@@ -113,8 +113,27 @@ def with_truncation(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(truncated=instrumental & np.allclose(tenths, tenths.round(), rtol=0, atol=1e-4))
 
 
+def marked(frame: pd.DataFrame, column: str) -> np.ndarray:
+    """The rows in which a column of marks, such as `class_only`, is there and true."""
+    return frame[column].eq(True).to_numpy() if column in frame else np.zeros(len(frame), dtype=bool)
+
+
+def intensity_limits(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the greatest that each station's intensity may be. They are equal for an instrumental value."""
+    value = 2 * observed_logs(frame, ["intensity"], COMPONENT)[0]
+    low, high = value.copy(), value.copy()
+    is_class = marked(frame, "class_only") & np.isfinite(value)
+    low[is_class], high[is_class] = jma.class_limits(value[is_class])
+    if (is_bound := marked(frame, "at_least")).any():
+        low[is_bound], high[is_bound] = frame["intensity"].to_numpy(float)[is_bound] - jma.ROUNDING, np.inf
+    return low, high
+
+
 def observed_logs(frame: pd.DataFrame, measures: Sequence[Measure], component: str) -> np.ndarray:
-    """Log10 motion in a model's component (half the intensity), as (measures, stations), with NaN for none."""
+    """Log10 motion in a model's component (half the intensity), as (measures, stations).
+
+    It is NaN where there is no value, or only a lower bound.
+    """
     logs = np.full((len(measures), len(frame)), np.nan)
     for row, measure in enumerate(measures):
         name = f"{label(measure)}_vertical" if component == "vertical" else label(measure)
@@ -126,13 +145,20 @@ def observed_logs(frame: pd.DataFrame, measures: Sequence[Measure], component: s
                 logs[row] = (values + jma.CUT_OFF * frame["truncated"].eq(True).to_numpy()) / 2
             else:
                 logs[row] = values / 2
+            if measure == "intensity":
+                logs[row, marked(frame, "at_least")] = np.nan
     return logs if component == "vertical" else logs + components.log_ratio(measures, COMPONENT, component)
 
 
-def intensities(table: Table, at: int) -> tuple[np.ndarray, np.ndarray]:
-    """Instrumental intensities, and which stand for a class. A column with no decimals anywhere is of classes."""
+def intensities(table: Table, at: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Intensities, which of them stand for a class, and which are lower bounds.
+
+    A column with no decimals anywhere is of classes.
+    """
     words = [jma.class_name(word) for word in table.text(at).to_pylist()]
     middles = dict(zip(jma.CLASSES, jma.MIDDLES, strict=True)) | {"5": 5.0, "6": 6.0}  # undivided before 1996
+    bounds = {word: bound for word in set(words) if (bound := jma.lower_bound(word)) is not None}
+    middles |= bounds
     instrumental = any(re.search(r"[.,]\d*[1-9]", word) for word in words)
     words = words if instrumental else [re.sub(r"[.,]0*$", "", word) for word in words]
     is_class = np.array([word in middles and not (instrumental and word.isdigit()) for word in words], dtype=bool)
@@ -142,4 +168,4 @@ def intensities(table: Table, at: int) -> tuple[np.ndarray, np.ndarray]:
     table.refuse(
         (values < -6) | (values > 8), at, "is not a JMA intensity. Give the instrumental value or a class such as 5-."
     )
-    return values, is_class
+    return values, is_class, np.array([word in bounds for word in words], dtype=bool)

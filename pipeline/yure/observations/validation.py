@@ -101,8 +101,9 @@ def wilcoxon(rows: pd.DataFrame) -> pd.DataFrame:
 
 def left_out(prediction: Prediction, stations: Sited, reach: float) -> pd.DataFrame:
     """Cross-validate the conditioned map. A place is left out whole, and outliers are scored like any station."""
-    found = residuals(prediction, stations)
     _, place = np.unique(np.c_[stations.lon, stations.lat].round(4), axis=0, return_inverse=True)
+    stations = stations.at_cell_centres()
+    found = residuals(prediction, stations)
     fold = np.random.default_rng(0).permutation(place.max() + 1)[place.ravel()] % FOLDS
     errors, sigma = np.full((2, *found.values.shape), np.nan)
     for number in np.unique(fold):

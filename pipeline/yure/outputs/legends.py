@@ -46,6 +46,12 @@ def legend_for(name: str, variable: Variable) -> Legend:
     return Legend(tuple(entry["colours"]), tuple(entry.get("labels", ranges)), tuple(edges))
 
 
+def class_colours() -> dict[str, str]:
+    """The colour of each JMA class, from the weakest."""
+    entry = layer_toml("legends")["intensity"]
+    return dict(zip(entry["labels"], entry["colours"], strict=True))
+
+
 def usual_band(variable: Variable) -> int:
     """The band to show first: the period nearest 1 s, at the longest return period."""
     index = [

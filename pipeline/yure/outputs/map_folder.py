@@ -44,7 +44,7 @@ def _vector_layers(stage: Stage, cellmap: CellMap, overlay: Overlay) -> list[qgi
             add_vector(stage, "rupture", qgis.Layer("rupture", "rupture.geojson", style, True, kind), features, note)
         )
     if overlay.stations:
-        layer = qgis.Layer("stations", "stations.geojson", qgis.plain_style("Point", 1.3), True, "Point")
+        layer = qgis.Layer("stations", "stations.geojson", qgis.station_style(), True, "Point")
         layers.append(add_vector(stage, "stations", layer, overlay.stations, note))
     return layers
 
@@ -72,7 +72,9 @@ def write_results(
     tile_size: int = tiles.TILE,
 ) -> None:
     stem = cellmap.attrs.get("yure_format", "shaking")
-    wanted = REPORTED if "html" in formats else (lead_variable(cellmap),) * bool(formats & {"png", "qgis"})
+    wanted: tuple[str, ...] = ()
+    if formats & {"html", "png", "qgis"}:
+        wanted = REPORTED if "html" in formats else (lead_variable(cellmap),)
     with spooled(
         cellmap, stage.folder, scheduler, tile_size=tile_size, overviews="tif" in formats, preview=wanted
     ) as spool:

@@ -256,6 +256,8 @@ class Prediction:
             "caps": "; ".join(self.caps) or "none",
             "model_sigma_log10": json.dumps(sigma),
         }
+        if source.time:
+            attrs["origin_time"] = source.time.isoformat()
         if self.of_intensity_model:
             attrs["intensity_caps"] = self.of_intensity_model.attrs["caps"]
         if between := self.between_sigma():

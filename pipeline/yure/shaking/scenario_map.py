@@ -123,6 +123,13 @@ def _correct(motion: Motion, correction: Correction, sites: Sites, equations: Eq
     return sigma
 
 
+def corrected(prediction: Prediction, correction: Correction, sites: Sites) -> Motion:
+    """The motion at some sites, as a conditioned map has it."""
+    motion = prediction.at(sites)
+    _correct(motion, correction, sites, prediction.equations)
+    return motion
+
+
 @dataclass
 class _ShakingOfCells:
     """The task that computes a shaking map's variables for some cells of the ground map."""

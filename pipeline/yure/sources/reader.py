@@ -46,6 +46,13 @@ def parse(text: str, where: object, name: str, suffix: str = "", code: str | Non
         if faults := jshis.parse(text, where, code):
             return faults
         raise InputError(f"{where}: holds no fault {code!r}. `yure scenarios FILE` lists the codes.")
+    elif re.search(r"(?m)^seed,mag,", text[:2000]):
+        raise InputError(f"{where}: this is OpenQuake's rupture CSV, which yure does not read. Give its XML rupture.")
+    elif re.search(r"(?im)\A.*\blon\w*[\"']?[,;\t]", text[:2000]) and not re.search(r"(?i)dep|\A\s*#", text[:2000]):
+        raise InputError(
+            f"{where}: this table has positions and no depths, so it is no rupture. Write the fault as a scenario "
+            "(docs/scenarios.md), or give observations with --stations."
+        )
     elif re.search(r'(?m)^[" \t]*[-+]?[\d.]', plain(text[:20000])):
         reader = shakemap.parse_fault_text
     else:

@@ -1,7 +1,7 @@
 """Scenario TOML, format version 1. docs/scenarios.md describes it."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from yure import limits
 from yure.errors import InputError
 from yure.files.documents import Strict, parse_toml, toml_string
+from yure.files.times import moment
 from yure.sources import geometry
 from yure.sources.source import Point, Source, check_positions
 
@@ -42,6 +43,7 @@ class _Scenario(Strict):
     mw: float | None = None
     mj: float | None = None
     epicentre: tuple[float, float] | None = None
+    time: Any = None  # a TOML date-time, or text
     plane: list[Plane] = []
     points: list[Point] = []
 
@@ -113,6 +115,7 @@ def parse(text: str, where: object, name: str) -> Source:
         planes=planes,
         points=cloud,
         reference=scenario.reference,
+        time=moment(scenario.time, where),
     )
 
 

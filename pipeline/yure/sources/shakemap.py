@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from yure import limits
 from yure.errors import InputError
 from yure.files.documents import parse_json
 from yure.files.text import number, plain
+from yure.files.times import moment
 from yure.sources import geometry, usgs_ffm
 from yure.sources.source import Source, check_positions
 
@@ -86,6 +88,14 @@ def _planes_and_points(
     return _planes(rings, where), np.concatenate(points)
 
 
+def _origin_time(metadata: dict[str, Any], where: object) -> datetime | None:
+    """A rupture is of use without its time, so one that cannot be read is left out."""
+    try:
+        return moment(metadata.get("time"), where, in_utc=True)
+    except InputError:
+        return None
+
+
 def parse_rupture(text: str, where: object, name: str) -> Source:
     """The source in a ShakeMap rupture.json, or in a USGS FFM.geojson.
 
@@ -113,6 +123,7 @@ def parse_rupture(text: str, where: object, name: str) -> Source:
         planes=planes,
         points=points,
         reference=str(metadata.get("reference") or "").strip(),
+        time=_origin_time(metadata, where),
     )
 
 

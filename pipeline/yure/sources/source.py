@@ -1,6 +1,8 @@
 """An earthquake source, and the checks that every format's geometry passes."""
 
 from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +37,9 @@ class Source:
     notes: tuple[str, ...] = ()
     checksums: dict[str, str] = field(default_factory=dict)
     mj: float | None = None  # where it is known beside an Mw
+    time: datetime | None = None  # of origin, in Japan time
+    report: Any = field(default=None, repr=False)  # the agency's report that it came from, with any observations
+    report_name: str = ""  # the ID or the time that tells that earthquake from the others
 
     @property
     def is_point(self) -> bool:

@@ -3,12 +3,14 @@
 import hashlib
 import re
 from collections import defaultdict
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from yure.errors import InputError, warn
 from yure.files import atomic
+from yure.files.earlier import earlier_results
 from yure.grid import tiles
 from yure.maps.scheduler import Scheduler
 from yure.outputs.map_folder import write_results
@@ -17,6 +19,7 @@ from yure.progress import progress
 from yure.shaking.envelope import envelope_map
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
+from yure.workflows.finding_sources import Found
 from yure.workflows.options import SourceLike
 from yure.workflows.run_setup import MapToWrite, NoLandInReach, RunSetup
 
@@ -39,17 +42,21 @@ def write_result(
             write_csv(stage.path("station_residuals.csv"), result.station_table, synthetic=result.cellmap.synthetic)
 
 
+def _safe_name(label: str) -> str:
+    return re.sub(r"[^\w.+-]+", "_", label)[:80].strip("._") or "source"
+
+
 def _folder_names(found: list[tuple[SourceLike, Source | InputError]]) -> list[str]:
-    """A distinct, safe name for each source: its code, or else its file's name."""
+    """A distinct, safe name for each source: its code or its earthquake's ID, or else its file's name."""
     names, taken = [], {_ENVELOPE}
     for spec, source in found:
-        if isinstance(source, Source) and source.code:
-            label = source.code
+        if isinstance(source, Source) and (source.code or source.report_name):
+            label = source.code or source.report_name
         elif isinstance(spec, Source):
             label = spec.name
         else:  # ShakeMap calls every file rupture.json, so its folder says more
             label = Path(spec).absolute().parent.name if Path(spec).stem == "rupture" else Path(spec).stem
-        stem = name = re.sub(r"[^\w.+-]+", "_", label)[:80].strip("._") or "source"
+        stem = name = _safe_name(label)
         count = 1
         while name.casefold() in taken:
             name = f"{stem}-{(count := count + 1)}"
@@ -95,50 +102,84 @@ def _write_envelope(
     return "written"
 
 
+@dataclass
+class _Batch:
+    """What has become of each source so far."""
+
+    setup: RunSetup
+    output: Path
+    formats: frozenset[str]
+    scheduler: Scheduler
+    wants_envelope: bool
+    states: dict[Path, str] = field(default_factory=dict)
+    done: dict[str, Prediction] = field(default_factory=dict)  # only for the envelope
+    failures: list[str] = field(default_factory=list)
+    notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # the sources of each warning
+
+    def __post_init__(self) -> None:
+        self.reached = np.zeros(len(self.setup.ground.cells), dtype=bool)
+
+    def add(self, name: str, source: Source) -> None:
+        """Write one source's folder, unless it holds this very result."""
+        setup, folder = self.setup, self.output / name
+        stations = setup.observations(source)
+        prediction = setup.prediction(source, is_conditioned=stations is not None)
+        fingerprint = setup.fingerprint(prediction, self.formats, stations)
+        is_finished = atomic.is_finished(folder, "shaking", fingerprint)
+        if not is_finished or self.wants_envelope:
+            at, ground = setup.reached(prediction)
+            result = setup.map_of(prediction, ground, stations, for_report="html" in self.formats)
+            if not is_finished:
+                write_result(result, folder, self.formats, self.scheduler, setup.tile_size, fingerprint)
+            for note in result.cellmap.warnings:
+                self.notes[note].append(name)
+            if self.wants_envelope:
+                self.done[name], self.reached[at] = prediction, True
+        self.states[folder] = "skipped" if is_finished else "written"
+
+    def withdraw(self, name: str) -> None:
+        """Remove an earlier run's map of an earthquake that has been cancelled, or now goes by another name."""
+        folder = self.output / name
+        if folder not in self.states and earlier_results(folder, "shaking").files:
+            atomic.remove_results(folder, "shaking")
+            self.states[folder] = "withdrawn"
+            warn(f"{folder}: the map is removed, since the reports no longer stand behind it")
+
+    @property
+    def warnings(self) -> list[str]:
+        lines = []
+        for note, (first, *others) in self.notes.items():
+            lines.append(f"{first} and {len(others)} more: {note}" if others else f"{first}: {note}")
+        return lines
+
+
 def run_batch(
-    found: list[tuple[SourceLike, Source | InputError]],
-    setup: RunSetup,
-    output: Path,
-    formats: frozenset[str],
-    scheduler: Scheduler,
+    found: Found, setup: RunSetup, output: Path, formats: frozenset[str], scheduler: Scheduler
 ) -> dict[Path, str]:
-    states: dict[Path, str] = {}
-    done: dict[str, Prediction] = {}
-    failures: list[str] = []
-    notes: dict[str, list[str]] = defaultdict(list)  # each warning, and the sources that raised it
-    reached = np.zeros(len(setup.ground.cells), dtype=bool)
-    for name, (_, source) in progress("sources", list(zip(_folder_names(found), found, strict=True))):
+    """A folder for each source. Scenarios also get an envelope, and earthquakes that have happened do not."""
+    batch = _Batch(setup, output, formats, scheduler, wants_envelope=not found.has_reports)
+    names = _folder_names(found.sources)
+    for name, (_, source) in progress("sources", list(zip(names, found.sources, strict=True))):
         try:
             if isinstance(source, InputError):
                 raise source
-            prediction = setup.prediction(source)
-            at, ground = setup.reached(prediction)
-            result, fingerprint = (
-                setup.map_of(prediction, ground, for_report="html" in formats),
-                setup.fingerprint(prediction, formats),
-            )
+            batch.add(name, source)
         except NoLandInReach as error:
-            notes[str(error)].append(name)
-            continue
+            batch.notes[str(error)].append(name)
         except InputError as error:
-            failures.append(str(error))
-            continue
-        states[output / name] = "skipped" if atomic.is_finished(output / name, "shaking", fingerprint) else "written"
-        if states[output / name] == "written":
-            write_result(result, output / name, formats, scheduler, setup.tile_size, fingerprint)
-        done[name], reached[at] = prediction, True
-        for note in result.cellmap.warnings:
-            notes[note].append(name)
+            batch.failures.append(str(error))
+    mapped, lines = len(batch.states), batch.warnings
+    warn(*found.notes, *lines)
+    for name in set(map(_safe_name, found.outdated)) - set(names):
+        batch.withdraw(name)
 
-    lines = [f"{names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {note}" for note, names in notes.items()]
-    warn(*lines)
-    if done:
-        if failures:
-            lines.append(f"{len(failures)} sources failed and are not in this envelope")
-        states[output / _ENVELOPE] = _write_envelope(
-            done, reached, setup, output / _ENVELOPE, formats, scheduler, lines
+    if batch.done:
+        if batch.failures:
+            lines.append(f"{len(batch.failures)} sources failed and are not in this envelope")
+        batch.states[output / _ENVELOPE] = _write_envelope(
+            batch.done, batch.reached, setup, output / _ENVELOPE, formats, scheduler, lines
         )
-    if failures or not done:
-        summary = f"{len(failures)} of {len(found)} sources failed, and {len(done)} are in {output}"
-        raise InputError(summary + "".join(f"\n  {failure}" for failure in failures))
-    return states
+    if batch.failures or not (mapped or found.has_reports):
+        summary = f"{len(batch.failures)} of {len(found.sources)} sources failed, and {mapped} are in {output}"
+        raise InputError(summary + "".join(f"\n  {failure}" for failure in batch.failures))
+    return batch.states

@@ -15,7 +15,7 @@ from yure.outputs.tables.writers import check_suffix, write_frame
 from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 from yure.shaking.scenario_map import GROUND_INPUTS
-from yure.sources import reader
+from yure.workflows.finding_sources import one_source
 from yure.workflows.opening import MapLike, open_ground
 from yure.workflows.options import SourceLike, StationsLike
 
@@ -68,7 +68,7 @@ def read_events(
         raise InputError("no data is given. Use --earthquake SOURCE STATIONS, once for each earthquake.")
     cells, events = open_ground_to_fit(ground, demo, extra), []
     for source, stations in earthquakes:
-        prediction = Prediction(reader.read_one(source), equations)
+        prediction = Prediction(one_source(source), equations)
         warn(*(f"{prediction.source.name}: {note}" for note in prediction.notes))
         events.append((prediction, sited(stations, cells, component)))
     names = "; ".join(prediction.source.name for prediction, _ in events)

@@ -45,7 +45,7 @@ class SourceOptions(TypedDict, total=False):
 
 
 class StationOptions(TableOptions, total=False):
-    station_table: PathLike | None
+    station_table: PathLike | Iterable[PathLike] | None
     event: str | None
     component: str | None
 
@@ -60,6 +60,7 @@ class MapOptions(ModelOptions, total=False):
 class ShakeOptions(MapOptions, MotionOptions, SourceOptions, StationOptions, total=False):
     layers: str | Iterable[str]
     stations: "StationsLike | None"
+    no_stations: bool
 
 
 Options = TypeVar("Options")
@@ -104,7 +105,7 @@ def checked_reach(km: float | None) -> float:
 
 def prediction_for(source: Source, equations: Equations, options: SourceOptions) -> Prediction:
     changes = (options.get("mw"), options.get("depth"), options.get("type"), options.get("mj"))
-    return Prediction(reader.amended(source, *changes), equations)
+    return Prediction(replace(reader.amended(source, *changes), report=None), equations)
 
 
 def station_paths(stations: object) -> list[Path]:
@@ -114,6 +115,7 @@ def station_paths(stations: object) -> list[Path]:
 
 def station_frame(stations: StationsLike, options: StationOptions) -> "pd.DataFrame":
     from yure.observations import stations as station_files  # which loads pandas
+    from yure.observations.readers.jma_stations import StationTables
 
-    details = (options.get("station_table"), options.get("event"), options.get("component"))
-    return station_files.read(stations, Choices.of(options), *details)
+    tables = StationTables(options.get("station_table"))
+    return station_files.read(stations, Choices.of(options), tables, options.get("event"), options.get("component"))

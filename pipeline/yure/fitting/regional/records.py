@@ -11,6 +11,7 @@ import pandas as pd
 from yure.errors import InputError, warn
 from yure.files.inputs import InputFile, PathLike, expand
 from yure.files.text import read_text
+from yure.files.times import digits_of
 from yure.grid import geodesy
 from yure.maps.cellmap import Cells
 from yure.maps.lookup import nearest_cells
@@ -90,8 +91,8 @@ def _with_ruptures(records: Records, events: list[bulletin.Event], ruptures: Ite
     """Measure distances and rays from the known rupture of some earthquakes."""
     km, origins, lengths = records.km.copy(), records.origins.copy(), records.events["length_km"].copy()
     for time, source in ruptures:
-        matching = [number for number, event in enumerate(events) if event.time.startswith(bulletin.digits_of(time))]
-        if not matching or len(bulletin.digits_of(time)) < len("YYYYMMDDhhmm"):
+        matching = [number for number, event in enumerate(events) if event.time.startswith(digits_of(time))]
+        if not matching or len(digits_of(time)) < len("YYYYMMDDhhmm"):
             raise InputError(
                 f"--rupture {time}: the bulletins have no earthquake of Mj {LEAST_MJ:g} or more in that minute. "
                 "Give its time in Japan, as 2016-04-16T01:25, and the bulletin of its year."

@@ -9,7 +9,7 @@ import pandas as pd
 
 from yure import jma
 from yure.errors import InputError
-from yure.files.text import plain
+from yure.files.times import digits_of
 from yure.observations import table as stations
 from yure.observations.readers.jma_stations import Entry
 
@@ -106,11 +106,6 @@ def events(text: str, where: object) -> list[Event]:
     return found
 
 
-def digits_of(time: str | None) -> str:
-    """A time as the user typed it, in the form of `Event.time`, as far as it goes."""
-    return "".join(part.zfill(2) for part in re.findall(r"[0-9]+", plain(time or "")))[:14]
-
-
 def choose(found: list[Event], time: str | None, where: object) -> Event:
     """The event that starts with these digits, or the largest of several in that minute."""
     digits = digits_of(time)
@@ -119,7 +114,7 @@ def choose(found: list[Event], time: str | None, where: object) -> Event:
         return matches[0]
     largest = matches or sorted(found, key=lambda event: -len(event.lines))
     examples = "; ".join(f"{event.label} ({event.size}, {len(event.lines)} stations)" for event in largest[:4])
-    what = f"holds {len(matches):,} earthquakes" + f" at {time}" * bool(time)
+    what = f"holds {len(matches):,} earthquakes" + (f" at {time}" if time else "")
     raise InputError(f"{where}: {what}. Pick one with --event and its time in Japan. The most widely felt: {examples}.")
 
 

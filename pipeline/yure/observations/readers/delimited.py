@@ -49,15 +49,20 @@ def _is_true(table: Table, at: int) -> np.ndarray:
 def _intensity(table: Table) -> tuple[dict[str, np.ndarray], list[int]]:
     """An instrumental value wins over a class, and any column fills the blanks of those before it."""
     columns = list(dict.fromkeys(at for alias in stations.INTENSITY if (at := table.find([alias])) is not None))
-    values, is_class = np.full(len(table), np.nan), np.zeros(len(table), dtype=bool)
-    for found, classes in sorted((stations.intensities(table, at) for at in columns), key=lambda each: each[1].any()):
-        table.refuse(abs(found - values) > 1, columns[0], "is far from this row's other intensity. Keep one column.")
-        is_class = np.where(np.isnan(values), classes, is_class)
-        values = np.where(np.isnan(values), found, values)
-    marks = {"intensity": values, "class_only": is_class}
+    values = np.full(len(table), np.nan)
+    is_class, is_bound = np.zeros((2, len(table)), dtype=bool)
+    read = sorted((stations.intensities(table, at) for at in columns), key=lambda each: each[1].any())
+    for found, classes, bounds in read:
+        is_far = (abs(found - values) > 1) & ~bounds & ~is_bound
+        table.refuse(is_far, columns[0], "is far from this row's other intensity. Keep one column.")
+        fills = (np.isnan(values) | is_bound) & ~np.isnan(found)
+        values[fills], is_class[fills], is_bound[fills] = found[fills], classes[fills], bounds[fills]
+    marks = {"intensity": values, "class_only": is_class, "at_least": is_bound}
     if len(columns) == 1 and (at := table.find(["class_only"])) is not None:  # a table from `read_stations`
         numbers = table.readable_numbers(columns[0])
-        marks = {"intensity": np.where(np.isnan(numbers), values, numbers), "class_only": _is_true(table, at)}
+        marks |= {"intensity": np.where(np.isnan(numbers), values, numbers), "class_only": _is_true(table, at)}
+    if (at := table.find(["at_least"])) is not None:
+        marks["at_least"] = is_bound | _is_true(table, at)
     if (at := table.find(["truncated"])) is not None:
         marks["truncated"] = _is_true(table, at)
     return (marks if columns else {}), columns

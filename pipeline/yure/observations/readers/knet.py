@@ -11,6 +11,7 @@ import pandas as pd
 
 from yure.errors import InputError
 from yure.files.text import number
+from yure.files.times import digits_of
 from yure.models.base import Measure, coefficients
 from yure.models.periods import label
 from yure.observations import table as stations
@@ -130,7 +131,7 @@ def horizontal_peaks(parts: dict[str, Record]) -> Iterator[tuple[Measure, dict[s
 def observations(records: list[Record], event: str | None, notes: list[str]) -> pd.DataFrame:
     from yure.observations import waveforms
 
-    digits = re.sub(r"\D", "", event or "")[:12]
+    digits = digits_of(event)[:12]
     origins = sorted({record.origin for record in records})
     chosen = [origin for origin in origins if re.sub(r"\D", "", origin).startswith(digits)]
     if len(chosen) != 1:

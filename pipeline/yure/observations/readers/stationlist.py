@@ -1,9 +1,10 @@
-"""ShakeMap's stationlist.json: an amplitude a channel, with flags."""
+"""ShakeMap's stationlist.json and _dat.xml: an amplitude a channel, with flags."""
 
 import math
 import re
 from collections import defaultdict
 from typing import Any
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,8 @@ from yure.models.base import Measure
 from yure.models.periods import label
 from yure.observations import table as stations
 
+_XML_NAMES = {"acc": "pga", "vel": "pgv"}
+_FELT_NETWORKS = ("intensity", "dyfi", "ciim", "mmi")
 _Amplitudes = dict[Measure, float]  # NaN where flagged
 
 
@@ -75,9 +78,36 @@ def _station(properties: dict[str, Any], where: str) -> dict[str, float]:
     return row
 
 
+def _as_feature(station: Element) -> dict[str, Any]:
+    """A station of a _dat.xml, as stationlist.json would have it. Both have %g and cm/s."""
+    channels = [
+        {
+            "name": comp.get("name", ""),
+            "amplitudes": [each.attrib | {"name": _XML_NAMES.get(each.tag, each.tag)} for each in comp],
+        }
+        for comp in station.iter("comp")
+    ]
+    kind = "macroseismic" if station.get("netid", "").lower() in _FELT_NETWORKS else "seismic"
+    return {
+        "geometry": {"coordinates": [station.get("lon"), station.get("lat")]},
+        "properties": {"code": station.get("code"), "station_type": kind, "channels": channels},
+    }
+
+
+def parse_xml(root: Element, where: object) -> pd.DataFrame:
+    """What was left out is in `attrs["notes"]`."""
+    notes: list[str] = []
+    frame = _table({"features": [_as_feature(station) for station in root.iter("station")]}, where, notes)
+    frame.attrs["notes"] = notes
+    return frame
+
+
 def parse(text: str, where: object, notes: list[str]) -> pd.DataFrame:
-    document, rows, felt = parse_json(text, where), [], 0
-    place = str(where)
+    return _table(parse_json(text, where), where, notes)
+
+
+def _table(document: Any, where: object, notes: list[str]) -> pd.DataFrame:
+    rows, felt, place = [], 0, str(where)
     try:
         for number, feature in enumerate(document["features"], start=1):
             place, properties = f"{where}, feature {number}", feature["properties"]
@@ -90,6 +120,7 @@ def parse(text: str, where: object, notes: list[str]) -> pd.DataFrame:
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise InputError(f"{place}: not as in a ShakeMap stationlist.json ({type(error).__name__}: {error}).") from None
-    notes += [f"{felt} entries of {where} are felt reports, and are left out"] * bool(felt)
+        raise InputError(f"{place}: not as in a ShakeMap station list ({type(error).__name__}: {error}).") from None
+    if felt:
+        notes.append(f"{felt} entries of {where} are felt reports, and are left out")
     return pd.DataFrame(rows, columns=None if rows else ["station", "lon", "lat"])

@@ -2,12 +2,19 @@
 
 import json
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from yure.sources.source import Source
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_STATION_FIELDS = (
+    *("station", "name", "status", "used", "why"),
+    *("observed_class", "observed_intensity", "mapped_intensity"),
+)
 _THINNEST = 1e-4  # degrees: about 10 m
 Feature = tuple[dict[str, Any], dict[str, Any]]  # geometry and properties
 
@@ -21,6 +28,13 @@ def collection(features: Iterable[Feature], note: str = "") -> str:
 
 def point(lon: float, lat: float) -> dict[str, Any]:
     return {"type": "Point", "coordinates": [round(float(lon), 5), round(float(lat), 5)]}
+
+
+def station_features(table: "pd.DataFrame") -> list[Feature]:
+    """A conditioned map's stations, with what each observed and what the map has there."""
+    about = table.reindex(columns=_STATION_FIELDS).astype(object)
+    records = about.where(about.notna() & (about != ""), None).to_dict("records")
+    return [(point(lon, lat), record) for lon, lat, record in zip(table["lon"], table["lat"], records, strict=True)]
 
 
 def _outline(plane: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from yure.maps.cellmap import Box, Variable
 from yure.maps.coordinates import WKT
-from yure.outputs.legends import Legend, legend_for, unit_text
+from yure.outputs.legends import Legend, class_colours, legend_for, unit_text
 from yure.outputs.markup import document, node
 
 _VERSION = "3.22.0"
@@ -97,7 +97,7 @@ def raster_style(name: str, variable: Variable, band: int) -> Element:
     return node("pipe", node("rasterrenderer", shader, type="singlebandpseudocolor", **drawing, **limits))
 
 
-def _symbol(name: object, geometry: str, **properties: object) -> Element:
+def _symbol(name: object, geometry: str, /, **properties: object) -> Element:
     kind, layer_class = _SYMBOLS[geometry]
     options = (node("Option", name=key, value=value, type="QString") for key, value in properties.items())
     layer = node("layer", node("Option", *options, type="Map"), class_=layer_class, enabled=1)
@@ -110,6 +110,23 @@ def plain_style(geometry: str, size: float = 1.0) -> Element:
     if geometry == "Point":
         looks = {"color": "#000000", "size": size, "outline_color": "#ffffff", "outline_width": 0.1}
     return node("renderer-v2", node("symbols", _symbol(0, geometry, **looks)), type="singleSymbol")
+
+
+def station_style() -> Element:
+    """A dot in the colour of the class that was observed, a triangle for a lower bound and a cross for an outlier."""
+    dot = {"name": "circle", "size": 1.8}
+    looks = {name: dot | {"color": colour} for name, colour in class_colours().items()}
+    looks["used"] = dot | {"color": "#ffffff"}
+    looks["lower bound"] = {"name": "triangle", "size": 3, "color": "#ffffff"}
+    looks["left out"] = {"name": "cross2", "size": 2.5, "color": "#000000"}
+    categories = (node("category", value=key, label=key, symbol=n, render="true") for n, key in enumerate(looks))
+    symbols = (
+        _symbol(number, "Point", outline_color="#000000", outline_width=0.15, **look)
+        for number, look in enumerate(looks.values())
+    )
+    kind = """if(not "used", 'left out', if("status" = 'used', coalesce("observed_class", 'used'), "status"))"""
+    parts = node("categories", *categories), node("symbols", *symbols)
+    return node("renderer-v2", *parts, type="categorizedSymbol", attr=kind)
 
 
 def graded_style(field: str, legend: Legend, geometry: str) -> Element:

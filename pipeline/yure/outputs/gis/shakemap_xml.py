@@ -90,9 +90,14 @@ def _extent(cellmap: CellMap) -> CellMap:
     return cellmap.crop(box)
 
 
+def _in_utc(time: str | None) -> str:
+    """An ISO time, or else the present, as ShakeMap writes it."""
+    moment = datetime.datetime.fromisoformat(time) if time else datetime.datetime.now(datetime.UTC)
+    return moment.astimezone(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
 def _header(cellmap: CellMap, fields: Fields) -> str:
     attrs, window, (lon, lat) = cellmap.attrs, cellmap.window, cellmap.window.axes
-    now = datetime.datetime.now(datetime.UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     where = {key: round(attrs[f"hypocentre_{key}"], 4) for key in ("depth", "lat", "lon")}
     columns = {"LON": "dd", "LAT": "dd"} | {name: units for name, (units, _) in fields.items()}
     box = {"lon_min": lon[0], "lat_min": lat[-1], "lon_max": lon[-1], "lat_max": lat[0]}
@@ -104,7 +109,7 @@ def _header(cellmap: CellMap, fields: Fields) -> str:
             event_id="yure",
             magnitude=round(attrs["magnitude"], 2),
             **where,
-            event_timestamp=now,
+            event_timestamp=_in_utc(attrs.get("origin_time")),
             event_network="yure",
             event_description=attrs["title"],
         ),
@@ -123,10 +128,10 @@ def _header(cellmap: CellMap, fields: Fields) -> str:
         shakemap_id="yure",
         shakemap_version=1,
         code_version=f"yure {attrs['yure_version']}",
-        process_timestamp=now,
+        process_timestamp=_in_utc(None),
         shakemap_originator="yure",
         map_status="RELEASED",
-        shakemap_event_type="ACTUAL" if "stations_used" in attrs else "SCENARIO",
+        shakemap_event_type="ACTUAL" if {"stations_used", "origin_time"} & attrs.keys() else "SCENARIO",
     )
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'

@@ -15,6 +15,7 @@ from yure.maps.cellmap import CellMap, Cells
 from yure.outputs import captions
 from yure.outputs.legends import Legend, legend_for, unit_text, usual_band
 from yure.outputs.pictures import canvas
+from yure.outputs.pictures.station_marks import draw_stations
 from yure.outputs.view import MAIN_ISLANDS, Overlay, lead_variable, view_of
 from yure.resources import layer_toml
 
@@ -77,18 +78,7 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
     if overlay.source:
         extras += canvas.draw_source(axes, overlay.source)
     if overlay.stations:
-        lon, lat = np.array([shape["coordinates"] for shape, about in overlay.stations if about["used"]]).T
-        extras += axes.plot(
-            lon,
-            lat,
-            "^",
-            color="none",
-            markeredgecolor="black",
-            markeredgewidth=0.35,
-            markersize=3,
-            label="station",
-            zorder=3,
-        )
+        extras += draw_stations(axes, overlay.stations)
     title = layer_toml("words")["en"]["layers"].get(name, name)
     details = (variable.bands[band], unit_text(variable))
     canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)

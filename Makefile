@@ -39,6 +39,7 @@ model: .venv/installed  ## Rebuild the file of yure2026
 validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md
 	$(BIN)/python benchmarks/set_aside.py $(DATA)
 	$(BIN)/python benchmarks/accuracy.py $(DATA)
+	$(BIN)/python benchmarks/with_stations.py $(DATA)
 
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md
 	$(BIN)/python benchmarks/sensitivity.py $(DATA)

@@ -127,6 +127,22 @@ def scaling(data):
     ]
 
 
+def reports(data):
+    """Noto's report of 2,829 stations, and 10,000 stations in cells of their own that scatter about a map."""
+    noto = [data / "events/noto-2024", "--event", "2024-01-01T16:10", "--station-table", data / "jma"]
+    plain, report = side_by_side(run("chuetsu-oki-2007", formats=None), run(*noto, formats=None), rounds=3)
+    rng, shaking = np.random.default_rng(0), yure.shake("tohoku-2011", GROUND, periods=1.0, max_distance=400)
+    cells = shaking[["pga", "pgv", "intensity"]].to_dataframe()[["pga", "pgv", "intensity"]].dropna()
+    stations, noise = cells.sample(10_000, random_state=0).reset_index(), rng.normal(0, 0.15, 10_000)
+    stations = stations.assign(pga=stations["pga"] * 10**noise, intensity=stations["intensity"] + 2 * noise)
+    stations.to_csv(WORK / "stations.csv", index=False)
+    many = once(run("tohoku-2011", "--stations", WORK / "stations.csv"))
+    return [
+        row("A report of 2,829 stations, every format", report, f"{report[0] / plain[0]:.1f} × no stations", "8 s"),
+        row("`--stations`, 10,000", many, "", "1 GB"),
+    ]
+
+
 def catalogue(data):
     faults, options = f"{data / FAULTS}1_LND_A98F_EN.csv", ["--max-distance", "200", "--periods", "0.3,1.0"]
     first = [f"{faults}:{code}" for code in yure.scenarios(faults)["source"][::13]]
@@ -211,7 +227,7 @@ def main():
             "20 s",
         )
     ]
-    rows += against_hazardlib() + scaling(data) + catalogue(data) + hazard(data) + assessment(data)
+    rows += against_hazardlib() + scaling(data) + reports(data) + catalogue(data) + hazard(data) + assessment(data)
     publish("performance.md", "speed", ["Job", "Time", "Peak memory", "Ratio", "Target"], rows)
 
 

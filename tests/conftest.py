@@ -8,6 +8,14 @@ settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=
 settings.load_profile("seeded")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def empty_cache(tmp_path_factory):
+    """What a developer has fetched must not change a test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("YURE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     require((SHARED / "data").is_dir(), "the real data is not in ../shared/data")

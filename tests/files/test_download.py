@@ -1,5 +1,6 @@
 import hashlib
 import io
+import json
 import threading
 import time
 import zipfile
@@ -8,6 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 
+import bulletins
+import telegrams
 import yure
 from helpers import names, opened
 from yure.cli import main
@@ -24,6 +27,10 @@ def zipped(name, text):
 
 MESH = zipped("Z-V4/mesh.csv", "#\n# CODE, JCODE, AVS, ARV, AVS_EB, AVS_REF\n5339000011,15,180.0,1.9,-,0\n")
 RIVERS = zipped("r.geojson", '{"type": "LineString", "coordinates": [[139.0, 35.3], [139.0, 35.4]]}')
+STATIONS = {
+    "/code_p.zip": zipped("code_p.dat", bulletins.station_table(telegrams.STATIONS)),
+    "/stations.json": json.dumps([{"name": telegrams.NAMES[0], "lon": "139.61", "lat": "35.84"}]).encode(),
+}
 
 
 @pytest.fixture
@@ -38,7 +45,8 @@ def server(tmp_path, monkeypatch):
             fault = faults.pop(0) if faults else None
             if fault == "silence":
                 return time.sleep(0.6)
-            body = {"page": b"<html>Sorry</html>", "other": RIVERS}.get(fault, RIVERS if "W05" in self.path else MESH)
+            usual = STATIONS.get(self.path, RIVERS if "W05" in self.path else MESH)
+            body = {"page": b"<html>Sorry</html>", "other": RIVERS}.get(fault, usual)
             self.send_response(fault if isinstance(fault, int) else 206 if fault == "resumed" else 200)
             if fault == "resumed":
                 self.send_header("Content-Range", f"bytes 40-{len(body) - 1}/{len(body)}")
@@ -63,6 +71,17 @@ def server(tmp_path, monkeypatch):
         http.ranges = ranges
         yield http
         http.shutdown()
+
+
+def test_the_stations_are_fetched_anew_each_time_and_kept_if_that_fails(server, tmp_path):
+    for _ in range(2):
+        main(["fetch", "stations", "--mirror", server.url])
+    assert server.requests == [*STATIONS] * 2
+    server.faults += [None, *["other"] * 4]
+    with pytest.raises(yure.DownloadError, match="not whole JSON"):
+        yure.fetch("stations", mirror=server.url)
+    placed = yure.read_stations(telegrams.telegram(tmp_path / "t.xml"))
+    assert placed["lon"].tolist() == pytest.approx([139.61, 139.7, 139.5, 139.8])
 
 
 def test_from_an_empty_cache_to_a_ground(server, tmp_path, capsys):

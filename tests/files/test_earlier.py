@@ -130,6 +130,22 @@ def test_a_named_table_is_replaced_only_if_it_is_ours(results, tmp_path, suffix)
         assert theirs.read_bytes() == content
 
 
+def test_a_column_that_the_user_added_is_not_lost(results, tmp_path):
+    path, towns = tmp_path / "towns.csv", gpd.GeoDataFrame(geometry=[square(50, 50)], crs=6668)
+    for field in ("people", "houses"):
+        yure.zones(results, towns, path, exposure=POINT.assign(**{field: 5}), exposure_field=field)
+    for table in (pd.read_csv(path).assign(notes="mine"), pd.DataFrame({"status": ["city"], "land_km2": [4]})):
+        table.to_csv(path, index=False)
+        with pytest.raises(yure.InputError, match="not an earlier output"):
+            yure.zones(results, towns, path)
+
+
+def test_a_second_geometry_is_written_as_text(results, tmp_path):
+    towns = gpd.GeoDataFrame(geometry=[square(50, 50)], crs=6668).assign(hall=gpd.points_from_xy([139.7], [35.7]))
+    yure.zones(results, towns, tmp_path / "towns.gpkg")
+    assert gpd.read_file(tmp_path / "towns.gpkg")["hall"].tolist() == ["POINT (139.7 35.7)"]
+
+
 def test_a_ground_or_a_model_replaces_only_its_own_kind(results, tmp_path):
     mesh = write(tmp_path / "mesh.csv", "mesh,class,avs30\n53394611,9,300\n")
     records = pd.DataFrame({"event": [1] * 5 + [2] * 5, "mj": [6] * 5 + [7] * 5, "distance": range(10, 110, 10)})

@@ -85,7 +85,6 @@ def files(ground, tmp_path_factory):
 @pytest.fixture
 def desk(files, monkeypatch):
     monkeypatch.chdir(files)
-    monkeypatch.setenv("YURE_CACHE", str(files / "cache"))
     monkeypatch.setattr("yure.files.download.download", lambda *_, **__: pytest.fail("a test tried to download"))
 
 
@@ -121,7 +120,12 @@ def test_single_values_and_other_usual_forms(desk):
     assert "held_out" in yure.fit_sites(("tokyo", "stations.csv"), "japan.nc")
     assert yure.build_ground("mesh.csv", classes="paper", river_classes="other", rivers=None).avs30.values == 300
     usual = yure.shake("tokyo", **SMALL, mw=7, nonlinear=True)
-    in_numpy = SMALL | {"bbox": np.array(SMALL["bbox"]), "periods": usual.period, "tile_size": np.int64(32)}
+    in_numpy = SMALL | {
+        "bbox": np.array(SMALL["bbox"]),
+        "periods": usual.period.astype("f4"),
+        "tile_size": np.int64(32),
+    }
+    assert yure.shake("tokyo", **SMALL | {"periods": np.float32([0.3])}).period.values.tolist() == [0.3]
     assert usual.equals(yure.shake("tokyo", **in_numpy, mw=np.float32(7), nonlinear=np.True_))
 
 

@@ -95,6 +95,8 @@ def test_the_tutorial(data, tmp_path):
     files |= {
         "municipalities.geojson": "admin/municipalities_0.1pct.geojson",
         "population.csv.gz": "admin/pop_1km_mesh1000h30.csv.gz",
+        "p2pquake.json": "events/noto-2024/p2pquake.json",
+        "inbox": "events/noto-2024",
     }
     for name, path in files.items():
         (tmp_path / name).symlink_to(data / path)
@@ -102,10 +104,14 @@ def test_the_tutorial(data, tmp_path):
     (tmp_path / "buildings.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
     printed = ""
     for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).replace("\\\n", "").splitlines():
-        ended = yure_command(*shlex.split(line)[1:], cwd=tmp_path)
+        if line.startswith("yure fetch"):  # a test never downloads, so the cache is filled by hand
+            (tmp_path / "stations").symlink_to(data / "jma")
+            continue
+        ended = yure_command(*shlex.split(line)[1:], cwd=tmp_path, env=os.environ | {"YURE_CACHE": str(tmp_path)})
         assert ended.returncode == 0, ended.stderr
         printed += ended.stdout
     assert "127,094,051" in printed
+    assert "2 written" in printed
     assert pd.read_csv(tmp_path / "tokyo/buildings.csv")["jma_class"].isin(["5+", "6-", "6+"]).all()
     assert all((tmp_path / "tokyo" / name).exists() for name in ("shaking.qgs", "people.gpkg", "shakemap/grid.xml"))
 

@@ -56,6 +56,8 @@ def _path(value: Any) -> Any:
 def _number(value: Any) -> float:
     if isinstance(value, bool | np.bool_) or np.ndim(value) or math.isnan(float(value)):
         raise ValueError
+    if getattr(value, "dtype", None) == np.float32:
+        return float(str(np.asarray(value)))  # so that 0.3 stays 0.3
     return value if type(value) is int else float(value)
 
 

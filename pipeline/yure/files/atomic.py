@@ -72,7 +72,9 @@ def refuse_overwriting(output: PathLike | None, inputs: Iterable[object]) -> Non
 def refuse_replacing(output: PathLike | None, is_ours: Callable[[Path], bool]) -> None:
     """A file that is named as the output may be replaced only if it is empty, or an earlier output of yure."""
     if output is not None and Path(output).is_file() and Path(output).stat().st_size and not is_ours(Path(output)):
-        raise InputError(f"{output}: this is not an earlier output of yure. Choose another name, or delete it first.")
+        raise InputError(
+            f"{output}: this is not an earlier output of yure, or you have added to it. Choose another name."
+        )
 
 
 @contextmanager

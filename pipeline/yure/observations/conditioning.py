@@ -11,7 +11,7 @@ from yure.errors import InputError
 from yure.grid import geodesy
 from yure.maps.cellmap import Cells
 from yure.models.periods import label
-from yure.observations import correlation, intervals, kriging, plausibility, table
+from yure.observations import correlation, great_earthquakes, intervals, kriging, plausibility, table
 from yure.observations.correlation import EVENT, NUGGET, USUAL_SCATTER, WITHIN
 from yure.observations.instrument_faults import find_faults, mean_by_place
 from yure.observations.neighbours import UNUSED, Network
@@ -23,6 +23,7 @@ from yure.shaking.scenario_map import corrected
 BIAS_KM, _BIAS_STATIONS = 200.0, 10
 _PRIOR_STATIONS = 10  # the usual scatter counts as this many stations
 _LEAST_SCATTER, _SCATTER_ROUNDS = 0.3, 6
+_NEVER_LOST = 5.495  # a station with this intensity keeps it, even if one of its other measures is faulty
 NO_MEASURE = "no measure of the model"
 
 
@@ -86,11 +87,14 @@ class _Places:
         return low, high
 
 
+def _is_near(rrup: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Whether each station counts for the event's bias: those within reach do, or else the nearest few."""
+    return rrup <= max(BIAS_KM, np.sort(rrup[known])[:_BIAS_STATIONS][-1])
+
+
 def _bias(z: np.ndarray, noise: np.ndarray, rrup: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The event term of every measure and its variance, from the near stations' means of the observed measures."""
-    known = np.isfinite(z).any(axis=0)
-    near = rrup <= max(BIAS_KM, np.sort(rrup[known])[:_BIAS_STATIONS][-1])
-    weights = np.isfinite(z) * near / (WITHIN + noise)
+    weights = np.isfinite(z) * _is_near(rrup, np.isfinite(z).any(axis=0)) / (WITHIN + noise)
     precision = weights.sum(axis=1)
     seen = precision > 0
     mean = (weights * np.nan_to_num(z)).sum(axis=1)[seen] / precision[seen]
@@ -134,6 +138,11 @@ def _kriged(
         level = _bias(z, noise, rrup, events)[0][INTENSITY_ROW, 0] if np.isfinite(z).any() else 0.0
         z[INTENSITY_ROW], noise[INTENSITY_ROW] = intervals.stand_ins(network, low, high, level)
     bias, bias_variance = _bias(z, noise, rrup, events)
+    counted = used & _is_near(observed.residuals.rrup, used)
+    for measure, log_level in great_earthquakes.levels(
+        prediction, observed.residuals, places.stations, counted
+    ).items():
+        bias[measures.index(measure)] = log_level / observed.sigma[measures.index(measure)]
     is_empty = ~np.isfinite(z).any(axis=0)
     interval_alone = is_interval & (np.isfinite(z).sum(axis=0) == 1)
     noise[:, interval_alone] = noise[INTENSITY_ROW, interval_alone]  # the other measures are inferred from it
@@ -180,7 +189,8 @@ def _kriged(
 class Fit:
     field: kriging.Field
     observed: Residuals  # every measure that the run or the stations have
-    faults: np.ndarray  # for each station, why it is not used, or ""
+    used: np.ndarray
+    faults: np.ndarray  # what is wrong with each station, or ""
     bias: np.ndarray  # log10, for the rows of `observed`
 
 
@@ -196,13 +206,18 @@ def fit_field(prediction: Prediction, stations: Sited) -> Fit:
         )
     faults = find_faults(observed.residuals.measures, observed.z, observed.sigma, places.place, places.network)
     faults[~useful] = NO_MEASURE
-    field, bias = _kriged(own, observed, places, faults == "")
+    is_strong = table.intensity_limits(stations.frame)[0] >= _NEVER_LOST
+    used = (faults == "") | (is_strong & useful & np.array([not fault.startswith("intensity") for fault in faults]))
+    observed.z[:INTENSITY_ROW, faults != ""] = np.nan
+    field, bias = _kriged(own, observed, places, used)
     if lender is None:
-        return Fit(field, observed.residuals, faults, bias)
-    intensity_field, intensity_bias = _kriged(lender, _Observed.of(lender, stations), places, faults == "")
+        return Fit(field, observed.residuals, used, faults, bias)
+    of_lender = _Observed.of(lender, stations)
+    of_lender.z[:INTENSITY_ROW, faults != ""] = np.nan
+    intensity_field, intensity_bias = _kriged(lender, of_lender, places, used)
     both = _Observed.of(prediction, stations).residuals
     bias = np.append(bias[: len(both.measures) - 1], intensity_bias[INTENSITY_ROW])
-    return Fit(field.with_last_row(intensity_field, len(prediction.equations.measures)), both, faults, bias)
+    return Fit(field.with_last_row(intensity_field, len(prediction.equations.measures)), both, used, faults, bias)
 
 
 @dataclass
@@ -232,7 +247,7 @@ def _station_table(prediction: Prediction, fit: Fit, stations: Sited) -> pd.Data
     observed, is_bound = fit.observed, table.marked(stations.frame, "at_least")
     measure, _, why = np.array([fault.partition(": ") for fault in fit.faults], dtype=object).T
     status = np.select(
-        [why != "", fit.faults != "", is_bound], ["outlier in " + measure, fit.faults, "lower bound"], "used"
+        [fit.used & is_bound, fit.used, why != ""], ["lower bound", "used", "outlier in " + measure], fit.faults
     )
     residual_columns = {
         f"residual_{label(measure)}": row.round(3)
@@ -240,8 +255,10 @@ def _station_table(prediction: Prediction, fit: Fit, stations: Sited) -> pd.Data
         if np.isfinite(row).any()
     }
     where = [name for name in ("station", "name", "lon", "lat") if name in stations.frame]
-    rows = stations.frame[where].assign(status=status, used=fit.faults == "", rrup=observed.rrup.round(2))
-    rows = rows.assign(**residual_columns, **_intensity_columns(prediction, fit, stations), why=why)
+    rows = stations.frame[where].assign(status=status, used=fit.used, rrup=observed.rrup.round(2))
+    rows = rows.assign(
+        **residual_columns, **_intensity_columns(prediction, fit, stations), why=np.where(why != "", fit.faults, "")
+    )
     return pd.concat([rows, stations.off_map[where].assign(status="off the land", used=False)]).sort_index()
 
 

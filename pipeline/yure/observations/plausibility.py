@@ -8,10 +8,8 @@ import numpy as np
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.models.periods import label
-from yure.models.registry import DEFAULT_INTENSITY_MODEL, model_named
-from yure.models.site import default_for
+from yure.observations.great_earthquakes import by_learned_model
 from yure.observations.residuals import Residuals, Sited, observed_periods, residuals
-from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 
 _OTHER_TIME_S, _OTHER_PLACE_KM, _OTHER_SIZE = 180, 150.0, 1.2
@@ -19,7 +17,7 @@ _SATURATED_MAGNITUDE = 8.0  # agencies' first magnitudes stop near this
 # Median residuals in log10, or in half the intensity. %g read as cm/s² is 0.99.
 _ODD, _WRONG_UNIT, _WRONG_INTENSITY, _WRONG_FOR_FEW = 0.7, 0.85, 1.25, 1.6
 _FEW_STATIONS, _PATTERN_STATIONS = 3, 20
-_WILD_SCATTER, _LEAST_CORRELATION = 0.4, 0.2
+_WILD_SCATTER, _LEAST_CORRELATION = 0.35, 0.3
 
 
 def _check_report(prediction: Prediction, report: dict, *, is_chosen: bool) -> bool:
@@ -55,6 +53,7 @@ class _Misfit:
     size: float
     message: str = ""
     is_odd: bool = False
+    may_be_unit: bool = False
 
 
 def _misfit(found: Residuals, rows: np.ndarray) -> _Misfit:
@@ -70,7 +69,7 @@ def _misfit(found: Residuals, rows: np.ndarray) -> _Misfit:
         gap = f"{2 * abs(median):.1f}" if measure == "intensity" else f"{10 ** abs(median):,.0f} times"
         message = f"the stations' {label(measure)} is {gap} {'above' if median > 0 else 'below'} the prediction"
         size = abs(median) / (_WRONG_FOR_FEW if seen.sum() < _FEW_STATIONS else limit)
-        misfits.append(_Misfit(size, message, abs(median) > _ODD))
+        misfits.append(_Misfit(size, message, abs(median) > _ODD, measure != "intensity"))
         if seen.sum() >= _PATTERN_STATIONS and min(observed[seen].std(), predicted[seen].std()) > 0:
             follows = np.corrcoef(observed[seen], predicted[seen])[0, 1] >= _LEAST_CORRELATION
             if not follows and residual.std() > _WILD_SCATTER:
@@ -80,12 +79,6 @@ def _misfit(found: Residuals, rows: np.ndarray) -> _Misfit:
 
 def _with_observed_periods(prediction: Prediction, stations: Sited) -> Residuals:
     return residuals(prediction.with_equations(periods=observed_periods(stations.frame, prediction)), stations)
-
-
-def _second_opinion(prediction: Prediction) -> Prediction:
-    """The published models fail for deep and for great earthquakes, and that is no fault of the stations."""
-    model = model_named(DEFAULT_INTENSITY_MODEL)
-    return Prediction(prediction.source, Equations(model, default_for(model), (), nonlinear=True), prediction.surface)
 
 
 def check(prediction: Prediction, stations: Sited, *, is_chosen: bool) -> list[str]:
@@ -98,11 +91,12 @@ def check(prediction: Prediction, stations: Sited, *, is_chosen: bool) -> list[s
     input_of = np.searchsorted(list(starts), stations.frame.index, side="right") - 1
     for number, name in enumerate(starts.values()):
         misfit = _misfit(found, input_of == number)
+        # The published models fail for deep and for great earthquakes, and that is no fault of the stations.
         if misfit.is_odd and prediction.equations.model.component != "vertical":
-            second = second or _with_observed_periods(_second_opinion(prediction), stations)
+            second = second or _with_observed_periods(by_learned_model(prediction), stations)
             other = _misfit(second, input_of == number)
             misfit = min(misfit, other) if other.message else misfit
-        if misfit.size >= 1 and not (is_vouched_for and name == report["where"] and "intensity" in misfit.message):
+        if misfit.size >= 1 and not (is_vouched_for and name == report["where"] and not misfit.may_be_unit):
             raise InputError(
                 f"{name}: {misfit.message}. Check the units (cm/s² and cm/s, or a header such as `pga (g)`), and that "
                 "they are of this earthquake."

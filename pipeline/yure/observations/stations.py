@@ -152,9 +152,10 @@ def read(
     if not found.frames:
         raise InputError(f"{where}: no observations are given.")
     where = where or str(found.frames[0][0])
-    parts = [stations.with_truncation(frame).assign(**{_INPUT: str(name)}) for name, frame in found.frames]
+    parts = [stations.with_truncation(frame).assign(**{_INPUT: n}) for n, (_, frame) in enumerate(found.frames)]
     joined = report_times.from_the_first(pd.concat(parts, ignore_index=True), where)
     frame = _finished(joined, where, list(dict.fromkeys(found.notes)))
+    frame.attrs["inputs"] = {row: str(found.frames[number][0]) for row, number in frame.attrs["inputs"].items()}
     if about:
         frame.attrs["report"] = about
     return frame

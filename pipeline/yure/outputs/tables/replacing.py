@@ -1,6 +1,7 @@
 """Whether a table that is about to be replaced is an earlier output of yure, or a file of the user's."""
 
 import csv
+import re
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -10,12 +11,19 @@ from yure.errors import InputError
 from yure.files.atomic import refuse_replacing
 
 KEY_COLUMN, SHEET = "yure_fid", "yure"
-# A table is ours if it has all the columns of one of these: from sample, zones, a mesh export and contours.
-_OUR_COLUMNS = (
-    {"status", "snap_km", "mesh"},
-    {"status", "land_km2"},
-    {"mesh", "lon", "lat", "site_unit"},
-    {"jma_class", "intensity_from", "intensity_to"},
+# Our columns end a table. They start with one of these runs: from sample, zones, a mesh export and contours.
+_FIRST_COLUMNS = (
+    ("status", "snap_km", "mesh"),
+    ("status", "intensity_max"),
+    ("status", "pga_max"),
+    ("status", "pgv_max"),
+    ("mesh", "lon", "lat", "site_unit", "avs30"),
+    ("jma_class", "intensity_from", "intensity_to", "km2"),
+)
+_LATER_COLUMN = re.compile(
+    r"site_unit|avs30|rrup|source.*|ground|geometry|震度階級|.*_km2|km2_.*|exposed_.*|p_.*"
+    r"|probability_.*"
+    r"|(sigma_|bedrock_)?(intensity|jma_class|pga|pgv|sa|amplification).*|.*_(no_value|off_map|distance)"
 )
 
 
@@ -62,8 +70,14 @@ def _is_ours(path: Path, new_names: list[str]) -> bool:
         names = _column_names(path)
     except (ValueError, KeyError, RuntimeError, OSError, csv.Error, zipfile.BadZipFile):
         return False
-    ours = {name.removeprefix("yure_") for name in names}
-    return names == new_names or any(columns <= ours for columns in _OUR_COLUMNS)
+    plain = [name.removeprefix("yure_") for name in names]
+    for first in _FIRST_COLUMNS:
+        for start in range(len(names)):
+            later = slice(start + len(first), None)
+            if tuple(plain[start : later.start]) == first:  # any column after these that we do not know is the user's
+                pairs = zip(names[later], plain[later], strict=True)
+                return all(name in new_names or _LATER_COLUMN.fullmatch(word) for name, word in pairs)
+    return names == new_names
 
 
 def refuse_users_table(path: Path, new_names: list[str]) -> None:

@@ -117,6 +117,8 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
         held = dtype.categories.dtype if isinstance(dtype, pd.CategoricalDtype) else dtype
         if held.kind == "m" or isinstance(held, pd.IntervalDtype | pd.PeriodDtype):  # GIS formats have no such type
             frame[name] = frame[name].astype("string")
+        elif dtype == "geometry" and name != frame.active_geometry_name and suffix != ".parquet":  # a layer has one
+            frame[name] = frame[name].to_wkt()
         elif pd.api.types.is_object_dtype(dtype):
             frame[name] = _of_one_type(frame[name], keep_dates=suffix == ".parquet")
     if suffix == ".parquet":

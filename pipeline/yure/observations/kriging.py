@@ -3,6 +3,7 @@
 The mean uses every station. The variance uses the nearest few, which screen the rest.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +14,7 @@ from yure.models.base import Sites
 from yure.observations import correlation
 from yure.observations.correlation import WITHIN
 
-_MOST_STEPS = 1000
+_MOST_STEPS, _LANDMARKS = 1000, 300
 # A block's variance uses the stations within this distance of its centre, but no fewer and no more than these.
 _BLOCK_KM, _BLOCK_NEIGHBOURS = 16.0, (32, 400)
 _BLOCK_DEGREES = 0.2  # blocks are fixed on the globe, so that no result depends on the tiles
@@ -56,6 +57,22 @@ def _root(squares: np.ndarray) -> np.ndarray:
     return np.sqrt(abs(squares), out=squares)
 
 
+def _rough_inverse(covariance: np.ndarray, noise: np.ndarray, site: SiteFeatures) -> Callable[[np.ndarray], np.ndarray]:
+    """A preconditioner for rows of (measures, stations), which cuts the steps of `solve` to about a quarter.
+
+    It inverts, by Woodbury's identity, a diagonal plus the broad part of the field as some landmark stations see it.
+    """
+    landmarks = np.random.default_rng(0).permutation(len(noise))[:_LANDMARKS]
+    root = np.linalg.cholesky(covariance[np.ix_(landmarks, landmarks)] + 0.05 * np.eye(len(landmarks)))
+    broad = np.linalg.inv(root) @ covariance[landmarks]
+    diagonal = WITHIN - (broad**2).sum(axis=0) + noise
+    offsets = np.sqrt(correlation.OFFSET) * np.eye(len(UNITS))[:, site.unit - 1]
+    basis = np.vstack([broad, offsets, np.sqrt(correlation.SLOPE) * site.log_avs30])
+    scaled = basis / diagonal
+    core = np.linalg.inv(np.eye(len(basis)) + scaled @ basis.T)
+    return lambda rows: rows / diagonal - rows @ scaled.T @ core @ scaled
+
+
 def solve(
     covariance: np.ndarray, noise: np.ndarray, site: SiteFeatures, proxy: np.ndarray, loading: np.ndarray
 ) -> np.ndarray:
@@ -73,8 +90,8 @@ def solve(
         image[mixed] += rest * both[len(proxy) :]
         return image
 
-    diagonal = WITHIN + noise  # the preconditioner, since some stations have a far greater noise than the rest
-    weights, remainder, direction = np.zeros_like(proxy), proxy.copy(), proxy / diagonal
+    roughly_solved = _rough_inverse(covariance, noise.mean(axis=0), site)
+    weights, remainder, direction = np.zeros_like(proxy), proxy.copy(), roughly_solved(proxy)
     size = start = (proxy * direction).sum(axis=1, keepdims=True) + 1e-30
     for _ in range(_MOST_STEPS):
         if (size <= 1e-8 * start + 1e-20).all():
@@ -83,8 +100,9 @@ def solve(
         step = size / ((direction * image).sum(axis=1, keepdims=True) + 1e-30)
         weights += step * direction
         remainder -= step * image
-        before, size = size, (remainder**2 / diagonal).sum(axis=1, keepdims=True) + 1e-30
-        direction = remainder / diagonal + size / before * direction
+        guess = roughly_solved(remainder)
+        before, size = size, (remainder * guess).sum(axis=1, keepdims=True) + 1e-30
+        direction = guess + size / before * direction
     return loading * weights
 
 

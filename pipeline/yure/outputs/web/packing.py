@@ -14,6 +14,7 @@ import numpy as np
 LOG_STEP = 0.002  # of log10: rounding to it changes a value by 0.23 % at most
 _TOLERANCE = 0.003
 _LEAST_LOG = -4.0
+_CELLS_AT_ONCE = 8192
 
 
 def integers(values: np.ndarray) -> str:
@@ -28,6 +29,15 @@ def log10(values: np.ndarray) -> np.ndarray:
     return np.log10(np.maximum(values, np.float32(10**_LEAST_LOG)))
 
 
+def _components_needed(rest: np.ndarray, basis: np.ndarray, scores: np.ndarray) -> int:
+    """The fewest that keep every cell within the tolerance. Cells are tried a few at a time, since most tries fail."""
+    for count in range(len(basis)):
+        parts = (slice(start, start + _CELLS_AT_ONCE) for start in range(0, rest.shape[1], _CELLS_AT_ONCE))
+        if all(abs(rest[:, part] - basis[:count].T @ scores[:count, part]).max() <= _TOLERANCE for part in parts):
+            return count
+    return len(basis)
+
+
 def spectra(logs: np.ndarray, unit: np.ndarray | None) -> dict[str, Any]:
     """Log10 values (periods, cells) as `means[unit] + basis · scores`. With no units, there is one mean."""
     group = np.zeros(logs.shape[1], np.intp) if unit is None else unit.astype(np.intp)
@@ -35,13 +45,11 @@ def spectra(logs: np.ndarray, unit: np.ndarray | None) -> dict[str, Any]:
     rest = logs - means.astype(np.float32)[:, group]
     sample = rest[:, :: rest.shape[1] // 20_000 + 1].astype(float)
     basis = np.linalg.eigh(sample @ sample.T)[1].T[::-1].astype(np.float32)
-    kept, scores = [], []
-    for vector in basis:
-        if max(rest.max(), -rest.min()) <= _TOLERANCE:
-            break
-        step = np.float32(_TOLERANCE / abs(vector).max())
-        whole = np.round(vector @ rest / step)
-        rest -= np.outer(vector * step, whole)
-        kept.append((vector * step).tolist())
-        scores.append(integers(whole))
-    return {"means": means.round(5).tolist(), "basis": kept, "scores": scores}
+    steps = np.float32(_TOLERANCE) / abs(basis).max(axis=1, keepdims=True)
+    scores, basis = np.round((basis / steps) @ rest), basis * steps
+    count = _components_needed(rest, basis, scores)
+    return {
+        "means": means.round(5).tolist(),
+        "basis": basis[:count].tolist(),
+        "scores": list(map(integers, scores[:count])),
+    }

@@ -40,6 +40,8 @@ validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md
 	$(BIN)/python benchmarks/set_aside.py $(DATA)
 	$(BIN)/python benchmarks/accuracy.py $(DATA)
 	$(BIN)/python benchmarks/with_stations.py $(DATA)
+	$(BIN)/python benchmarks/ranges.py $(DATA)
+	$(BIN)/python benchmarks/real_damage.py $(DATA)
 
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md
 	$(BIN)/python benchmarks/sensitivity.py $(DATA)
@@ -47,8 +49,10 @@ sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for doc
 peer-check: .venv/installed .venv-peer/installed  ## Compare results with OpenQuake
 	$(BIN)/python benchmarks/against_peer.py $(DATA)
 
-bench: .venv/installed .venv-peer/installed  ## Rewrite the table of docs/performance.md
+bench: .venv/installed .venv-peer/installed  ## Rewrite the tables of docs/performance.md
 	$(BIN)/python benchmarks/speed.py $(DATA)
+	$(BIN)/python benchmarks/speed_many.py $(DATA)
+	$(BIN)/python benchmarks/speed_hazard.py $(DATA)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "yure needs Python 3.11 or later: make PYTHON=python3.11")'

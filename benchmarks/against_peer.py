@@ -7,7 +7,9 @@ import json
 import subprocess
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from scipy import stats
 from shared import PEER, ROOT, WORK, data_folder, national_ground
 
 import yure
@@ -62,8 +64,23 @@ def check_shakemap(ground):
     print(f"OpenQuake's parser reads the ShakeMap export: {node}")
 
 
+def check_fields(ground):
+    """OpenQuake's scenario damage calculator imports the export, and applies a lognormal curve to it."""
+    shaking = yure.shake("tokyo", ground, periods=[0.3], bbox=(139, 35, 141, 36.5)).compute()
+    sites = pd.DataFrame({"lon": [139.771, 139.321, 140.121], "lat": [35.681, 36.301, 35.601]})
+    yure.export(shaking, "openquake", WORK / "fields", sites=sites, realizations=50)
+    found = json.loads(peer("scenario_damage.py", WORK / "fields").splitlines()[-1])
+    fields = yure.simulate(shaking, 50).pga.sel(sites.to_xarray().drop_vars("index"), method="nearest")
+    in_g = fields.values / 1.179 / 980.665
+    np.testing.assert_allclose(found["pga"], in_g, rtol=2e-3)
+    np.testing.assert_allclose(found["collapsed"], stats.norm.cdf(np.log(in_g / 0.5) / 0.6).mean(axis=0), atol=2e-3)
+    print(f"OpenQuake's scenario damage calculator reads the fields: {found['collapsed']}")
+
+
 def main():
-    check_shakemap(national_ground(data_folder()))
+    ground = national_ground(data_folder())
+    check_shakemap(ground)
+    check_fields(ground)
     (ROOT / "tests/data/hazardlib_medians.csv").write_text(peer("models.py"))
     job, text = hazard_case(4)
     sites = {"lon": [139.767, 139.3, 140.7], "lat": [35.681, 36.3, 35.4], "avs30": [180, 400, 700]}

@@ -1,57 +1,18 @@
-"""Time whole processes side by side, and rewrite the table of docs/performance.md.
+"""Time single maps, and rewrite the first table of docs/performance.md. It makes the ground that the others use.
 
 python benchmarks/speed.py DATA
 """
 
-import compileall
 import json
-import os
-import shutil
-import statistics
-import subprocess
-import sys
-import time
 
 import numpy as np
 import xarray as xr
-from against_peer import hazard_case, peer_hazard
-from shared import MESH, PEER, RIVERS, ROOT, WORK, data_folder, publish
+from shared import MESH, PEER, RIVERS, ROOT, WORK
+from timing import FAULTS, GROUND, OUT, YURE, once, row, run, side_by_side, start, table
 
 import yure
 from yure.models import senna_midorikawa_2009 as senna
 from yure.models.base import coefficients
-
-YURE, GROUND, OUT = [sys.executable, "-m", "yure"], WORK / "japan.nc", WORK / "run"
-FAULTS = "faults/jshis/P-Y2017-PRM-SHP_TYPE"
-# A child's peak memory starts from its parent's, so a small process stands between this one and the measured one.
-WATCH = (
-    "import "
-    "resource,subprocess,sys;subprocess.run(sys.argv[1:],check=True,capture_output=True);print(resource.getrusage(-1).ru_maxrss)"
-)
-
-
-def once(command):
-    """Seconds and peak GB."""
-    shutil.rmtree(OUT, ignore_errors=True)
-    start = time.perf_counter()
-    kilobytes = subprocess.run(
-        [sys.executable, "-S", "-c", WATCH, *map(str, command)], check=True, stdout=subprocess.PIPE
-    ).stdout
-    return time.perf_counter() - start, int(kilobytes) * 1024 / 1e9
-
-
-def side_by_side(*commands, rounds=5):
-    """The commands take turns, so that a slow spell of the machine falls on all. Median seconds and greatest GB."""
-    results = [[once(command) for command in commands] for _ in range(rounds)]
-    return [(statistics.median(s for s, _ in each), max(gb for _, gb in each)) for each in zip(*results, strict=True)]
-
-
-def run(source, *more, ground=GROUND, formats="tif,nc"):
-    return [*YURE, "run", source, "--ground", ground, "-o", OUT, *(["--formats", formats] if formats else []), *more]
-
-
-def row(what, measured, ratio="", target=""):
-    return [what, f"{measured[0]:.{2 if measured[0] < 10 else 0}f} s", f"{measured[1]:.2f} GB", ratio, target]
 
 
 def against_hazardlib():
@@ -143,51 +104,6 @@ def reports(data):
     ]
 
 
-def catalogue(data):
-    faults, options = f"{data / FAULTS}1_LND_A98F_EN.csv", ["--max-distance", "200", "--periods", "0.3,1.0"]
-    first = [f"{faults}:{code}" for code in yure.scenarios(faults)["source"][::13]]
-    few, rows = once(run(*first, *options)), []
-    for what, formats in (("260 faults and their envelope", "tif,nc"), ("the same with every format", None)):
-        many = once(run(faults, *options, formats=formats))
-        memory = f"; {many[1] / few[1]:.2f} × the memory of 20" if formats else ""
-        rows.append(row(what, many, f"{many[0] / 260:.2f} s a fault{memory}", "0.5 s a fault"))
-    return rows
-
-
-def hazard(data):
-    (WORK / "national.toml").write_text(f'[[jshis]]\nfolder = "{data}/faults/jshis"\n')
-    national = once([*YURE, "hazard", WORK / "national.toml", "--ground", GROUND, "-o", OUT])
-    job, text = hazard_case(16)
-    (WORK / "part.toml").write_text(text)
-    with xr.open_dataset(GROUND) as ground:
-        avs30 = ground.avs30.sel(lon=slice(139, 140.6), lat=slice(36.4, 35)).to_series().dropna()
-    sites = {name: avs30.index.get_level_values(name).tolist() for name in ("lon", "lat")} | {
-        "avs30": avs30.tolist(),
-        "kept": 1,
-    }
-    theirs = peer_hazard(job | sites)["seconds"]
-    ours = once(
-        [
-            *YURE,
-            "hazard",
-            WORK / "part.toml",
-            "--ground",
-            GROUND,
-            "--bbox",
-            "139,35,140.6,36.4",
-            "--formats",
-            "nc",
-            "-o",
-            OUT,
-        ]
-    )
-    return [
-        row("`yure hazard`, all J-SHIS sources, 1 km", national, "", "300 s; 2 GB"),
-        [f"hazardlib, {len(avs30):,} sites and 513 sources (calculation only)", f"{theirs:.0f} s", "", "", ""],
-        row("`yure hazard`, the same", ours, f"{theirs / ours[0]:.0f} times as fast", "10 times"),
-    ]
-
-
 def assessment(data):
     results, rng = WORK / "tokyo", np.random.default_rng(0)
     yure.run("tokyo", GROUND, output=results, formats=["nc"])
@@ -215,10 +131,7 @@ def assessment(data):
 
 
 def main():
-    data = data_folder()
-    compileall.compile_dir(ROOT / "pipeline", quiet=1)  # as pip has done for the peer
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    data = start()
     rows = [
         row(
             "`yure ground`, 1 km",
@@ -227,8 +140,7 @@ def main():
             "20 s",
         )
     ]
-    rows += against_hazardlib() + scaling(data) + reports(data) + catalogue(data) + hazard(data) + assessment(data)
-    publish("performance.md", "speed", ["Job", "Time", "Peak memory", "Ratio", "Target"], rows)
+    table("speed", rows + against_hazardlib() + scaling(data) + reports(data) + assessment(data))
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from yure.api.fitting import fit_attenuation, fit_classes, fit_magnitude, fit_regional, fit_sites
     from yure.api.ground import build_ground, fetch
     from yure.api.hazard import hazard_curves, hazard_maps, run_hazard
+    from yure.api.risk import damage, simulate
     from yure.api.shaking import run, shake, write
     from yure.api.sources import read_source, scenarios
 
@@ -23,6 +24,7 @@ __all__ = [
     "YureWarning",
     "__version__",
     "build_ground",
+    "damage",
     "export",
     "fetch",
     "fit_attenuation",
@@ -39,6 +41,7 @@ __all__ = [
     "sample",
     "scenarios",
     "shake",
+    "simulate",
     "source_area",
     "validate",
     "write",
@@ -52,6 +55,7 @@ _MODULES = {
     "fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_regional", "fit_sites"),
     "ground": ("build_ground", "fetch"),
     "hazard": ("hazard_curves", "hazard_maps", "run_hazard"),
+    "risk": ("damage", "simulate"),
     "shaking": ("run", "shake", "write"),
     "sources": ("read_source", "scenarios"),
 }

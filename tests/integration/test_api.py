@@ -32,6 +32,8 @@ FIT = {"earthquakes": [("tokyo", "stations.csv")], "ground": "japan.nc"}
 # A call of each function that works among the files of `desk`.
 CALLS = {
     "build_ground": {"meshes": "mesh.csv", "classes": "paper"},
+    "damage": {"results": "out", "buildings": "buildings.csv", "structure": "wood", "year": 1970},
+    "simulate": {"results": "out", "realizations": 2, "bbox": SMALL["bbox"]},
     "export": {"results": "out", "to": "csv", "output": "cells.csv"},
     "fetch": {"name": "mesh"},
     "fit_attenuation": {"records": "records.csv", "measure": "pgv"},

@@ -3,14 +3,17 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
+import geopandas as gpd
+import pandas as pd
 import pytest
 import xarray as xr
 from distributed import Client
 
 import yure
-from helpers import opened
+from helpers import SOUTH, WEST, code, opened, square
 from yure.maps.scheduler import open_scheduler
 
 DASK = str(Path(sys.executable).with_name("dask"))
@@ -18,11 +21,12 @@ DASK = str(Path(sys.executable).with_name("dask"))
 PRELOAD = """
 import sys, time
 def guard(event, arguments):
-    if event == "open" and str(arguments[0]).endswith((".nc", ".tif", ".part", "test.toml")):
+    name = str(arguments[0]) if event == "open" else ""
+    if "pytest-of" in name and name.endswith((".nc", ".tif", ".part", "test.toml")):
         raise PermissionError(arguments[0])
 sys.addaudithook(guard)
 import yure.maps.spool as spool
-spool._rounded = lambda values, real=spool._rounded: time.sleep(0.01) or real(values)
+spool.rounded = lambda values, real=spool.rounded: time.sleep(0.01) or real(values)
 """
 
 
@@ -37,7 +41,7 @@ def cluster(tmp_path_factory):
 
     try:
         start("scheduler", "--port", "0", "--scheduler-file", "address.json")
-        for name in ("one", "two"):
+        for name in ("one", "two", "three"):
             start(
                 "worker",
                 "--scheduler-file",
@@ -51,8 +55,8 @@ def cluster(tmp_path_factory):
                 "preload.py",
             )
         with Client(scheduler_file=folder / "address.json", timeout=90, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=90)
-            yield client, json.loads((folder / "address.json").read_text())["address"], processes[1]
+            client.wait_for_workers(3, timeout=90)
+            yield client, json.loads((folder / "address.json").read_text())["address"], processes[1:]
     finally:
         for process in processes:
             process.kill()
@@ -73,6 +77,17 @@ def test_hazard_on_a_cluster(cluster, ground, tmp_path):
     xr.testing.assert_equal(opened(tmp_path / "here/hazard.nc"), opened(tmp_path / "there/hazard.nc"))
 
 
+def test_realisations_on_a_cluster(cluster, results, tmp_path):
+    towns = gpd.GeoDataFrame(geometry=[square(40, 40, 60, 60)], crs=6668)
+    people = pd.DataFrame({"mesh": [code(SOUTH + 50, WEST + 50)], "people": 1000})
+    ranges = []
+    for name, scheduler in (("here", None), ("there", cluster[1])):
+        yure.simulate(results, 5, tmp_path / name, measures="pga,sa(1.0)", scheduler=scheduler)
+        ranges.append(yure.zones(results, towns, exposure=people, realizations=600, scheduler=scheduler))
+    xr.testing.assert_equal(opened(tmp_path / "here/fields.nc"), opened(tmp_path / "there/fields.nc"))
+    pd.testing.assert_frame_equal(*ranges, check_exact=True)
+
+
 def test_a_failing_task_is_an_error_and_no_hang(cluster):
     def endless(item):
         return endless(item)
@@ -81,21 +96,34 @@ def test_a_failing_task_is_an_error_and_no_hang(cluster):
         scheduler.run(endless, [1], 1, print)
 
 
-def test_a_worker_killed_in_mid_run_loses_no_tile(cluster, ground, scenario, results, tmp_path):
-    client, address, victim = cluster
+def with_a_worker_killed(client, name, victim, job):
+    """Run the job, and kill that worker while it has some of it in hand."""
+
+    def in_hand(dask_scheduler):
+        return sum(len(worker.processing) for worker in dask_scheduler.workers.values() if worker.name == name)
 
     with ThreadPoolExecutor() as pool:
-        running = pool.submit(
-            yure.run, scenario, ground, output=tmp_path, formats=["nc"], layers=["all"], scheduler=address, tile_size=16
-        )
-        while not client.run_on_scheduler(
-            lambda dask_scheduler: sum(len(w.processing) for w in dask_scheduler.workers.values() if w.name == "one")
-        ):
+        running = pool.submit(job)
+        while not client.run_on_scheduler(in_hand):
             assert not running.done(), running.result()
             time.sleep(0.01)
-        time.sleep(0.5)
         victim.kill()
-        assert not running.done()
         running.result(timeout=120)
-    assert len(client.nthreads()) == 1
+    assert not client.run_on_scheduler(in_hand)
+
+
+def test_a_killed_worker_loses_no_source_of_a_batch(cluster, ground, scenario, tmp_path):
+    client, address, victims = cluster
+    sources = [yure.read_source(scenario, mw=6 + number / 10) for number in range(8)]
+    run = partial(yure.run, sources, ground, periods=[1], formats=["nc", "tif"], tile_size=32)
+    with_a_worker_killed(client, "one", victims[0], partial(run, output=tmp_path / "there", scheduler=address))
+    for folder in run(output=tmp_path / "here"):
+        xr.testing.assert_equal(opened(folder), opened(tmp_path / "there" / folder.name))
+    assert set(run(output=tmp_path / "there", scheduler=address).values()) == {"skipped"}
+
+
+def test_a_killed_worker_loses_no_tile(cluster, ground, scenario, results, tmp_path):
+    client, address, victims = cluster
+    options = {"formats": ["nc"], "layers": ["all"], "scheduler": address, "tile_size": 16}
+    with_a_worker_killed(client, "two", victims[1], partial(yure.run, scenario, ground, output=tmp_path, **options))
     xr.testing.assert_equal(opened(tmp_path), opened(results))

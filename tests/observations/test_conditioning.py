@@ -96,7 +96,7 @@ def test_the_fast_field_is_textbook_kriging():
     covariance, towards = (correlation.spatial(geodesy.pairwise(points, xyz)) for points in (xyz, geodesy.to_xyz(x, y)))
     places = Sites(x, y, np.ones(150, int), np.full(150, 300.0))  # one unit, so its offset is a constant
     site, one = kriging.site_features(places, np.zeros((1, 150))), np.ones((1, 1))
-    weights = kriging.solve(covariance, nugget, site, z, np.ones_like(z))
+    weights = kriging.solve(covariance, nugget[None], site, z, np.ones_like(z))
     field = kriging.Field(
         xyz, nugget, weights, np.ones_like(z), site.coefficients(weights), 0 * one, 0 * one, one, one, False
     )

@@ -168,6 +168,24 @@ def test_one_earthquake_by_two_routes_is_one_map_and_two_in_a_minute_are_two(box
     assert yure.read_source(box, event="20300101161040").magnitude == 6.5
 
 
+def test_a_later_report_does_not_spoil_a_better_one(box):
+    telegram(box / "first.xml")
+    telegram(box / "no-depth", issued=21, at="+35.9+139.7/")
+    assert yure.read_source(box).hypocentre == (139.6, 35.8, 20)
+    telegram(box / "revised.txt", [], issued=30, size="7.0", title="顕著な地震の震源要素更新のお知らせ")
+    telegram(box / "repeats.xml", issued=40)
+    deleted = usgs(id="us1")
+    deleted["properties"] |= {"status": "deleted", "updated": TIME.timestamp() * 1000 + 9e6}
+    write(box / "usgs.json", json.dumps(deleted))
+    assert yure.read_source(box).magnitude == 7
+
+
+def test_a_map_goes_if_its_earthquake_is_moved_out_of_reach(box, ground, tmp_path):
+    for issued, position, state in ((20, "+35.8+139.6-20000/", "written"), (30, "+43.0+145.0-20000/", "withdrawn")):
+        telegram(box / f"{issued}.xml", issued=issued, at=position)
+        assert list(yure.run(box, ground, output=tmp_path / "out", max_distance=50, **QUICK).values()) == [state]
+
+
 def test_a_usgs_list_is_one_source_an_earthquake(tmp_path):
     features = [usgs(), usgs(139.7, mag=4.6, kind="mb"), usgs(-70, -30)]
     path = write(tmp_path / "query.geojson", json.dumps({"type": "FeatureCollection", "features": features}))

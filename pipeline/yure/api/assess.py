@@ -6,21 +6,28 @@ import geopandas as gpd
 import pandas as pd
 
 from yure.api.checking import public
-from yure.assessment.sampling import check_in_japan, own_rows
-from yure.assessment.zones import SUMMARISED
+from yure.assessment.sampling import Sample
+from yure.assessment.zones import SIGMAS, SUMMARISED
 from yure.errors import InputError
-from yure.files import atomic, repeats
+from yure.files import atomic
 from yure.files.choices import Choices
 from yure.files.crs import WORLD
 from yure.files.crs import named as named_crs
 from yure.files.frames import TableLike, as_inputs
 from yure.files.inputs import PathLike
-from yure.files.places import Wanted, read_places
 from yure.maps.cellmap import Box
 from yure.maps.lookup import SNAP_KM
 from yure.outputs.tables.writers import check_suffix
 from yure.workflows import exporting
-from yure.workflows.assessing import open_results, read_exposure, read_to_sum, sample_points, sum_by_zone
+from yure.workflows.assessing import (
+    open_results,
+    read_exposure,
+    read_points,
+    read_polygons,
+    realizations_of,
+    sum_by_zone,
+    written_sample,
+)
 from yure.workflows.opening import MapLike
 
 
@@ -58,9 +65,8 @@ def sample(
     check_suffix(output)
     atomic.refuse_overwriting(output, as_inputs(points, "points"))
     choices = Choices(lon_field, lat_field, mesh_field, crs, layer)
-    found = repeats.without_copies(read_places(points, Wanted("points", choices, by_mesh=True)), choices)
-    check_in_japan(found, "points")
-    return sample_points(open_results(results, None), found, output, snap)
+    found, cellmap = read_points(points, choices, "points"), open_results(results, None)
+    return written_sample(Sample(cellmap, found, snap), cellmap, output)
 
 
 @public
@@ -79,12 +85,18 @@ def zones(
     mesh_field: str | None = None,
     exposure_crs: str | int | None = None,
     exposure_layer: str | Iterable[str] | None = None,
+    realizations: int | None = None,
+    seed: int = 0,
+    scheduler: str | None = None,
 ) -> gpd.GeoDataFrame:
     """The polygons with the maximum and area-weighted mean of intensity, PGA and PGV, and the km² in each JMA class.
 
     With `exposure` (one or more tables by mesh code, or layers of points or polygons), also the sum of `exposure_field`
     in each class. Then `attrs["exposure"]` gives the total in each class and the remainders, which add up to the
     input's total.
+
+    With `realizations`, also the mean and the 5th, 50th and 95th percentiles of those in each class or more, over that
+    many of the maps of `simulate`. `attrs["exposure_range"]` has the same for all the polygons together.
 
     `crs` and `layer` say how the polygons are read, as for `sample`. `lon_field`, `lat_field`, `mesh_field`,
     `exposure_crs` and `exposure_layer` do so for the exposure.
@@ -99,10 +111,13 @@ def zones(
     choices = Choices(lon_field, lat_field, mesh_field, exposure_crs, exposure_layer, "exposure flags")
     if exposure is None and any((exposure_field, lon_field, mesh_field, exposure_crs, exposure_layer)):
         raise InputError("an option for the exposure is given, and no exposure. Add --exposure.")
-    areas = own_rows(read_to_sum(polygons, Wanted("polygons", Choices(crs=crs, layer=layer), polygons=True)))
-    cellmap = open_results(results, "shaking", SUMMARISED)
+    if exposure is None and realizations is not None:
+        raise InputError("--realizations gives the range of those exposed, and there is no exposure. Add --exposure.")
+    areas = read_polygons(polygons, Choices(crs=crs, layer=layer))
+    cellmap = open_results(results, "shaking", (*SUMMARISED, *(SIGMAS if realizations else ())))
     counted = read_exposure(counted_from, choices) if counted_from else []
-    return sum_by_zone(cellmap, areas, counted, exposure_field, output, snap)
+    with realizations_of(cellmap, realizations, seed, scheduler) as drawn:
+        return sum_by_zone(cellmap, areas, counted, exposure_field, output, snap, drawn)
 
 
 @public
@@ -114,6 +129,15 @@ def export(
     bbox: Box | None = None,
     min_intensity: float | None = None,
     crs: str | int | None = None,
+    sites: TableLike | Iterable[TableLike] | None = None,
+    realizations: int | None = None,
+    seed: int = 0,
+    measures: str | Iterable[str] | None = None,
+    snap: float = SNAP_KM,
+    lon_field: str | None = None,
+    lat_field: str | None = None,
+    mesh_field: str | None = None,
+    layer: str | Iterable[str] | None = None,
 ) -> None:
     """Write the map for another tool. `to` is one of:
 
@@ -121,6 +145,8 @@ def export(
     "contours": the area of each JMA class, to a .gpkg or .geojson.
     "shakemap": grid.xml and uncertainty.xml in a folder.
     "geotiff": a GeoTIFF for each variable in a folder, in `crs`: a zone such as "plane-9", or an EPSG code.
+    "openquake": sites.csv and gmfs.csv in a folder, with the `realizations`, `seed` and `measures` of `simulate` at
+        `sites`. Those are read as the points of `sample` are, with `crs` and the options after `measures`.
 
     >>> yure.export("out", "contours", "classes.gpkg")
     >>> yure.export("out", "geotiff", "plane", crs="plane-9")
@@ -128,6 +154,20 @@ def export(
     True
     """
     exporting.check_request(to, output, crs)
+    for_fields = (sites, realizations, measures, lon_field, mesh_field, layer)
+    if to != "openquake" and any(option is not None for option in for_fields):
+        raise InputError("--sites, --realizations and their options are for --to openquake. Leave them out.")
+    if to == "openquake":
+        from yure.assessment.fields.simulator import checked_count
+        from yure.workflows.simulating import export_openquake, open_median
+
+        if sites is None or realizations is None or min_intensity is not None:
+            raise InputError("--to openquake needs --sites and --realizations, and takes no --min-intensity.")
+        found = read_points(sites, Choices(lon_field, lat_field, mesh_field, crs, layer), "sites")
+        export_openquake(
+            open_median(results, measures, bbox), found, output, measures, checked_count(realizations), seed, snap
+        )
+        return
     system = named_crs(crs or WORLD, "--crs")
     cellmap = exporting.part_to_export(results, to, bbox, min_intensity)
     exporting.write_export(cellmap, to, output, system, is_cut=bbox is not None or min_intensity is not None)

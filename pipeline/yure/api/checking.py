@@ -70,7 +70,7 @@ def _finite(value: Any) -> float:
 def _whole(value: Any) -> int:
     if _finite(value) % 1:
         raise ValueError
-    return int(_finite(value))
+    return int(value) if isinstance(value, int | np.integer) else int(_finite(value))
 
 
 def _flag(value: Any) -> bool:
@@ -153,7 +153,7 @@ def _pairs(tidy_first: Callable[[Any], Any], tidy_second: Callable[[Any], Any]) 
 
 
 _NAMES_BY_KIND = {
-    Kind("a path", _path): "output file positions hv corrections",
+    Kind("a path", _path): "output file positions hv corrections fragility",
     Kind("a path, or a list of paths", _one_or_more(_path)): "plates bulletins station_table",
     Kind("a name or a path", _path): "model site_model intensity_model seismicity",
     Kind("a name or a path, or a list of them", _listed(_path)): "site_models",
@@ -161,19 +161,22 @@ _NAMES_BY_KIND = {
     Kind("a scenario's name, a path or a source, or a list of them", _one_or_more(_source)): "sources",
     Kind("a path, or a whole Dataset from yure", _map): "ground results dataset",
     Kind("a path or a DataFrame, or a list of them", _one_or_more(_table)): (
-        "meshes rivers points polygons exposure stations files records sites"
+        "meshes rivers points polygons exposure stations files records sites buildings zones"
     ),
-    Kind("text", _text): "name to type component resolution classes datum measure shape scheduler mirror",
-    Kind("a name, or a list of names", _names): "layers formats river_classes",
-    Kind("the name of a sheet or layer, or a list of them", _one_or_more(_name)): "layer exposure_layer",
-    Kind("the name of a column", _name): "lon_field lat_field mesh_field class_field exposure_field",
+    Kind("text", _text): "name to type component resolution classes datum measure shape scheduler mirror structure",
+    Kind("a name, or a list of names", _names): "layers formats river_classes measures",
+    Kind("the name of a sheet or layer, or a list of them", _one_or_more(_name)): "layer exposure_layer zones_layer",
+    Kind(
+        "the name of a column", _name
+    ): "lon_field lat_field mesh_field class_field exposure_field structure_field year_field count_field",
     Kind('a time, such as "2007-07-16T10:13"', _time): "event",
-    Kind('a name such as "plane-9", or an EPSG code', _crs): "crs exposure_crs",
+    Kind('a name such as "plane-9", or an EPSG code', _crs): "crs exposure_crs zones_crs",
     Kind("True or False", _flag): "demo nonlinear sites_only no_stations",
     Kind("a number", _finite): "mw mj depth min_intensity intensity max_ratio spacing time_step sigma min_magnitude",
     Kind("a number", _number): "max_distance snap stray_distance truncation",
     Kind('a number or "none"', _cap): "magnitude_cap",
-    Kind("a whole number", _whole): "tile_size min_stations",
+    Kind("a whole number", _whole): "tile_size min_stations realizations seed",
+    Kind("a year, such as 1975", _name): "year",
     Kind("a number, or a list of numbers", _numbers): "periods return_periods",
     Kind("west, south, east and north in degrees", _row_of(4)): "bbox",
     Kind("the least and the greatest depth in km", _row_of(2)): "depths",

@@ -12,10 +12,11 @@ _FIRST = ("site_unit", "avs30", "rrup", "intensity", "pga", "pgv", "sa")
 
 
 def _names(name: str, variable: Variable) -> list[str]:
-    """As in a station table: sa(0.3). A return period is added as _475y."""
+    """As in a station table: sa(0.3). A return period is added as _475y, and a realisation as _r0."""
     names = [name]
     for axis in variable.axes:
-        ends = [f"({float(value)!r})" if axis.name == "period" else f"_{value:g}y" for value in axis.values]
+        pattern = {"period": "({!r})", "return_period": "_{:g}y", "realization": "_r{:g}"}.get(axis.name, "_{:g}")
+        ends = [pattern.format(float(value)) for value in axis.values]
         names = [start + end for start in names for end in ends]
     return names
 

@@ -1,7 +1,8 @@
 """People or buildings by polygon and JMA class, with nothing lost on the way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -23,7 +24,7 @@ from yure.maps.cellmap import CellMap
 from yure.maps.lookup import cells_on_map
 
 _OVERLAP = 1.02  # polygons that cover more of a cell than this between them really overlap
-_SMALL = 0.1  # of a cell's side: a smaller piece, such as a building, takes the class at its middle
+_SMALL = 0.1  # of a cell's side: a smaller piece, such as a building, takes the cell at its middle
 
 
 @dataclass
@@ -31,17 +32,35 @@ class Exposure:
     field: str
     columns: dict[str, object]
     totals: dict[str, float]  # these add up to the input's total
+    entries: "Entries"
+
+
+class Entries(NamedTuple):
+    """Each puts an `amount` in one polygon and one cell of the map, which is -1 off the map.
+
+    `once` is the amount that counts for the total of all the polygons, which is less where they overlap.
+    """
+
+    polygon: np.ndarray
+    cell: np.ndarray
+    amount: np.ndarray
+    once: np.ndarray
+
+    @classmethod
+    def join(cls, parts: Iterable["Entries"]) -> "Entries":
+        nothing = cls(np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0), np.empty(0))
+        return cls(*map(np.concatenate, zip(nothing, *parts, strict=True)))
 
 
 @dataclass
 class _Shares:
-    """Each entry gives one polygon a `share` of one `item`, in one JMA class. `amount` is that of each item."""
+    """Each entry gives one polygon a `share` of one `item`, in one `cell`. `amount` is that of each item."""
 
     amount: np.ndarray
     polygon: np.ndarray
     item: np.ndarray
     share: np.ndarray
-    classes: np.ndarray
+    cell: np.ndarray
 
 
 @dataclass
@@ -52,9 +71,8 @@ class _Zones:
     geometries: np.ndarray
     snap_km: float
 
-    def classes(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        at, _ = cells_on_map(self.cellmap, lon, lat, self.snap_km)
-        return np.where(at >= 0, jma.class_index(self.cellmap.cells.values["intensity"][at]), jma.NO_VALUE)
+    def cells(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        return cells_on_map(self.cellmap, lon, lat, self.snap_km)[0]
 
     def _on_cells(self, codes: Codes, amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
         """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
@@ -76,7 +94,7 @@ class _Zones:
         coastal = (mesh.find(self.cellmap.all_land.keys, around) < 0).any(axis=0)
         whole = (coastal | (covered > 1)) & (covered <= _OVERLAP)
         share = np.where(whole[item], share / covered[item], share)
-        return _Shares(amount, polygon, item, share, self.classes(*mesh.centres(*mesh.unkey(keys), split))[item])
+        return _Shares(amount, polygon, item, share, self.cells(*mesh.centres(*mesh.unkey(keys), split))[item])
 
     def of_points(self, lon: np.ndarray, lat: np.ndarray, amount: np.ndarray) -> _Shares:
         """A point on a shared border goes to the first polygon only."""
@@ -85,10 +103,10 @@ class _Zones:
         again = np.setdiff1d(np.arange(len(item)), first)
         inside = shapely.contains_xy(self.geometries[polygon[again]], lon[item[again]], lat[item[again]])
         keep = np.r_[first, again[inside]]
-        return _Shares(amount, polygon[keep], item[keep], np.ones(len(keep)), self.classes(lon, lat)[item[keep]])
+        return _Shares(amount, polygon[keep], item[keep], np.ones(len(keep)), self.cells(lon, lat)[item[keep]])
 
     def _by_cell(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each piece cut along the map's cells: the piece, the share of its area, and the class there."""
+        """Each piece cut along the map's cells: the piece, the share of its area, and the cell there."""
         split = self.cellmap.cells.split
         everywhere = Window.around(*mesh.locate([100, 180], [0, 60], split), split)
         west, south, east, north = shapely.bounds(pieces).T
@@ -104,7 +122,7 @@ class _Zones:
             else:
                 found.append((np.full(len(keys), piece), areas / areas.sum(), *mesh.centres(*mesh.unkey(keys), split)))
         owner, share, lon, lat = (np.concatenate(each) for each in zip(*found, strict=True))
-        return owner, share, self.classes(lon, lat)
+        return owner, share, self.cells(lon, lat)
 
     def of_polygons(self, shapes: np.ndarray, amount: np.ndarray) -> _Shares:
         """By area, as if each amount were spread evenly over its polygon."""
@@ -115,8 +133,8 @@ class _Zones:
         pieces[cut] = shapely.intersection(zones[polygon[cut]], pieces[cut])
         part = shapely.area(pieces) / shapely.area(shapes)[item]
         polygon, item, pieces, part = (each[part > 0] for each in (polygon, item, pieces, part))
-        piece, share, classes = self._by_cell(pieces)
-        return _Shares(amount, polygon[piece], item[piece], part[piece] * share, classes)
+        piece, share, cell = self._by_cell(pieces)
+        return _Shares(amount, polygon[piece], item[piece], part[piece] * share, cell)
 
 
 def _cell_polygons(codes: Codes) -> np.ndarray:
@@ -124,7 +142,7 @@ def _cell_polygons(codes: Codes) -> np.ndarray:
     return shapely.box(*mesh.centres(row - 0.5, col - 0.5, split), *mesh.centres(row + 0.5, col + 0.5, split))
 
 
-def _with_own_codes(places: Places) -> Places:
+def with_own_codes(places: Places) -> Places:
     """A layer of mesh cells is read by its codes, so that it gives the same as their table."""
     if places.shapes is None or (shapely.get_dimensions(places.shapes) != 2).any():
         return places
@@ -184,7 +202,7 @@ def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator
 
 
 def _counted(found: list[Places], field: str | None) -> tuple[str, list[tuple[Places, np.ndarray]]]:
-    found = list(map(_with_own_codes, found))
+    found = list(map(with_own_codes, found))
     names, values = zip(*(amounts(places, field) for places in found), strict=True)
     for places, name in zip(found, names, strict=True):
         if field is None and name_key(name) != name_key(names[0]):
@@ -197,25 +215,39 @@ def _counted(found: list[Places], field: str | None) -> tuple[str, list[tuple[Pl
     return names[0], counted
 
 
+def entries_of(
+    cellmap: CellMap, geometries: np.ndarray, counted: list[tuple[Places, np.ndarray]], snap_km: float
+) -> Entries:
+    """Share the amounts of the tables' rows among the polygons and the map's cells."""
+    parts = []
+    for each in _shares(_Zones(cellmap, geometries, snap_km), counted):
+        covered, amount = np.bincount(each.item, each.share, len(each.amount)), each.share * each.amount[each.item]
+        parts.append(Entries(each.polygon, each.cell, amount, amount / np.maximum(covered, 1)[each.item]))
+    entries = Entries.join(parts)
+    if (twice := entries.amount.sum() - entries.once.sum()) > 1e-6 * entries.once.sum():
+        warn(f"the polygons overlap, and {twice:,.0f} are counted in more than one; the totals count them once")
+    return entries
+
+
+def in_class_or_more(intensity: np.ndarray) -> Iterator[np.ndarray]:
+    """Whether each intensity reaches each JMA class from 1 to 7."""
+    return (intensity >= np.float64(edge) for edge in jma.EDGES)
+
+
 def count_exposure(
     cellmap: CellMap, geometries: np.ndarray, found: list[Places], field: str | None, snap_km: float
 ) -> Exposure:
     """The sums of all the tables in `found`, by polygon and class."""
     cellmap.require_intensity()
     name, counted = _counted(found, field)
-    nowhere = sum(float(amount[~places.positions.known].sum()) for places, amount in counted)
-    sums, inside, twice = np.zeros((jma.NO_VALUE + 1, len(geometries))), np.zeros(jma.NO_VALUE + 1), 0.0
-    for each in _shares(_Zones(cellmap, geometries, snap_km), counted):
-        covered, parts = np.bincount(each.item, each.share, len(each.amount)), each.share * each.amount[each.item]
-        sums += by_class(each.polygon, each.classes, parts, len(geometries))
-        inside += np.bincount(each.classes, parts / np.maximum(covered, 1)[each.item], jma.NO_VALUE + 1)
-        twice += float(each.amount @ np.maximum(covered - 1, 0))
-        nowhere += float(each.amount @ np.maximum(1 - covered, 0))
-    if twice > 1e-6 * inside.sum():
-        warn(f"the polygons overlap, and {twice:,.0f} are counted in more than one; the totals count them once")
+    entries = entries_of(cellmap, geometries, counted, snap_km)
+    classes = jma.class_index(np.append(cellmap.cells.values["intensity"], np.float32("nan"))[entries.cell])
+    sums = by_class(entries.polygon, classes, entries.amount, len(geometries))
+    inside = np.bincount(classes, entries.once, jma.NO_VALUE + 1)
+    nowhere = max(round(sum(float(amount.sum()) for _, amount in counted) - float(inside.sum()), 6), 0.0)
     columns: dict[str, object] = {
         f"exposed_{label}": row.round(4) for label, row in zip((*CLASS_NAMES, "no_value"), sums, strict=True)
     }
     totals = {f"intensity {label}": count for label, count in zip(jma.CLASSES, inside.tolist(), strict=False)}
     totals |= {"remainder: in a polygon, off the map": float(inside[-1]), "remainder: in no polygon": nowhere}
-    return Exposure(name, columns | {"exposed_total": sums.sum(axis=0).round(4)}, totals)
+    return Exposure(name, columns | {"exposed_total": sums.sum(axis=0).round(4)}, totals, entries)

@@ -79,13 +79,14 @@ class Sample:
             np.concatenate([getattr(places.positions, name) for places in found]) for name in ("lon", "lat", "bad")
         )
         at, moved = cells_on_map(cellmap, self.lon, self.lat, snap_km)
+        self.cell = at
         status = np.select([bad, at < 0, moved > 0], [3, 2, 1], 0)
         counts = np.bincount(status, minlength=len(STATUSES)).tolist()
         self.counts = {
             name: count for name, count in zip(STATUSES, counts, strict=True) if count or name != STATUSES[-1]
         }
         labels = pd.Categorical.from_codes(status, list(self.counts))
-        self.columns = {"status": labels, "snap_km": moved.round(3), **columns_at(cellmap, at)}
+        self.columns: dict[str, object] = {"status": labels, "snap_km": moved.round(3), **columns_at(cellmap, at)}
 
     def frame(self, *, as_written: bool = False, with_geometry: bool = False) -> pd.DataFrame:
         frame = beside(own_rows(self.found, as_written=as_written), self.columns)

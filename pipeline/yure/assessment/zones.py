@@ -12,6 +12,7 @@ from yure.rounding import significant
 
 CLASS_NAMES = tuple(name.replace("-", "_lower").replace("+", "_upper") for name in jma.CLASSES)
 SUMMARISED = ("intensity", "pga", "pgv")
+SIGMAS = tuple(f"sigma_{name}" for name in SUMMARISED)
 _SLIVER = 1e-6  # of a polygon: so little beyond the map's edge comes from rounding
 Columns = dict[str, object]
 

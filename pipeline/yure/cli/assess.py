@@ -8,14 +8,11 @@ import yure
 from yure.cli import options
 from yure.cli.options import given
 
-_TABLE = "File to write: .csv, .xlsx, .gpkg, .geojson or .parquet."
-_results = click.argument("results", metavar="DIR")
-
 
 @click.command()
-@_results
+@options.results
 @click.argument("points")
-@options.output("FILE", _TABLE)
+@options.table_output
 @options.snap
 @options.reading("POINTS")
 @options.mesh_field
@@ -33,9 +30,9 @@ def sample(**chosen: Any) -> None:
 
 
 @click.command()
-@_results
+@options.results
 @click.argument("polygons")
-@options.output("FILE", _TABLE)
+@options.table_output
 @click.option(
     "--exposure",
     multiple=True,
@@ -43,6 +40,8 @@ def sample(**chosen: Any) -> None:
     help="People or buildings, by mesh code, point or polygon. May be repeated.",
 )
 @click.option("--exposure-field", metavar="NAME", help="The column to count. Points with none count as one each.")
+@options.realizations("Add the mean and the range of those exposed, over this many possible maps.")
+@options.scheduler
 @options.snap
 @options.crs("POLYGONS")
 @options.layer("POLYGONS")
@@ -62,20 +61,33 @@ def zones(**chosen: Any) -> None:
         for label, count in totals.items():
             click.echo(f"  {label:<38}{count:>15,.0f}")
         click.echo(f"  {'total':<38}{sum(totals.values()):>15,.0f}")
+    if ranges := frame.attrs.get("exposure_range"):
+        click.echo(
+            f"\n{'in all the polygons':<25}" + "".join(f"{name:>14}" for name in ("mean", "5 %", "50 %", "95 %"))
+        )
+        for label, statistics in ranges.items():
+            click.echo(f"  {label:<23}" + "".join(f"{count:>14,.0f}" for count in statistics.values()))
 
 
 @click.command()
-@_results
+@options.results
 @click.option(
     "--to",
     required=True,
-    type=click.Choice(["csv", "parquet", "gpkg", "geojson", "contours", "shakemap", "geotiff"]),
+    type=click.Choice(["csv", "parquet", "gpkg", "geojson", "contours", "shakemap", "geotiff", "openquake"]),
     help="The format.",
 )
-@options.output("PATH", "File to write; for shakemap and geotiff, a folder.")
+@options.output("PATH", "File to write; for shakemap, geotiff and openquake, a folder.")
 @options.bbox
 @click.option("--min-intensity", type=float, metavar="I", help="Only the cells with at least this JMA intensity.")
-@click.option("--crs", metavar="CRS", help="For geotiff: a zone from plane-1 to plane-19, or an EPSG: code.")
+@click.option("--crs", metavar="CRS", help="Of a geotiff, or of --sites: plane-1 to plane-19, or an EPSG: code.")
+@click.option("--sites", multiple=True, metavar="POINTS", help="For openquake: where your assets are.")
+@options.realizations("For openquake: how many possible maps.")
+@options.measures
+@options.snap
+@options.position_fields("--sites")
+@options.mesh_field
+@options.layer("--sites")
 def export(**chosen: Any) -> None:
     """Convert the results in DIR for another tool.
 
@@ -86,6 +98,7 @@ def export(**chosen: Any) -> None:
     contours       the area of each JMA class, as .gpkg or .geojson
     shakemap       grid.xml and uncertainty.xml, for OpenQuake and other loss tools
     geotiff        a GeoTIFF for each variable, in the --crs that you work in
+    openquake      sites.csv and gmfs.csv: possible maps at --sites, for its damage and risk calculators
     """
     yure.export(**given(chosen))
     click.echo(f"Wrote {chosen['output']}.")

@@ -137,18 +137,28 @@ def stations(text: str, *, required: bool = False) -> Decorator:
     return click.option("--stations", multiple=True, required=required, metavar="FILE", help=f"{text} May be repeated.")
 
 
-def writing(formats: str) -> Decorator:
+scheduler = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    help="A dask cluster (tcp://…), threads, processes or synchronous. Default: threads.",
+)
+tile_size = click.option(
+    "--tile-size", type=int, metavar="CELLS", help="Side of a tile; it does not change the values. Default: 128."
+)
+measures = click.option(
+    "--measures", type=Listed(), metavar="M,M,…", help="Any of intensity, pga, pgv, sa, or such as sa(1.0)."
+)
+results = click.argument("results", metavar="DIR")
+table_output = output("FILE", "File to write: .csv, .xlsx, .gpkg, .geojson or .parquet.")
+
+
+def realizations(text: str, *, required: bool = False) -> Decorator:
     return together(
-        click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all."),
-        click.option(
-            "--scheduler",
-            metavar="ADDRESS",
-            help="A dask cluster (tcp://…), threads, processes or synchronous. Default: threads.",
-        ),
-        click.option(
-            "--tile-size",
-            type=int,
-            metavar="CELLS",
-            help="Side of a tile; it does not change the values. Default: 128.",
-        ),
+        click.option("--realizations", type=int, required=required, metavar="N", help=text),
+        click.option("--seed", type=int, metavar="S", help="The same seed gives the same realisations. Default: 0."),
     )
+
+
+def writing(formats: str) -> Decorator:
+    chosen = click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all.")
+    return together(chosen, scheduler, tile_size)

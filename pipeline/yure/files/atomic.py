@@ -111,13 +111,12 @@ class Stage:
         self.path(name).write_text(text, encoding="utf-8")
 
 
-def is_finished(folder: Path, kind: str, job: str) -> bool:
-    """Whether the folder holds every file of this very job."""
+def finished_job(folder: Path, kind: str) -> str | None:
+    """The fingerprint of the job that wrote the folder, if every file of it is there."""
     earlier = earlier_results(folder, kind)
-    if earlier.job != job or (folder / _STAGE / _JOURNAL).exists():
-        return False
-    paths = {folder / name: listed[0] for name, listed in earlier.files.items()}
-    return all(path.is_file() and path.stat().st_size == size for path, size in paths.items())
+    sizes = {folder / name: listed[:1] for name, listed in earlier.files.items()}
+    is_whole = all(path.is_file() and [path.stat().st_size] == size for path, size in sizes.items())
+    return earlier.job if is_whole and not (folder / _STAGE / _JOURNAL).exists() else None
 
 
 def _settle(folder: Path) -> None:

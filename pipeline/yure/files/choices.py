@@ -23,7 +23,7 @@ class Choices:
     mesh_field: str | None = None
     crs: str | int | None = None
     layer: str | Iterable[str] | None = None
-    given_as: Literal["flags", "exposure flags", "keys", "nothing"] = "flags"
+    given_as: Literal["flags", "exposure flags", "zones flags", "keys", "nothing"] = "flags"
 
     def __post_init__(self) -> None:
         if (self.lon_field is None) != (self.lat_field is None):
@@ -45,7 +45,8 @@ class Choices:
         """One choice, as the user would write it."""
         if self.given_as == "keys":
             return f"`{name}`"
-        prefix = "exposure-" if self.given_as == "exposure flags" and name in ("crs", "layer") else ""
+        prefixes = {"exposure flags": "exposure-", "zones flags": "zones-"}
+        prefix = prefixes.get(self.given_as, "") if name in ("crs", "layer") else ""
         return f"--{prefix}{name.replace('_', '-')}"
 
     def how_to_place(self, *, by_mesh: bool) -> str:

@@ -8,9 +8,9 @@ import numpy as np
 from yure.files.tables import Table
 
 # The year before each era's first.
-_ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
-_ERAS |= dict(zip("MTSHR", _ERAS.values(), strict=True)) | {name[0]: year for name, year in _ERAS.items()}
-_YEAR = rf"(?:(?P<era>{'|'.join(_ERAS)})\.? ?(?P<of_era>元|\d\d?)|(?P<year>\d{{4}}))(?: ?年? ?\([^)]*\))?"
+ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
+ERAS |= dict(zip("MTSHR", ERAS.values(), strict=True)) | {name[0]: year for name, year in ERAS.items()}
+_YEAR = rf"(?:(?P<era>{'|'.join(ERAS)})\.? ?(?P<of_era>元|\d\d?)|(?P<year>\d{{4}}))(?: ?年? ?\([^)]*\))?"
 _YEAR_FIRST = re.compile(
     _YEAR + r"(?: ?[-/.年]? ?(?P<month>\d\d?)(?: ?[-/.月] ?(?P<day>\d\d?)日?|月)|年)?(?:[T (].*|(?<=日).*)?",
     re.IGNORECASE,
@@ -35,19 +35,19 @@ _MAYBE_WHOLE = ("year", "年", "time", "発生時刻", "発震時", "時刻")
 _SPLIT = (("year", "yr", "年", "西暦"), ("month", "mon", "mo", "月"), ("day", "dy", "日"))
 
 
-def _fields(text: str) -> tuple[float, float, float]:
+def fields_of(text: str) -> tuple[float, float, float]:
     """Year, month and day, with NaN for what is not given."""
     found = _PACKED.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)
     parts = found.groupdict() if found else {}
     if parts.get("era"):
-        parts["year"] = _ERAS[parts["era"].upper()] + int(parts["of_era"].replace("元", "1"))
+        parts["year"] = ERAS[parts["era"].upper()] + int(parts["of_era"].replace("元", "1"))
     year, month, day = (float(parts.get(name) or math.nan) for name in ("year", "month", "day"))
     return year, month, day
 
 
 def _of_column(table: Table, at: int) -> np.ndarray:
     texts = table.text(at).to_pylist()
-    fields = np.reshape([_fields(text) for text in texts], (-1, 3))
+    fields = np.reshape([fields_of(text) for text in texts], (-1, 3))
     unsure = np.array([bool(_YEAR_LAST.fullmatch(text)) for text in texts], dtype=bool)
     if (fields[unsure, 1] > 12).any():
         fields[unsure] = fields[unsure][:, [0, 2, 1]]

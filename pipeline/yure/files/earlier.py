@@ -70,6 +70,8 @@ def _recognised(folder: Path, kind: str) -> list[str]:
     variables = map_variables(folder / f"{kind}.nc", kind) if (folder / f"{kind}.nc").is_file() else None
     if variables is None:
         return []
+    if kind == "fields":
+        return ["fields.nc"]
     names = [f"{kind}.nc", f"{kind}.qgs", *(_BESIDE_HAZARD if kind == "hazard" else _BESIDE_A_MAP)]
     names += [f"{variable}{suffix}" for variable in variables for suffix in (".tif", ".qml")]
     paths = [folder / name for name in names if (folder / name).is_file()]

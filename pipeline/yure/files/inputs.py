@@ -178,17 +178,18 @@ def _on_disk(path: Path) -> list[Path]:
     return sorted(p for p in path.rglob("*") if p.is_file() and not _is_clutter(p.relative_to(path).as_posix()))
 
 
-def expand(path: Path, suffixes: Iterable[str], what: str) -> Iterator[InputFile]:
-    """A plain file as it is; of a folder or an archive, the files with these endings."""
-    wanted, found = tuple(suffixes), False
+def expand(path: Path, suffixes: Iterable[str] | None, what: str) -> Iterator[InputFile]:
+    """A plain file as it is; of a folder or an archive, the files with these endings, or with None all of them."""
+    wanted, found = tuple(suffixes or ()), False
     for each in _on_disk(path):
         for member in _members(one_file(each), _Unpacked()):
             file = replace(member, origin=path)
-            if file.named or file.suffix in wanted:
+            if file.named or suffixes is None or file.suffix in wanted:
                 found = True
                 yield file
     if not found:
-        raise InputError(f"{path}: holds no {what} ({', '.join(wanted)}). Check the path.")
+        endings = f" ({', '.join(wanted)})" if wanted else ""
+        raise InputError(f"{path}: holds no {what}{endings}. Check the path.")
 
 
 def checksums(paths: Iterable[Path]) -> dict[str, str]:

@@ -35,6 +35,7 @@ class _AxisWording(NamedTuple):
 _KNOWN_AXES = {
     "period": _AxisWording("s", "oscillator period", "T = {:g} s"),
     "return_period": _AxisWording("year", "return period", "{:g} years"),
+    "realization": _AxisWording("1", "realization", "realisation {:g}"),
 }
 
 

@@ -34,6 +34,9 @@ def axes_of(cellmap: CellMap) -> dict[str, tuple[np.ndarray, dict[str, str]]]:
     """The values and CF attributes of every dimension by name: those of the bands, then `lat` and `lon`."""
     lon, lat = cellmap.window.axes
     bands = {name: (np.array(axis.values, dtype=float), axis.attrs) for name, axis in cellmap.axes.items()}
+    if "realization" in bands:
+        numbers, attrs = bands["realization"]
+        bands["realization"] = (numbers.astype(np.int32), attrs | {"standard_name": "realization"})
     return bands | {"lat": (lat, _LAT_ATTRS), "lon": (lon, _LON_ATTRS)}
 
 

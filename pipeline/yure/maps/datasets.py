@@ -91,13 +91,18 @@ def _described(array: da.Array, variable: Variable) -> xr.Variable:
     return xr.Variable(dims, array, attrs, encoding)
 
 
-def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE) -> xr.Dataset:
-    """The map as a lazy Dataset with a chunk for each tile. One task computes all the variables of a land tile."""
+def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE, given: dict[str, da.Array] | None = None) -> xr.Dataset:
+    """The map as a lazy Dataset with a chunk for each tile. One task computes all the variables of a land tile.
+
+    `given` has the arrays of any variables that are computed in another way.
+    """
     size = check_tile_size(tile_size)
     token = uuid.uuid4().hex
     tile_tasks = _tile_tasks(cellmap, size, token)
     arrays = {
-        name: _described(_lazy_array(cellmap, name, size, tile_tasks, token), variable)
+        name: _described(
+            given[name] if given and name in given else _lazy_array(cellmap, name, size, tile_tasks, token), variable
+        )
         for name, variable in cellmap.variables.items()
     }
     axes = coordinates.axes_of(cellmap)

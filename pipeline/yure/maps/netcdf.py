@@ -1,7 +1,7 @@
 """Maps in NetCDF-4. Only chunks that hold land are stored or read."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ from yure.files.inputs import one_file
 from yure.grid.mesh import Window
 from yure.maps import coordinates
 from yure.maps.cellmap import CRS_NAMES, Axis, CellMap, Cells, Variable, check_format
-from yure.maps.spool import DEFLATE_LEVEL, Spool
+from yure.maps.spool import DEFLATE_LEVEL, Place, Spool
 
 _STRUCTURAL = ("_NCProperties", "_nc3_strict")  # attributes that belong to NetCDF itself
 _STRIP_ROWS = 512  # read at once from a variable that has no chunks
@@ -63,30 +63,39 @@ def _describe(file: h5py.File, cellmap: CellMap) -> None:
         _set_attrs(file[name], attrs)
 
 
-def _copy_tiles(spool: Spool, name: str, variable: Variable, stored: h5py.Dataset, chunk: tuple[int, int]) -> None:
-    """Store one variable's compressed tiles as its chunks."""
-    size = spool.tile_size
-    height, width = chunk
-    for band, band_index in enumerate(np.ndindex(variable.shape)):
-        for (down, across), data in spool.tiles(name, band):
-            if chunk != (size, size):  # a chunk may not be larger than the map
-                tile = np.frombuffer(isal_zlib.decompress(data), variable.dtype).reshape(size, size)
-                data = isal_zlib.compress(tile[:height, :width].tobytes(), DEFLATE_LEVEL)
-            stored.id.write_direct_chunk((*band_index, down * size, across * size), data)
+@contextmanager
+def chunk_writer(path: Path, cellmap: CellMap, size: int) -> Iterator[Callable[[str, int, Place, bytes], None]]:
+    """Start the map's CF NetCDF file, and yield a function that stores one compressed tile of one variable's band.
+
+    A tile of `size` by `size` cells becomes a chunk of the file, without being unpacked.
+    """
+    height, width = min(size, cellmap.window.height), min(size, cellmap.window.width)
+    # Through a Python file, a full disk is an ordinary OSError rather than a failure inside HDF5.
+    with path.open("w+b") as stream:
+        _lay_out(stream, cellmap, (height, width))
+        with h5py.File(stream, "r+") as file:
+            _describe(file, cellmap)
+            stored = {name: (file[name], variable.shape) for name, variable in cellmap.variables.items()}
+            for name, variable in cellmap.variables.items():
+                _set_attrs(file[name], variable.attrs | {"coordinates": " ".join(CRS_NAMES)})
+
+            def write(name: str, band: int, place: Place, data: bytes) -> None:
+                (dataset, shape), (down, across) = stored[name], place
+                if (height, width) != (size, size):  # a chunk may not be larger than the map
+                    tile = np.frombuffer(isal_zlib.decompress(data), dataset.dtype).reshape(size, size)
+                    data = isal_zlib.compress(tile[:height, :width].tobytes(), DEFLATE_LEVEL)
+                dataset.id.write_direct_chunk((*np.unravel_index(band, shape), down * size, across * size), data)
+
+            yield write
 
 
 def write_netcdf(path: Path, cellmap: CellMap, spool: Spool) -> None:
-    """Write the map as CF NetCDF. The spool's compressed tiles become the file's chunks, without being unpacked."""
-    size = spool.tile_size
-    chunk = (min(size, cellmap.window.height), min(size, cellmap.window.width))
-    # Through a Python file, a full disk is an ordinary OSError rather than a failure inside HDF5.
-    with path.open("w+b") as stream:
-        _lay_out(stream, cellmap, chunk)
-        with h5py.File(stream, "r+") as file:
-            _describe(file, cellmap)
-            for name, variable in cellmap.variables.items():
-                _set_attrs(file[name], variable.attrs | {"coordinates": " ".join(CRS_NAMES)})
-                _copy_tiles(spool, name, variable, file[name], chunk)
+    """Write the map whose tiles are in the spool."""
+    with chunk_writer(path, cellmap, spool.tile_size) as write:
+        for name, variable in cellmap.variables.items():
+            for band in range(math.prod(variable.shape)):
+                for place, data in spool.tiles(name, band):
+                    write(name, band, place, data)
 
 
 def _attrs(source: Any) -> dict[str, Any]:

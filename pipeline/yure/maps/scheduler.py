@@ -114,7 +114,9 @@ class Scheduler:
     """A place to run tile tasks, `batch` of them to a graph. `label` is the name of the progress bar."""
 
     execute: Executor
+    workers: int = 1
     batch: int = _BATCH
+    shares_disk: bool = True  # whether a task can write where this process can
     label: str | None = "tiles"
 
     def run(
@@ -126,7 +128,7 @@ class Scheduler:
         """
         token = uuid.uuid4().hex
         numbered = enumerate(items)
-        with progress(self.label, total=count, unit="tile") as bar:
+        with progress(self.label, total=count, unit="") as bar:
 
             def counted(result: Any) -> None:
                 receive(result)
@@ -139,15 +141,19 @@ class Scheduler:
                 self.execute({shared: _Shared(function), **tasks}, list(tasks), counted)
 
 
+def _thread_count() -> int:
+    import dask
+    from dask.system import CPU_COUNT
+
+    return int(dask.config.get("num_workers", None) or CPU_COUNT)
+
+
 def _thread_pool() -> ThreadPoolExecutor:
     """A thread for each core, and on Linux each held to its own.
 
     Threads that wake each other as often as NumPy's do are otherwise left on one core, for most of a short run.
     """
-    import dask
-    from dask.system import CPU_COUNT
-
-    count = dask.config.get("num_workers", None) or CPU_COUNT
+    count = _thread_count()
     cores = list(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
     def take_a_core() -> None:
@@ -167,7 +173,7 @@ def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
         from dask.threaded import get
 
         with _thread_pool() as threads:
-            yield Scheduler(partial(_locally, partial(get, pool=threads)))
+            yield Scheduler(partial(_locally, partial(get, pool=threads)), _thread_count())
     elif choice in ("synchronous", "sync", "single-threaded"):
         from dask.local import get_sync
 
@@ -181,7 +187,7 @@ def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
         quietly = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends a worker with no traceback
         with ProcessPoolExecutor(CPU_COUNT, dask.multiprocessing.get_context(), quietly) as pool:
             get_on_pool = partial(dask.multiprocessing.get, pool=pool, optimize_graph=False, chunksize=1)
-            yield Scheduler(partial(_locally, get_on_pool))
+            yield Scheduler(partial(_locally, get_on_pool), CPU_COUNT)
     elif choice and ":" in choice:
         from distributed import Client
 
@@ -192,7 +198,7 @@ def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
         with client:
             thread_count = sum(client.nthreads().values())
             batch = max(_BATCH, _TILES_PER_CLUSTER_THREAD * thread_count)
-            yield Scheduler(partial(_on_cluster, client), batch)
+            yield Scheduler(partial(_on_cluster, client), max(thread_count, 1), batch, shares_disk=False)
     else:
         raise InputError(
             f"scheduler {choice!r}: use threads, processes, synchronous or an address such as tcp://host:8786."

@@ -40,7 +40,7 @@ def overview_count(window: Window) -> int:
     return count
 
 
-def _rounded(values: np.ndarray) -> np.ndarray:
+def rounded(values: np.ndarray) -> np.ndarray:
     """Keep ten bits of the mantissa: a change of at most 0.05 %, which halves the compressed size."""
     bits = np.ascontiguousarray(values, dtype=np.float32).view(np.uint32)
     raised = bits + _HALF_OF_LAST_KEPT_BIT
@@ -48,7 +48,7 @@ def _rounded(values: np.ndarray) -> np.ndarray:
     return raised.view(np.float32)
 
 
-def _compress(values: np.ndarray, variable: Variable, down: np.ndarray, across: np.ndarray, size: int) -> list[bytes]:
+def compress(values: np.ndarray, variable: Variable, down: np.ndarray, across: np.ndarray, size: int) -> list[bytes]:
     """One deflated tile for each band of `values`, whose cells lie in one tile at these image coordinates."""
     tile = np.full(size * size, variable.nodata, variable.dtype)
     at = (down % size * size + across % size).astype(np.intp)
@@ -84,12 +84,12 @@ class _Encoder:
         with one_blas_thread():
             values = dict(self.compute(cells))
         down, across = self.window.pixels(cells.row, cells.col)
-        values |= {name: _rounded(values[name]) for name, variable in self.variables.items() if variable.axes}
+        values |= {name: rounded(values[name]) for name, variable in self.variables.items() if variable.axes}
         blocks = {}
         for place, at in tiles.land_tiles(down, across, self.size).items():
             run = slice(at[0], at[-1] + 1)  # the cells come tile after tile
             blocks[place] = {
-                name: _compress(values[name][..., run], variable, down[run], across[run], self.size)
+                name: compress(values[name][..., run], variable, down[run], across[run], self.size)
                 for name, variable in self.variables.items()
             }
 
@@ -155,7 +155,7 @@ def _add_overviews(spool: Spool, cellmap: CellMap, cells: Cells) -> None:
         for place, at in tiles.land_tiles(down, across, spool.tile_size).items():
             for name, variable in cellmap.variables.items():
                 values = cells.values[name][..., chosen[at]]
-                spool.add(name, level, place, _compress(values, variable, down[at], across[at], spool.tile_size))
+                spool.add(name, level, place, compress(values, variable, down[at], across[at], spool.tile_size))
 
 
 @contextmanager

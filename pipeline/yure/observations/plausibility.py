@@ -1,5 +1,6 @@
 """Whether stations can be of this earthquake, and in the units that they claim."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -23,6 +24,11 @@ _WILD_SCATTER, _LEAST_CORRELATION = 0.35, 0.3
 def _check_report(prediction: Prediction, report: dict, *, is_chosen: bool) -> bool:
     """Refuse a report of another earthquake. Return whether its hypocentre and magnitude show it to be of this one."""
     source, start = prediction.source, f"{report['where']}: the report is of another earthquake"
+    if report["is_own"]:
+        return True
+    ids = [re.fullmatch(r"JMA (\d+)", reference) for reference in (source.reference, report["reference"])]
+    if ids[0] and ids[1] and ids[0][1] != ids[1][1]:
+        raise InputError(f"{start}, with the ID {ids[1][1]}; the source has {ids[0][1]}.")
     if source.time and report["time"] and not is_chosen:
         time = datetime.fromisoformat(report["time"])
         if abs((time - source.time).total_seconds()) > _OTHER_TIME_S:
@@ -38,7 +44,7 @@ def _check_report(prediction: Prediction, report: dict, *, is_chosen: bool) -> b
     if report["magnitude"] is None or source.magnitude is None:
         return source.time is not None
     own, reported = (min(magnitude, _SATURATED_MAGNITUDE) for magnitude in (source.magnitude, report["magnitude"]))
-    if abs(own - reported) > _OTHER_SIZE and not (source.time and source.reference.startswith("JMA")):
+    if abs(own - reported) > _OTHER_SIZE:
         raise InputError(
             f"{start}, of magnitude {report['magnitude']:g}; {source.name} has {source.magnitude:.1f}. If the source's "
             "is wrong, give --mw or --mj."

@@ -109,7 +109,11 @@ def _about(report: Report) -> dict[str, object]:
     """What a report says of its earthquake, for a check against the source."""
     origin = asdict(report.origin) if report.origin else {}
     known = {name: origin.get(name) for name in ("lon", "lat", "magnitude")}
-    return known | {"time": report.time.isoformat() if report.time else None, "where": report.where}
+    return known | {
+        "reference": report.reference,
+        "time": report.time.isoformat() if report.time else None,
+        "where": report.where,
+    }
 
 
 def read(
@@ -142,7 +146,7 @@ def read(
     if report := found.report(where) or own:
         placed = observed.station_table(report, tables or jma_stations.StationTables(None), found.notes)
         found.frames.append((report.where, placed))
-        about = _about(report)
+        about = _about(report) | {"is_own": report is own}
     if found.tables or choices.layers:
         read_tables = repeats.without_copies(places.read_candidates(found.tables, found.wanted), choices)
         repeats.refuse_repeated_sheets(read_tables, choices, "stations")

@@ -1,5 +1,6 @@
 """A folder of results: every format from one pass over the tiles."""
 
+import threading
 from collections.abc import Iterable
 
 from yure.arguments import words
@@ -17,6 +18,7 @@ from yure.outputs.view import Overlay, lead_variable, view_of
 
 FORMATS = ("nc", "tif", "qgis", "png", "html")
 REPORTED = ("intensity", "pga", "pgv", "sa", "bedrock_sa", "rrup", "site_unit", "avs30", "sigma_intensity", "source")
+_DRAWING = threading.Lock()  # the sources of a batch are written by several threads, and matplotlib allows only one
 _SYNONYMS = {"tiff": "tif", "geotiff": "tif", "netcdf": "nc", "qgs": "qgis", "report": "html"}
 
 
@@ -100,7 +102,8 @@ def _write_views(
     if "png" in formats:
         from yure.outputs.pictures.picture import write_picture
 
-        write_picture(stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay)
+        with _DRAWING:
+            write_picture(stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay)
     if "html" in formats:
         from yure.outputs.web.report import report_page
 

@@ -1,9 +1,10 @@
-"""Writing the results of one source, or of many with their envelope."""
+"""Many sources: a folder for each, and their envelope."""
 
 import hashlib
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,35 +12,19 @@ import numpy as np
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.earlier import earlier_results
-from yure.grid import tiles
 from yure.maps.scheduler import Scheduler
 from yure.outputs.map_folder import write_results
 from yure.outputs.view import Overlay
 from yure.progress import progress
 from yure.shaking.envelope import envelope_map
-from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.workflows.finding_sources import Found
+from yure.workflows.one_folder import FolderMaker, Order, Outcome
 from yure.workflows.options import SourceLike
-from yure.workflows.run_setup import MapToWrite, NoLandInReach, RunSetup
+from yure.workflows.run_setup import NoLandInReach, RunSetup
 
 _ENVELOPE = "envelope"
-
-
-def write_result(
-    result: MapToWrite,
-    folder: Path,
-    formats: frozenset[str],
-    scheduler: Scheduler,
-    tile_size: int = tiles.TILE,
-    fingerprint: str | None = None,
-) -> None:
-    with atomic.new_results(folder, result.cellmap.attrs.get("yure_format", "shaking"), fingerprint) as stage:
-        write_results(stage, result.cellmap, formats, scheduler, result.overlay, tile_size)
-        if result.station_table is not None:
-            from yure.outputs.tables.writers import write_csv
-
-            write_csv(stage.path("station_residuals.csv"), result.station_table, synthetic=result.cellmap.synthetic)
+_SOURCES_A_WORKER, _SMALL_GROUND_CELLS, _SMALL_REACH_KM = 2, 500_000, 300
 
 
 def _safe_name(label: str) -> str:
@@ -71,23 +56,25 @@ def _flag_names(names: list[str]) -> list[str]:
 
 
 def _write_envelope(
-    done: dict[str, Prediction],
-    reached: np.ndarray,
+    outcomes: list[Outcome],
     setup: RunSetup,
     folder: Path,
     formats: frozenset[str],
     scheduler: Scheduler,
     notes: list[str],
 ) -> str:
-    from yure.outputs.tables.writers import write_csv
-
     fingerprint = hashlib.sha256(
-        repr([notes, *((name, setup.fingerprint(p, formats)) for name, p in done.items())]).encode()
+        repr([notes, *((each.name, each.fingerprint) for each in outcomes)]).encode()
     ).hexdigest()
-    if atomic.is_finished(folder, "shaking", fingerprint):
+    if atomic.finished_job(folder, "shaking") == fingerprint:
         return "skipped"
     import pandas as pd
 
+    from yure.outputs.tables.writers import write_csv
+
+    done = {each.name: each.prediction for each in outcomes if each.prediction}
+    in_any = np.bitwise_or.reduce([each.reached for each in outcomes if each.reached is not None])
+    reached = np.unpackbits(in_any, count=len(setup.ground.cells)).astype(bool)
     flags = dict(zip(_flag_names(list(done)), done.values(), strict=True))
     cellmap = envelope_map(setup.ground.subset(reached), flags, setup.reach, setup.inputs, notes)
     rows = [
@@ -102,84 +89,80 @@ def _write_envelope(
     return "written"
 
 
-@dataclass
-class _Batch:
-    """What has become of each source so far."""
+def _outcomes(found: Found, names: list[str], maker: FolderMaker, output: Path, scheduler: Scheduler) -> list[Outcome]:
+    """Carry out every source, in any order, and return what became of each in the order of their names."""
+    setup, outcomes = maker.setup, {}
 
-    setup: RunSetup
-    output: Path
-    formats: frozenset[str]
-    scheduler: Scheduler
-    wants_envelope: bool
-    states: dict[Path, str] = field(default_factory=dict)
-    done: dict[str, Prediction] = field(default_factory=dict)  # only for the envelope
-    failures: list[str] = field(default_factory=list)
-    notes: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # the sources of each warning
+    def orders() -> Iterator[Order]:
+        for name, (_, source) in zip(names, found.sources, strict=True):
+            try:
+                if isinstance(source, InputError):
+                    raise source
+                finished = atomic.finished_job(output / name, "shaking")
+                yield Order(name, output / name, source, setup.observations(source), finished)
+            except InputError as error:
+                outcomes[name] = Outcome(name, error)
 
-    def __post_init__(self) -> None:
-        self.reached = np.zeros(len(self.setup.ground.cells), dtype=bool)
+    def receive(outcome: Outcome) -> None:
+        try:
+            outcome.deliver(output / outcome.name)
+        except InputError as error:
+            outcome = Outcome(outcome.name, error)
+        outcomes[outcome.name] = outcome
 
-    def add(self, name: str, source: Source) -> None:
-        """Write one source's folder, unless it holds this very result."""
-        setup, folder = self.setup, self.output / name
-        stations = setup.observations(source)
-        prediction = setup.prediction(source, is_conditioned=stations is not None)
-        fingerprint = setup.fingerprint(prediction, self.formats, stations)
-        is_finished = atomic.is_finished(folder, "shaking", fingerprint)
-        if not is_finished or self.wants_envelope:
-            at, ground = setup.reached(prediction)
-            result = setup.map_of(prediction, ground, stations, for_report="html" in self.formats)
-            if not is_finished:
-                write_result(result, folder, self.formats, self.scheduler, setup.tile_size, fingerprint)
-            for note in result.cellmap.warnings:
-                self.notes[note].append(name)
-            if self.wants_envelope:
-                self.done[name], self.reached[at] = prediction, True
-        self.states[folder] = "skipped" if is_finished else "written"
+    # A whole source is the better unit of work, unless there are few of them or each is too large to hold.
+    is_small = len(setup.ground.cells) <= _SMALL_GROUND_CELLS or setup.reach <= _SMALL_REACH_KM
+    if is_small and len(names) >= _SOURCES_A_WORKER * scheduler.workers:
+        replace(scheduler, label="sources").run(
+            replace(maker, shares_disk=scheduler.shares_disk), orders(), len(names), receive
+        )
+    else:
+        for order in progress("sources", orders(), total=len(names)):
+            receive(replace(maker, scheduler=scheduler)(order))
+    return [outcomes[name] for name in names]
 
-    def withdraw(self, name: str) -> None:
-        """Remove an earlier run's map of an earthquake that has been cancelled, or now goes by another name."""
-        folder = self.output / name
-        if folder not in self.states and earlier_results(folder, "shaking").files:
-            atomic.remove_results(folder, "shaking")
-            self.states[folder] = "withdrawn"
-            warn(f"{folder}: the map is removed, since the reports no longer stand behind it")
 
-    @property
-    def warnings(self) -> list[str]:
-        lines = []
-        for note, (first, *others) in self.notes.items():
-            lines.append(f"{first} and {len(others)} more: {note}" if others else f"{first}: {note}")
-        return lines
+def _warnings(outcomes: list[Outcome]) -> list[str]:
+    """Each once, after the sources that raised it."""
+    sources = defaultdict(list)
+    for outcome in outcomes:
+        for note in [str(outcome.error)] if isinstance(outcome.error, NoLandInReach) else outcome.warnings:
+            sources[note].append(outcome.name)
+    return [
+        f"{first} and {len(rest)} more: {note}" if rest else f"{first}: {note}"
+        for note, (first, *rest) in sources.items()
+    ]
+
+
+def _withdraw(folder: Path) -> bool:
+    """Remove an earlier run's map that the reports no longer stand behind, and say whether there was one."""
+    if not earlier_results(folder, "shaking").files:
+        return False
+    atomic.remove_results(folder, "shaking")
+    warn(f"{folder}: the map is removed, since the reports no longer stand behind it")
+    return True
 
 
 def run_batch(
     found: Found, setup: RunSetup, output: Path, formats: frozenset[str], scheduler: Scheduler
 ) -> dict[Path, str]:
     """A folder for each source. Scenarios also get an envelope, and earthquakes that have happened do not."""
-    batch = _Batch(setup, output, formats, scheduler, wants_envelope=not found.has_reports)
-    names = _folder_names(found.sources)
-    for name, (_, source) in progress("sources", list(zip(names, found.sources, strict=True))):
-        try:
-            if isinstance(source, InputError):
-                raise source
-            batch.add(name, source)
-        except NoLandInReach as error:
-            batch.notes[str(error)].append(name)
-        except InputError as error:
-            batch.failures.append(str(error))
-    mapped, lines = len(batch.states), batch.warnings
+    names, maker = _folder_names(found.sources), FolderMaker(setup, formats, not found.has_reports, shares_disk=True)
+    outcomes = _outcomes(found, names, maker, output, scheduler)
+    done, lines = [each for each in outcomes if each.error is None], _warnings(outcomes)
+    out_of_reach = [each.name for each in outcomes if isinstance(each.error, NoLandInReach)]
+    failures = [str(each.error) for each in outcomes if each.error and each.name not in out_of_reach]
+    states = {output / each.name: "written" if each.is_written else "skipped" for each in done}
     warn(*found.notes, *lines)
-    for name in set(map(_safe_name, found.outdated)) - set(names):
-        batch.withdraw(name)
 
-    if batch.done:
-        if batch.failures:
-            lines.append(f"{len(batch.failures)} sources failed and are not in this envelope")
-        batch.states[output / _ENVELOPE] = _write_envelope(
-            batch.done, batch.reached, setup, output / _ENVELOPE, formats, scheduler, lines
-        )
-    if batch.failures or not (mapped or found.has_reports):
-        summary = f"{len(batch.failures)} of {len(found.sources)} sources failed, and {mapped} are in {output}"
-        raise InputError(summary + "".join(f"\n  {failure}" for failure in batch.failures))
-    return batch.states
+    if found.has_reports:
+        outdated = sorted(set(map(_safe_name, found.outdated)) - set(names)) + out_of_reach
+        states |= {output / name: "withdrawn" for name in outdated if _withdraw(output / name)}
+    elif done:
+        if failures:
+            lines.append(f"{len(failures)} sources failed and are not in this envelope")
+        states[output / _ENVELOPE] = _write_envelope(done, setup, output / _ENVELOPE, formats, scheduler, lines)
+    if failures or not (done or found.has_reports):
+        summary = f"{len(failures)} of {len(found.sources)} sources failed, and {len(done)} are in {output}"
+        raise InputError(summary + "".join(f"\n  {failure}" for failure in failures))
+    return states

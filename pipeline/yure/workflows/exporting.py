@@ -22,7 +22,7 @@ _FILES = {
     "geojson": (".geojson",),
     "contours": (".gpkg", ".geojson"),
 }
-_FOLDERS = ("shakemap", "geotiff")
+_FOLDERS = ("shakemap", "geotiff", "openquake")
 
 
 def check_request(to: str, output: PathLike, crs: object) -> None:
@@ -30,12 +30,14 @@ def check_request(to: str, output: PathLike, crs: object) -> None:
     suffix = Path(output).suffix.lower()
     if to not in (*_FILES, *_FOLDERS):
         raise InputError(f"to {to!r}: choose among {', '.join((*_FILES, *_FOLDERS))}.")
-    if crs is not None and to != "geotiff":
+    if crs is not None and to not in ("geotiff", "openquake"):
         raise InputError(f"--crs is for --to geotiff, and {to} is always in longitude and latitude. Leave it out.")
     if to == "geotiff" and suffix in (".tif", ".tiff"):
         raise InputError(f"{output}: each variable gets a GeoTIFF of its own. Name the folder for them.")
     if to == "shakemap" and suffix == ".xml":
         raise InputError(f"{output}: a ShakeMap is two files. Name the folder for grid.xml and uncertainty.xml.")
+    if to == "openquake" and suffix == ".csv":
+        raise InputError(f"{output}: OpenQuake takes two files. Name the folder for sites.csv and gmfs.csv.")
     if to in _FILES:
         check_suffix(output, _FILES[to])
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from yure.errors import InputError
+from yure.files.earlier import list_name
 from yure.files.inputs import InputFile, checksums, expand, is_archive, one_file
 from yure.files.text import read_text
 from yure.grid import geodesy
@@ -18,7 +19,7 @@ from yure.sources import reader
 from yure.sources.source import Source, check
 from yure.workflows.options import SourceLike, SourceOptions
 
-_REPORT_SUFFIXES = (".xml", ".json", ".geojson", ".qml", ".quakeml", ".dat")
+_REPORT_SUFFIXES = (".xml", ".json", ".geojson", ".qml", ".quakeml", ".dat", ".txt", "")
 _GREAT_MAGNITUDE, _DEEPEST_GREAT_KM = 7.8, 100.0
 
 
@@ -76,7 +77,7 @@ def _source_of(earthquake: Earthquake, depth_km: float | None) -> Source:
         mj=origin.mj,
         hypocentre=focus,
         points=np.array([focus]),
-        reference=f"{report.agency} {report.event_id}".strip(),
+        reference=report.reference,
         notes=tuple(notes),
         checksums=checksums(dict.fromkeys(each.path for each in earthquake.standing)),
         time=report.time,
@@ -105,25 +106,25 @@ def _why_unfit(earthquake: Earthquake, options: SourceOptions, *, is_alone: bool
     return ""
 
 
-def _files_in(path: Path, output: Path | None) -> Iterator[InputFile]:
+def _files_in(path: Path, output: Path | None, found: Found) -> Iterator[InputFile]:
     """Of a folder or an archive. JMA's station tables may lie among the reports, and so may the maps."""
     from yure.observations.readers.jma_stations import is_table  # which loads pandas
 
-    for file in expand(path, _REPORT_SUFFIXES, "earthquake report"):
-        is_a_map = (
-            output is not None
-            and output.resolve() != path.resolve()
-            and output.resolve() in file.path.resolve().parents
-        )
-        if not is_table(file) and not is_a_map and not any(file.path.parent.glob(".yure-shaking.json")):
+    maps = None if output is None or output.resolve() in (path.resolve(), *path.resolve().parents) else output.resolve()
+    for file in expand(path, None, "earthquake report"):
+        if is_table(file) or maps in file.path.resolve().parents or (file.path.parent / list_name("shaking")).exists():
+            continue
+        if file.suffix in _REPORT_SUFFIXES:
             yield file
+        else:
+            found.skipped["a file whose name does not end in .xml or .json"].append(file.name)
 
 
 def _reports_in_folder(path: Path, event: str | None, output: Path | None, found: Found) -> list[Report]:
     """A file that cannot be read is a failure of its own, so that it does not hold up the others."""
     reports: list[Report] = []
     failures: list[InputError] = []
-    for file in _files_in(path, output):
+    for file in _files_in(path, output, found):
         try:
             read = formats.reports_in(read_text(file), file, event)
         except InputError as error:
@@ -168,7 +169,7 @@ def _add_earthquakes(
     for earthquake in chosen:
         if why := _why_unfit(earthquake, options, is_alone=not found.is_collection):
             found.skipped[why].append(earthquake.latest.label)
-            found.outdated += earthquake.names if earthquake.is_cancelled else []
+            found.outdated += earthquake.names if earthquake.is_cancelled or why == DISTANT else []
             continue
         found.outdated += earthquake.names[1:]
         try:

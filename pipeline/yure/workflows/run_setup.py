@@ -14,6 +14,7 @@ from yure.files.choices import Choices
 from yure.files.inputs import checksums
 from yure.fitting import model_files
 from yure.grid import tiles
+from yure.maps.blas import one_blas_thread
 from yure.maps.cellmap import CellMap, check_tile_size
 from yure.outputs.view import Overlay
 from yure.shaking import scenario_map
@@ -140,7 +141,8 @@ class RunSetup:
         from yure.observations.conditioning import condition
         from yure.outputs.gis.geojson import station_features
 
-        fit = condition(prediction, self.whole_ground.cells, stations, is_chosen=bool(self.options.get("event")))
+        with one_blas_thread():
+            fit = condition(prediction, self.whole_ground.cells, stations, is_chosen=bool(self.options.get("event")))
         layers = self.layers | {"sigma"}
         cellmap = scenario_map.shaking_map(
             ground, prediction, self.inputs, layers=layers, unwritten=unwritten, correction=fit.field, notes=fit.notes

@@ -9,7 +9,7 @@ from yure.errors import InputError
 from yure.files.text import plain
 from yure.files.times import digits_of
 from yure.grid import geodesy
-from yure.observations.reports.report import Report
+from yure.observations.reports.report import Origin, Report
 
 _SAME_PLACE_KM = 100.0
 _SAME_SIZE = 1.0  # of magnitude
@@ -58,6 +58,16 @@ def _has_same_id(one: Report, other: Report) -> bool | None:
     return one.event_id == other.event_id and (seconds_apart(one, other) or 0) <= _REVISED_TIME_S
 
 
+def _is_withdrawn(report: Report, cancellation: Report) -> bool:
+    """An agency can cancel only its own reports, and JMA cancels each kind by itself."""
+    is_same_kind = report.kind == cancellation.kind or not (report.kind and cancellation.kind)
+    return report.agency == cancellation.agency and is_same_kind
+
+
+def _is_complete(origin: Origin | None) -> bool:
+    return origin is not None and origin.depth is not None and (origin.magnitude is not None or origin.is_over_8)
+
+
 def _name(report: Report) -> str:
     return report.event_id or (f"{report.time:%Y%m%d%H%M%S}" if report.time else Path(report.path).stem)
 
@@ -79,7 +89,7 @@ class Earthquake:
         kept: list[Report] = []
         for report in self.reports:
             if report.cancels:
-                kept = [each for each in kept if report.kind and each.kind and each.kind != report.kind]
+                kept = [each for each in kept if not _is_withdrawn(each, report)]
             else:
                 kept.append(report)
         return kept
@@ -93,11 +103,16 @@ class Earthquake:
         """One report with the latest hypocentre and the latest observations."""
         standing = self.standing
         located = [each for each in standing if each.origin]
-        sized = [
-            each for each in located if each.origin and (each.origin.magnitude is not None or each.origin.is_over_8)
-        ]
+        # A later report that only repeats what a revision has replaced does not undo it.
+        last_revision = max((number for number, each in enumerate(located) if each.revises), default=0)
+        replaced = {each.origin for each in located[:last_revision]}
+        located = [each for each in located[last_revision:] if each.revises or each.origin not in replaced]
+        complete = [each for each in standing[::-1] if _is_complete(each.origin)]
+        newest = (located or standing or [replace(self.reports[-1], origin=None, observed=None)])[-1]
+        if complete and complete[0].origin and not _is_complete(newest.origin):
+            note = "the latest report has no depth or no magnitude, so the hypocentre of an earlier one is used"
+            newest = replace(complete[0], origin=replace(complete[0].origin, notes=(*complete[0].origin.notes, note)))
         observing = [each for each in standing if each.observed is not None]
-        newest = (sized or located or standing or [replace(self.reports[-1], origin=None, observed=None)])[-1]
         if not observing:
             return newest
         return replace(newest, observed=observing[-1].observed, path=observing[-1].path, where=observing[-1].where)

@@ -54,6 +54,10 @@ class Report:
     unfit: str = ""  # why it is not for a map, such as "a drill"
 
     @property
+    def reference(self) -> str:
+        return f"{self.agency} {self.event_id}".strip()
+
+    @property
     def label(self) -> str:
         """The earthquake, for messages."""
         parts = [f"{self.time:%Y-%m-%dT%H:%M}"] if self.time else []

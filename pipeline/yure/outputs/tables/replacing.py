@@ -11,18 +11,19 @@ from yure.errors import InputError
 from yure.files.atomic import refuse_replacing
 
 KEY_COLUMN, SHEET = "yure_fid", "yure"
-# Our columns end a table. They start with one of these runs: from sample, zones, a mesh export and contours.
+# Our columns end a table. They start with one of these runs: from sample, zones, damage and the exports.
 _FIRST_COLUMNS = (
     ("status", "snap_km", "mesh"),
     ("status", "intensity_max"),
     ("status", "pga_max"),
     ("status", "pgv_max"),
     ("mesh", "lon", "lat", "site_unit", "avs30"),
+    ("buildings", "not_assessed"),
     ("jma_class", "intensity_from", "intensity_to", "km2"),
 )
 _LATER_COLUMN = re.compile(
     r"site_unit|avs30|rrup|source.*|ground|geometry|震度階級|.*_km2|km2_.*|exposed_.*|p_.*"
-    r"|probability_.*"
+    r"|probability_.*|curves?|assumed|expected_.*|(total_collapse|half_or_worse)_.*"
     r"|(sigma_|bedrock_)?(intensity|jma_class|pga|pgv|sa|amplification).*|.*_(no_value|off_map|distance)"
 )
 

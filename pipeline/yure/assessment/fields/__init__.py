@@ -1,0 +1,1 @@
+"""Random fields: possible maps of one earthquake, about its median."""

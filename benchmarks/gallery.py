@@ -1,0 +1,74 @@
+"""Redraw the pictures at the top of the manual's pages.
+
+python benchmarks/gallery.py DATA
+"""
+
+import matplotlib.pyplot as plt
+import real_damage
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from PIL import Image
+from shared import ROOT, WORK, data_folder
+
+import yure
+from yure import jma
+from yure.outputs.legends import class_colours
+
+GROUND, SCRATCH = WORK / "japan.nc", WORK / "gallery"
+CREDIT = "Ground: NIED J-SHIS. Boundaries and population: MLIT."
+
+
+def keep(picture, name):
+    """With few colours, which makes the file a third of the size."""
+    with Image.open(picture) as image:
+        image.convert("RGB").quantize(128, dither=Image.Dither.NONE).save(ROOT / "docs" / name, optimize=True)
+
+
+def keep_figure(figure, name):
+    figure.savefig(SCRATCH / name, dpi=110)
+    keep(SCRATCH / name, name)
+
+
+def map_of(name, source, **options):
+    yure.run(source, GROUND, output=SCRATCH / name, formats=["nc", "png"], periods=[1.0], **options)
+    keep(SCRATCH / name / "map.png", f"{name}.png")
+    return SCRATCH / name
+
+
+def realizations():
+    median = yure.shake("nankai", GROUND, periods=[], layers="sigma", bbox=(130.5, 31, 140, 36.5)).compute()
+    fields = yure.simulate(median, 3, measures="intensity").intensity.compute()
+    figure, panels = plt.subplots(2, 2, figsize=(10, 6.6), layout="constrained")
+    colours, norm = ListedColormap(list(class_colours().values())), BoundaryNorm([-5, *jma.EDGES, 12], 10)
+    titles = ["The median", *(f"Realisation {number}" for number in range(3))]
+    for axes, values, title in zip(panels.flat, [median.intensity, *fields], titles, strict=True):
+        drawn = axes.imshow(values, cmap=colours, norm=norm, aspect=0.8, interpolation="nearest")
+        axes.set(title=title, xticks=[], yticks=[], facecolor="#d5e3ef")
+    middles = (norm.boundaries[1:] + norm.boundaries[:-1]) / 2
+    figure.colorbar(drawn, ax=panels, shrink=0.7, label="JMA intensity").set_ticks(middles, labels=jma.CLASSES)
+    figure.supxlabel("Ground: NIED J-SHIS.", fontsize=8, color="grey")
+    keep_figure(figure, "realizations.png")
+
+
+def choropleth(frame, column, box, title, name):
+    figure, axes = plt.subplots(figsize=(8, 6), layout="constrained")
+    frame.cx[box[0] : box[2], box[1] : box[3]].plot(
+        column, ax=axes, cmap="OrRd", legend=True, edgecolor="grey", linewidth=0.3
+    )
+    axes.set(xlim=box[::2], ylim=box[1::2], title=title, facecolor="#d5e3ef")
+    figure.supxlabel(CREDIT, fontsize=8, color="grey")
+    keep_figure(figure, name)
+
+
+def main():
+    data = data_folder()
+    towns = data / "admin/municipalities_0.1pct.geojson"
+    map_of("chuetsu-oki-2007", "chuetsu-oki-2007")
+    map_of("noto-2024", data / "events/noto-2024", event="2024-01-01T16:10", station_table=data / "jma")
+    kumamoto = map_of("kumamoto-2016", data / "jma/i2016.zip", event="2016-04-16T01:25")
+    lost = yure.damage(kumamoto, real_damage.homes(data), zones=towns)
+    choropleth(lost, "expected_total_collapse", (130.2, 32.3, 131.6, 33.3), "Homes expected to collapse", "damage.png")
+    realizations()
+
+
+if __name__ == "__main__":
+    main()

@@ -3,7 +3,7 @@ BIN := .venv/bin
 DATA ?= ../shared/data
 UV := .venv-uv/bin/uv
 
-.PHONY: demo japan test test-lowest lint lock model validate sensitivity peer-check bench
+.PHONY: demo japan test test-lowest lint lock model validate sensitivity gallery peer-check bench
 
 demo: .venv/installed  ## All of Japan on a synthetic ground
 	$(BIN)/yure run chuetsu-oki-2007 --demo -o out/demo
@@ -45,6 +45,9 @@ validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md
 
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md
 	$(BIN)/python benchmarks/sensitivity.py $(DATA)
+
+gallery: .venv/installed  ## Redraw the manual's pictures
+	$(BIN)/python benchmarks/gallery.py $(DATA)
 
 peer-check: .venv/installed .venv-peer/installed  ## Compare results with OpenQuake
 	$(BIN)/python benchmarks/against_peer.py $(DATA)

@@ -6,6 +6,7 @@ python benchmarks/speed.py DATA
 import json
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from shared import MESH, PEER, RIVERS, ROOT, WORK
 from timing import FAULTS, GROUND, OUT, YURE, once, row, run, side_by_side, start, table
@@ -109,6 +110,8 @@ def assessment(data):
     yure.run("tokyo", GROUND, output=results, formats=["nc"])
     points = np.c_[np.arange(10**6), rng.uniform(138, 140.5, 10**6), rng.uniform(35.3, 37, 10**6)]
     np.savetxt(WORK / "points.csv", points, "%07d,%.5f,%.5f", header="id,lon,lat", comments="")
+    kinds, years = rng.choice(["木造", "RC造", "S造"], 10**6), [f"昭和{year}年" for year in rng.integers(20, 64, 10**6)]
+    pd.read_csv(WORK / "points.csv").assign(構造=kinds, 建築年=years).to_csv(WORK / "buildings.csv", index=False)
     area = [
         data / "events/tohoku-2011/intensity.csv",
         "--plate",
@@ -119,6 +122,7 @@ def assessment(data):
     exposure = [data / "admin/municipalities_0.1pct.geojson", "--exposure", data / "admin/pop_1km_mesh1000h30.csv.gz"]
     commands = {
         "`yure sample`, a million points": [*YURE, "sample", results, WORK / "points.csv", "-o", OUT / "points.csv"],
+        "`yure damage`, a million buildings": [*YURE, "damage", results, WORK / "buildings.csv", "-o", OUT / "d.csv"],
         "`yure zones`, all municipalities and people": [*YURE, "zones", results, *exposure, "-o", OUT / "zones.gpkg"],
         "`yure source-area`, Tohoku": [*YURE, "source-area", *area, "-o", OUT],
         "`yure --help`": [*YURE, "--help"],
@@ -126,7 +130,7 @@ def assessment(data):
     measured = side_by_side(*commands.values(), rounds=3)
     return [
         row(what, each, "", target)
-        for what, each, target in zip(commands, measured, ("", "", "5 s", "0.3 s"), strict=True)
+        for what, each, target in zip(commands, measured, ("", "20 s", "", "5 s", "0.3 s"), strict=True)
     ]
 
 

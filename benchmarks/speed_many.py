@@ -6,6 +6,7 @@ python benchmarks/speed_many.py DATA
 import subprocess
 import sys
 from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ def faults(data, *more, formats="tif,nc"):
     )
 
 
-def zones(data, *more, people=None):
+def zones(data, *more, people=None, count=1000):
     polygons, exposure = data / "admin/municipalities_0.1pct.geojson", people or data / PEOPLE
     return [
         *YURE,
@@ -35,7 +36,7 @@ def zones(data, *more, people=None):
         "--exposure",
         exposure,
         "--realizations",
-        1000,
+        count,
         "-o",
         OUT / "z.csv",
         *more,
@@ -95,7 +96,8 @@ def cluster(workers):
 
 def on_a_cluster(data):
     rows = []
-    for what, command in (("260 faults", faults), ("1,000 realisations", zones)):
+    jobs = {"260 faults": faults, "1,000 realisations": zones, "4,000 realisations": partial(zones, count=4000)}
+    for what, command in jobs.items():
         measured = []
         for workers in (1, 2):
             with cluster(workers) as address:

@@ -37,6 +37,7 @@ def test_the_printed_ratios_and_a_hand_calculation(even):
     [
         ("wood", "木造 Ｗ造 W 防火木造 木造・土蔵造 木造合金メッキ鋼板ぶき2階建 2×4 Wooden"),
         ("non_wood", "非木造 RC造 ＳＲＣ S造 鉄骨鉄筋コンクリート造 軽量鉄骨造スレート葺 CB造 れんが造 non-wood steel"),
+        (None, "木造・鉄骨 木造・RC 木造及び鉄骨 鉄骨造・木 not_wood no_wood 木造でない 木造ではない"),
         (None, "不明 その他 木・鉄骨造 木造一部RC造 木造一部鉄骨 RC+W 混構造 1 木造以外?"),
     ],
 )
@@ -51,6 +52,10 @@ def test_structures_as_registers_write_them(family, words):
             (1970, 1970),
             "1970 1970.0 １９７０年 昭和45年 昭和45年3月 S45 S45.3.1 19700301 197003 1970/3/1 1970-03 昭和45年度 昭45",
         ),
+        ((1970, 1970), "S45.3 昭和45.10 S45-4 s45/12 1970/4 1970.4"),
+        ((1989, 1989), "H1.2 平成元.2"),
+        ((1965, 1974), "昭和40年代"),
+        ((1961, 1970), "S36-45 S36.4～S45.3 1961-70 1961～70年"),
         ((1961, 1970), "1961-1970 昭和36～45年 昭和36年～昭和45年"),
         ((1981, math.inf), "1981- 昭和56年以降 新耐震"),
         ((-math.inf, 1960), "-1960 昭和35年以前 ～1960年"),
@@ -59,6 +64,10 @@ def test_structures_as_registers_write_them(family, words):
 )
 def test_years_as_registers_write_them(years, words):
     assert {word: registers.years(word) for word in words.split()} == dict.fromkeys(words.split(), years)
+
+
+def test_the_year_of_building_beats_a_bare_year(even):
+    assert yure.damage(even, houses(["木造"], [1970], year=[2024]))["curve"].tolist() == ["wood 1961-1980"]
 
 
 def test_a_class_is_never_assumed_silently(even):

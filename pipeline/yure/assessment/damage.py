@@ -30,7 +30,7 @@ _STRUCTURE = (
     "構造名",
 )
 _YEAR = (
-    *("yearbuilt", "builtyear", "built", "yearofconstruction", "constructionyear", "year"),
+    *("yearbuilt", "builtyear", "built", "yearofconstruction", "constructionyear"),
     *(
         "建築年",
         "建築年次",
@@ -44,9 +44,23 @@ _YEAR = (
         "築年月",
     ),
     *("竣工年", "竣工年月", "竣工年月日", "建設年", "建設年度", "新築年月日"),
+    "year",  # last, since beside another it is likely to be the survey's
 )
 _COUNT = ("count", "buildings", "棟数", "建物数", "建物棟数")
-_LIKE_A_COUNT = ("count", "number", "houses", "buildings", "dwellings", "棟", "戸数", "件数", "住宅数")
+_LIKE_A_COUNT = (
+    "count",
+    "number",
+    "houses",
+    "buildings",
+    "dwellings",
+    "棟",
+    "戸数",
+    "件数",
+    "住宅数",
+    "家屋数",
+    "数量",
+    "軒",
+)
 
 
 @dataclass(frozen=True)

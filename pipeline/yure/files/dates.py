@@ -10,7 +10,7 @@ from yure.files.tables import Table
 # The year before each era's first.
 ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
 ERAS |= dict(zip("MTSHR", ERAS.values(), strict=True)) | {name[0]: year for name, year in ERAS.items()}
-_YEAR = rf"(?:(?P<era>{'|'.join(ERAS)})\.? ?(?P<of_era>元|\d\d?)|(?P<year>\d{{4}}))(?: ?年? ?\([^)]*\))?"
+_YEAR = rf"(?:(?P<era>{'|'.join(ERAS)})\.? ?(?P<of_era>元|\d\d?(?!\d))|(?P<year>\d{{4}}))(?: ?年? ?\([^)]*\))?"
 _YEAR_FIRST = re.compile(
     _YEAR + r"(?: ?[-/.年]? ?(?P<month>\d\d?)(?: ?[-/.月] ?(?P<day>\d\d?)日?|月)|年)?(?:[T (].*|(?<=日).*)?",
     re.IGNORECASE,

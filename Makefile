@@ -36,12 +36,13 @@ lock: | $(UV)  ## Fit requirements.lock to pyproject.toml; UPGRADE=1 also moves 
 model: .venv/installed  ## Rebuild the file of yure2026
 	$(BIN)/python benchmarks/fit_yure2026.py $(DATA)
 
-validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md
+validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md and docs/hazard.md
 	$(BIN)/python benchmarks/set_aside.py $(DATA)
 	$(BIN)/python benchmarks/accuracy.py $(DATA)
 	$(BIN)/python benchmarks/with_stations.py $(DATA)
 	$(BIN)/python benchmarks/ranges.py $(DATA)
 	$(BIN)/python benchmarks/real_damage.py $(DATA)
+	$(BIN)/python benchmarks/capitals.py $(DATA)
 
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md
 	$(BIN)/python benchmarks/sensitivity.py $(DATA)

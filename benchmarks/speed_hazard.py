@@ -10,7 +10,7 @@ from timing import GROUND, OUT, YURE, once, row, start, table
 
 
 def hazard(data):
-    (WORK / "national.toml").write_text(f'[[jshis]]\nfolder = "{data}/faults/jshis"\n')
+    (WORK / "national.toml").write_text(f'model = "national"\n[[jshis]]\nfolder = "{data}/faults/jshis"\n')
     national = once([*YURE, "hazard", WORK / "national.toml", "--ground", GROUND, "-o", OUT])
     job, text = hazard_case(16)
     (WORK / "part.toml").write_text(text)
@@ -21,6 +21,7 @@ def hazard(data):
         "kept": 1,
     }
     theirs = peer_hazard(job | sites)["seconds"]
+    merged = peer_hazard(job | sites | {"ps_grid_spacing": 50})["seconds"]
     ours = once(
         [
             *YURE,
@@ -37,9 +38,15 @@ def hazard(data):
         ]
     )
     return [
-        row("`yure hazard`, all J-SHIS sources, 1 km", national, "", "300 s; 2 GB"),
+        row("`yure hazard --model national`, all J-SHIS sources, 1 km", national, "", "300 s; 2 GB"),
         [f"hazardlib, {len(avs30):,} sites and 513 sources (calculation only)", f"{theirs:.0f} s", "", "", ""],
-        row("`yure hazard`, the same", ours, f"{theirs / ours[0]:.0f} times as fast", "10 times"),
+        ["the same with `ps_grid_spacing` of 50 km", f"{merged:.0f} s", "", "", ""],
+        row(
+            "`yure hazard`, the same",
+            ours,
+            f"{theirs / ours[0]:.0f} and {merged / ours[0]:.0f} times as fast",
+            "10 times",
+        ),
     ]
 
 

@@ -15,6 +15,8 @@ from openquake.hazardlib.mfd import ArbitraryMFD, TruncatedGRMFD
 from openquake.hazardlib.pmf import PMF
 from openquake.hazardlib.scalerel import PointMSR
 from openquake.hazardlib.source import CharacteristicFaultSource, PointSource
+from openquake.hazardlib.source.point import grid_point_sources
+from openquake.hazardlib.source_group import SourceGroup
 from openquake.hazardlib.tom import PoissonTOM
 
 job, year = json.loads(Path(sys.argv[1]).read_text()), PoissonTOM(1.0)
@@ -35,13 +37,24 @@ def sources():
         for lon, lat in zone["points"]:
             where = (0, 100, Point(lon, lat), planes, PMF([(1, zone["depth"])]))
             found.append(PointSource(str(len(found)), "", region, mfd, 1, PointMSR(), 1, year, *where))
-    return found
+    return on_a_grid(found, job["ps_grid_spacing"]) if "ps_grid_spacing" in job else found
+
+
+def on_a_grid(found, km):
+    """The engine's optional shortcut, which merges the point sources in each square for the sites far from them."""
+    groups = [SourceGroup(region, [each for each in found if each.tectonic_region_type == region]) for region in GSIMS]
+    for number, group in enumerate(groups):
+        for source in group:
+            source.grp_id, source.sampling = number, getattr(source, "sampling", None)
+        group.sources = grid_point_sources(group.sources, km)
+    return groups
 
 
 def curves(count):
     sites = sites_at(job["lon"][:count], job["lat"][:count], job["avs30"][:count])
     levels = {name: np.array(job["levels"]) / 980.665 for name in ("PGA", "SA(0.3)", "SA(1.0)")}
     reach = SourceFilter(sites, IntegrationDistance.new(str(job["max_distance"])))
+    # Its other shortcut, pointsource_distance, is on: hazardlib takes the engine's default of 100 km from its config.
     return calc_hazard_curves(sources(), reach, levels, GSIMS, truncation_level=3, investigation_time=1)
 
 

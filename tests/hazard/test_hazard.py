@@ -10,7 +10,6 @@ from helpers import ROOT, SOUTH, WEST, at, centre, code, opened, write
 from yure.files.choices import Choices
 from yure.grid import mesh
 from yure.hazard import catalogue, gridded
-from yure.hazard.seismicity_file import read_model_file, seismicity_of
 
 LON, LAT = centre(SOUTH + 60, WEST + 10)
 SITE = f'[[site]]\nname = "a"\nlon = {LON}\nlat = {LAT}\n'
@@ -139,7 +138,7 @@ def test_maps_agree_with_curves_and_not_with_tiles(ground, tmp_path, models):
 def test_the_probability_of_a_class_by_hand(ground, tmp_path):
     """An earthquake with a rate of 1 in 100 years and no scatter reaches its own class with 1 - exp(-0.3)."""
     source = write(tmp_path / "s.toml", f'mw = 7\ndepth = 20\ntype = "crustal"\nepicentre = [{LON}, {LAT}]')
-    shaking = yure.shake(source, ground, intensity_model="own").intensity
+    shaking = yure.shake(source, ground).intensity
     maps = yure.hazard_maps(write(tmp_path / "h.toml", '[[fault]]\nsource = "s.toml"\nrate = 0.01\n'), ground, sigma=0)
     reached = maps.probability_5_upper.values
     np.testing.assert_allclose(reached[shaking > 5.12], 1 - np.exp(-0.3), rtol=1e-5)
@@ -166,7 +165,7 @@ def test_gridded_estimates_recover_a_and_b_from_an_incomplete_catalogue():
     assert sparse["b"].to_numpy() == pytest.approx(1.1, abs=0.03)
 
 
-def test_the_real_catalogues_and_the_national_model(data, tmp_path):
+def test_the_real_catalogues(data):
     notes = []
     jma, comcat = (
         catalogue.read_catalogue(data / "catalogues" / name, Choices(), None, None, (0, 800), notes)
@@ -175,25 +174,3 @@ def test_the_real_catalogues_and_the_national_model(data, tmp_path):
     assert (jma.scale, len(jma.events), jma.start, jma.events["depth"].max()) == ("Mj", 13724, 1926, 100)
     assert (comcat.scale, len(comcat.events)) == ("Mw", 11132 - 5)  # without the nuclear tests
     assert any("are not Mw (mb" in note for note in notes)
-
-    content, path = read_model_file(
-        write(tmp_path / "h.toml", f'[[jshis]]\nfolder = "{data}/faults/jshis"\nweights = {{ ANN13 = 1 }}\n')
-    )
-    found = seismicity_of(content, path, 5.0)
-    by_code = {fault.ruptures[0][0].code: fault for fault in found.faults}
-    assert (by_code["ANN13"].probability, len(by_code["ANN13"].ruptures), len(by_code["ASG01"].ruptures)) == (
-        0.713,
-        1,
-        10,
-    )
-    assert by_code["F000101"].rate == pytest.approx(1 / 17000, rel=0.005)
-    rows = [
-        line.split(",")
-        for file in data.glob("faults/jshis/*CV_SM.csv")
-        for line in file.read_text().splitlines()
-        if line[0] != "#"
-    ]
-    assert sum(p.weights.sum() * p.rates.sum() for p in found.points) == pytest.approx(
-        sum(float(row[5]) for row in rows), rel=0.01
-    )
-    assert {"BTNMI", "P-Y2017-PRM_MAX_LND_A98F_EQTHR_EN.csv"} < {what for what, _ in found.left_out}

@@ -7,7 +7,7 @@ from yure import InputError
 from yure.landforms import UNIT_CODE
 from yure.models import intensity
 from yure.models.base import Earthquake
-from yure.models.kanno_2006 import trench_distance
+from yure.models.lines import trench_distance
 from yure.models.registry import published_models
 from yure.models.site import PUBLISHED
 from yure.workflows.options import equations_for

@@ -12,7 +12,8 @@ from yure.files.inputs import PathLike
 from yure.grid import tiles
 from yure.maps.cellmap import Box, check_tile_size
 from yure.outputs.map_folder import checked_formats
-from yure.workflows.hazard_study import HazardOptions, Study, write_study
+from yure.workflows.hazard_settings import HazardOptions
+from yure.workflows.hazard_study import Study, write_study
 from yure.workflows.opening import MapLike
 from yure.workflows.options import options_among
 
@@ -28,6 +29,8 @@ def hazard_maps(
     demo: bool = False,
     model: PathLike | None = None,
     site_model: PathLike | None = None,
+    intensity_model: PathLike | None = None,
+    nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
@@ -47,7 +50,7 @@ def hazard_maps(
     rate(level) = Σ over earthquakes of yearly rate × P(motion > level), with truncated lognormal scatter
 
     `seismicity` is a TOML file (docs/hazard.md) or "example". `return_periods` (years), `sigma` (log10), `truncation`
-    (sigmas), `min_magnitude`, `max_distance` (km), `model` and `site_model` replace the file's. The other options are
+    (sigmas), `min_magnitude`, `max_distance` (km) and the choices of models replace the file's. The other options are
     those of `shake`, and the default periods are 0.3 and 1 s.
 
     >>> hazard = yure.hazard_maps("example", "japan.nc", return_periods=[75, 475])
@@ -71,6 +74,8 @@ def hazard_curves(
     demo: bool = False,
     model: PathLike | None = None,
     site_model: PathLike | None = None,
+    intensity_model: PathLike | None = None,
+    nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
@@ -85,13 +90,13 @@ def hazard_curves(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> dict[str, pd.DataFrame]:
-    """The tables "curves" and "uniform_hazard", at the file's sites and at `sites` (name, lon, lat).
+    """The tables "curves", "uniform_hazard" and "causes", at the file's sites and at `sites` (name, lon, lat).
 
     `lon_field`, `lat_field`, `crs` and `layer` say how `sites` is read, as for `sample`. The other options are those of
     `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
 
     >>> list(yure.hazard_curves("faults.toml", "japan.nc", periods=1.0))
-    ['curves', 'uniform_hazard']
+    ['curves', 'uniform_hazard', 'causes']
     """
     options = options_among(locals(), HazardOptions)
     study = Study(seismicity, ground, options)
@@ -113,6 +118,8 @@ def run_hazard(
     demo: bool = False,
     model: PathLike | None = None,
     site_model: PathLike | None = None,
+    intensity_model: PathLike | None = None,
+    nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,

@@ -144,14 +144,20 @@ def models() -> None:
 @options.ground
 @options.periods
 @options.bbox
-@options.max_distance("Only the sources this near a site. Default: the file's, or 200.")
+@options.max_distance("Only the sources this near a site. Default: the file's, or 200; national 300.")
 @options.model
 @options.site_model
+@options.motion
 @click.option("--return-periods", type=Listed(float), metavar="Y,Y,…", help="In years. Default: the file's, or 75,475.")
-@click.option("--sigma", type=float, metavar="LOG10", help="Scatter. Default: the file's, or the model's own.")
+@click.option(
+    "--sigma", type=float, metavar="LOG10", help="Scatter. Default: the file's; or 0.2, or a named model's own."
+)
 @click.option("--truncation", type=float, metavar="N", help="Cut the scatter at ±N sigma. Default: the file's, or 3.")
 @click.option(
-    "--min-magnitude", type=float, metavar="M", help="On each source's own scale. Default: the file's, or 5.5."
+    "--min-magnitude",
+    type=float,
+    metavar="M",
+    help="On each source's own scale. Default: the file's, or 5.5; national 5.",
 )
 @click.option("--sites", metavar="FILE", help="Table of name, lon and lat for curves, besides the file's own sites.")
 @options.reading("--sites")

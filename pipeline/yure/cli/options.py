@@ -74,7 +74,7 @@ motion = together(
     click.option(
         "--nonlinear/--linear",
         default=None,
-        help="Whether soft soil amplifies strong shaking less. Default: only in yure2026.",
+        help="Whether soft soil amplifies strong shaking less. Default: in yure2026, and in hazard with no model.",
     ),
 )
 source = together(

@@ -17,7 +17,16 @@ _BESIDE_A_MAP = (
     *("map.png", "report.html", "rupture.geojson", "rupture.qml", "stations.geojson", "stations.qml"),
     *("station_residuals.csv", "sources.csv"),
 )
-_BESIDE_HAZARD = ("hazard.png", "curves.png", "curves.csv", "uniform_hazard.csv", "left_out.csv", "gridded.csv")
+_BESIDE_HAZARD = (
+    "hazard.png",
+    "curves.png",
+    "causes.png",
+    "causes.csv",
+    "curves.csv",
+    "uniform_hazard.csv",
+    "left_out.csv",
+    "gridded.csv",
+)
 
 
 def stamp(path: Path) -> Stamp:

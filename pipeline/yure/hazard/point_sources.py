@@ -1,52 +1,98 @@
-"""Hazard from many point sources, without evaluating a model for each pair of source and site.
+"""Hazard on bedrock from many small sources, without evaluating a model for each pair of source and site.
 
-Points with the same depth and magnitude distribution form a class, whose hazard on bedrock depends on distance alone
-and is tabulated once. A site's curve is then its histogram of rates over class and distance, times that table. A site
-term only moves the curve along the level axis.
+Sources with the same depth and magnitude distribution form a class, whose hazard on bedrock depends on distance alone
+and is tabulated once. A site's curve is then its histogram of rates over class and distance, times that table.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from yure.grid import geodesy, tiles
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity import Points
+from yure.hazard.shapes import PointShapes, RectangleShapes, disc_distance
 from yure.models.base import Earthquake
+from yure.models.regional.model import RegionalModel
 
 _CORE = 4.0  # km²: distance nodes are evenly spaced in log(km² + this)
 _NODES_A_STEP = 8.0  # the number of distance nodes is this over the step between levels
 _EXACT_DEPTHS, _DEPTH_BIN = 30, 2.0  # with more depths than that, a class is a range of them, with an edge at 30 km
-_BLOCK_KM = 12.0
+_LAYER_KM = 10.0  # and classes within so many km share a correction that depends on depth
+_LEARNED_LAYERS_KM = (20, 50, 100)  # the same for the terms of a regional model
+_BLOCK_KM, _MOST_PAIRS = 12.0, 300_000
+# From a magnitude and some distances in km, what to multiply each rate by. The table of causes finds its means so.
+Weighting = Callable[[float, np.ndarray], np.ndarray | float]
+
+
+@dataclass
+class _Class:
+    quakes: list[Earthquake]
+    magnitudes: np.ndarray  # on the sources' own scale
+    shares: np.ndarray
+    is_disc: bool
+
+    def distances(self, number: int, km: np.ndarray) -> np.ndarray:
+        """From those of the table to those that the model takes, for one of the magnitudes."""
+        if not self.is_disc:
+            return km
+        return disc_distance(km, magnitude=self.magnitudes[number], depth=self.quakes[number].depth)
+
+    def curves(self, models: HazardModels, km: np.ndarray, weighting: Weighting | None) -> np.ndarray:
+        """As (distances, measures × levels)."""
+        total = np.zeros((len(models.measures), len(km), models.levels.count), np.float32)
+        for number, (quake, share) in enumerate(zip(self.quakes, self.shares, strict=True)):
+            own_km = self.distances(number, km)
+            weight = share * (weighting(self.magnitudes[number], own_km) if weighting else 1)
+            total += np.reshape(weight, (-1, 1)).astype(np.float32) * models.exceedance(
+                quake, models.bedrock(quake, own_km), own_km
+            )
+        return np.moveaxis(total, 0, 1).reshape(len(km), -1)
 
 
 @dataclass
 class Bundle:
-    """Classes that share a site term. `quake` is one of their earthquakes, which says which term that is."""
+    """Sources whose curves reach the surface together. `quake` is one of their earthquakes, which says how."""
 
+    models: HazardModels
     quake: Earthquake
-    reach: float
-    xyz: np.ndarray
-    weights: np.ndarray
-    classes: np.ndarray
-    table: np.ndarray  # (classes, nodes, measures × levels)
+    group: str
+    km: np.ndarray  # the distances of the table, out to the reach
+    shapes: PointShapes
+    positions: np.ndarray  # lon, lat and depth of each source
+    weights: np.ndarray  # each source's yearly rate
+    class_of: np.ndarray
+    classes: list[_Class]
+    weighting: Weighting | None = None
+    _tables: dict[int, np.ndarray] = field(default_factory=dict)  # each is made when a site first needs it
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_tables": {}}
+
+    def weighted(self, weighting: Weighting) -> "Bundle":
+        return replace(self, weighting=weighting, _tables={})
+
+    def _table(self, number: int) -> np.ndarray:
+        if number not in self._tables:
+            self._tables[number] = self.classes[number].curves(self.models, self.km, self.weighting)
+        return self._tables[number]
 
     def _block(self, sites: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-        nodes, centre = self.table.shape[1], sites.mean(axis=0)
-        here, there = sites - centre, self.xyz[chosen] - centre
-        position = here @ (-2 * there.T)
-        position += (here**2).sum(axis=1)[:, None]
-        position += (there**2).sum(axis=1) + _CORE
-        weights = self.weights[chosen] * (position <= self.reach**2 + _CORE)
+        nodes, reach = len(self.km), self.km[-1]
+        position = self.shapes.squares(sites, chosen)
+        weights = self.weights[chosen] * (position <= reach**2)
+        position += _CORE
         np.log(position, out=position)
         position -= np.log(_CORE)
-        position *= (nodes - 1) / np.log1p(self.reach**2 / _CORE)
+        position *= (nodes - 1) / np.log1p(reach**2 / _CORE)
         np.clip(position, 0, nodes - 1.000001, out=position)
         node = position.astype(np.intp)
         position -= node
         position *= weights
-        present, local = np.unique(self.classes[chosen], return_inverse=True)
+        present, local = np.unique(self.class_of[chosen], return_inverse=True)
         width = len(present) * nodes
         node += local * nodes
         node += np.arange(len(sites))[:, None] * width
@@ -54,78 +100,98 @@ class Bundle:
         histogram = np.bincount(node.ravel(), weights.ravel(), len(sites) * width) - upper
         histogram[1:] += upper[:-1]
         rates = histogram.reshape(len(sites), width).astype(np.float32)
-        used = np.flatnonzero(rates.any(axis=0))
-        return rates[:, used] @ self.table[present[used // nodes], used % nodes]
+        is_used = rates.any(axis=0)
+        rows = [self._table(number)[used] for number, used in zip(present, is_used.reshape(-1, nodes), strict=True)]
+        return rates[:, is_used] @ np.concatenate(rows)
+
+    def in_reach(self, sites: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
+        """Those of the sources that may reach any of the sites."""
+        among = np.arange(len(self.weights)) if among is None else among
+        centre, radii = sites.mean(axis=0), np.broadcast_to(self.shapes.radii, len(self.weights))[among]
+        farthest = self.km[-1] + np.linalg.norm(sites - centre, axis=1).max() + radii
+        return among[((self.shapes.xyz[among] - centre) ** 2).sum(axis=1) <= farthest**2]
 
     def bedrock_curves(self, xyz: np.ndarray) -> np.ndarray | None:
-        """Yearly rates as (sites, measures × levels), or None if no source is in reach."""
-
-        def in_reach(sites: np.ndarray, among: np.ndarray) -> np.ndarray:
-            centre = sites.mean(axis=0)
-            radius = np.linalg.norm(sites - centre, axis=1).max()
-            return among[((self.xyz[among] - centre) ** 2).sum(axis=1) <= (self.reach + radius) ** 2]
-
-        nearby = in_reach(xyz, np.arange(len(self.xyz)))
-        if not len(nearby):
+        """Yearly rates as (measures, sites, levels), or None if no source is in reach."""
+        if not len(nearby := self.in_reach(xyz)):
             return None
-        curves = np.zeros((len(xyz), self.table.shape[2]), np.float32)
+        measures = len(self.models.measures)
+        curves = np.zeros((len(xyz), measures * self.models.levels.count), np.float32)
         lon, lat = geodesy.to_lonlat(xyz)
-        for block in tiles.groups(np.floor(lon * 90 / _BLOCK_KM) * 4096 + np.floor(lat * 111 / _BLOCK_KM)):
-            if len(chosen := in_reach(xyz[block], nearby)):
-                for part in np.array_split(block, len(block) * len(chosen) // 300_000 + 1):
-                    if len(part):
-                        curves[part] = self._block(xyz[part], chosen)
-        return curves
+        side_km = _BLOCK_KM * (1 if len(nearby) > 500 else 3)  # a few sources are not worth many small blocks
+        for block in tiles.groups(np.floor(lon * 90 / side_km) * 4096 + np.floor(lat * 111 / side_km)):
+            if len(chosen := self.in_reach(xyz[block], nearby)):
+                for part in np.array_split(block, min(len(block) * len(chosen) // _MOST_PAIRS + 1, len(block))):
+                    curves[part] = self._block(xyz[part], chosen)
+        return np.moveaxis(curves.reshape(len(xyz), measures, -1), 1, 0)
 
 
 @dataclass
 class _Gathering:
-    quake: Earthquake | None = None
-    tables: list[np.ndarray] = field(default_factory=list)
+    quakes: list[Earthquake] = field(default_factory=list)
+    classes: list[_Class] = field(default_factory=list)
     known: dict[bytes, int] = field(default_factory=dict)
     members: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = field(default_factory=list)
+    rectangles: list[np.ndarray] = field(default_factory=list)
+
+    def number_of(self, own: _Class, models: HazardModels, km: np.ndarray) -> int:
+        """Classes that a model cannot tell apart, as Kanno's cannot most depths, share a table."""
+        probes = km[[0, len(km) // 2, -1]]
+        ends = [models.bedrock(own.quakes[end], own.distances(end, probes)) for end in (0, -1)]
+        key = b"".join(each.tobytes() for each in (own.shares.round(4), own.magnitudes, *ends))
+        if self.known.setdefault(key, len(self.classes)) == len(self.classes):
+            self.classes.append(own)
+        return self.known[key]
+
+    def bundle(self, models: HazardModels, group: str, km: np.ndarray) -> Bundle:
+        positions, weights, class_of = (np.concatenate(part) for part in zip(*self.members, strict=True))
+        quake = sorted(self.quakes, key=lambda quake: quake.depth)[len(self.quakes) // 2]
+        lon, lat, depth = positions.T
+        is_epicentral = models.by_type[quake.type].model.distance == "epicentral"
+        points = PointShapes(geodesy.to_xyz(lon, lat, 0 * depth if is_epicentral else depth))
+        shapes = RectangleShapes(self.rectangles) if self.rectangles else points
+        return Bundle(models, quake, group, km, shapes, positions, weights, class_of, self.classes)
 
 
 def _depth_classes(points: Points, exact: bool) -> list[tuple[float, np.ndarray]]:
     depth = points.positions[:, 2]
     groups = tiles.groups(depth if exact else np.ceil(depth / _DEPTH_BIN))
-    return [(round(float(np.average(depth[at], weights=points.weights[at])), 6), at) for at in groups]
+    return [(round(float(np.average(depth[at], weights=points.weights[at])), 6 if exact else 0), at) for at in groups]
 
 
-def bundles(sources: list[Points], models: HazardModels, reach: float) -> list[Bundle]:
+def _way_to_the_surface(models: HazardModels, quake: Earthquake, *, exact: bool) -> tuple[object, ...]:
+    """Earthquakes for which this is equal have the same site terms, and the same relation to intensity."""
+    equations = models.by_type[quake.type]
+    model = equations.model
+    layer: object = None
+    if isinstance(model, RegionalModel):
+        layer = np.searchsorted(_LEARNED_LAYERS_KM, quake.depth)
+    elif model.has_regional_term(quake):
+        is_layered = model.has_several_intensity_relations and not exact
+        layer = (np.ceil(quake.depth / _LAYER_KM) if is_layered else quake.depth, getattr(quake, "correction", None))
+    return model.name, equations.site_model.name, model.intensity_relation(quake).slope, layer
+
+
+def bundles(sources: list[Points], models: HazardModels, reach: float, *, by_group: bool) -> list[Bundle]:
+    """`by_group` keeps the groups of the table of causes apart, which makes more bundles."""
     km = np.sqrt(np.maximum(np.geomspace(_CORE, reach**2 + _CORE, round(_NODES_A_STEP / models.step)) - _CORE, 0))
     exact = len({depth for points in sources for depth in points.positions[:, 2].tolist()}) <= _EXACT_DEPTHS
-    gathered: dict[object, _Gathering] = defaultdict(_Gathering)
+    gathered: dict[tuple, _Gathering] = defaultdict(_Gathering)
     for points in sources:
-        equations = models.by_type[points.type]
+        has_extent = models.by_type[points.type].model.distance == "rupture"
+        is_disc, rectangles = points.is_disc and has_extent, points.rectangles if has_extent else None
+        how: dict[str, Any] = {"scales_agree": points.scales_agree, "is_point": not (is_disc or rectangles)}
         for depth, at in _depth_classes(points, exact):
+            lon, lat, _ = points.positions[at].mean(axis=0)
             quakes = [
-                models.earthquake(m, points.scale, depth, points.type, scales_agree=points.scales_agree)
-                for m in points.magnitudes.tolist()
+                models.earthquake(magnitude, points.scale, (lon, lat, depth), points.type, points.setting, **how)
+                for magnitude in points.magnitudes.tolist()
             ]
-            regional = models.regional(quakes[0], points.positions[:1, 0], points.positions[:1, 1]) is not None
-            group = gathered[equations.model.name, equations.site_model.name, depth if regional else None]
-            # Classes that a model cannot tell apart, as Kanno's cannot most depths, share a table.
-            scatter, probes = models.scatter(quakes[0]), km[[0, len(km) // 2, -1]]
-            key = b"".join(
-                [
-                    points.rates.tobytes(),
-                    *(models.bedrock(quake, probes).tobytes() for quake in (quakes[0], quakes[-1])),
-                ]
-            )
-            if key not in group.known:
-                curves = sum(
-                    np.float32(rate / points.rates.sum()) * scatter.exceedance(models.bedrock(quake, km))
-                    for quake, rate in zip(quakes, points.rates, strict=True)
-                )
-                group.known[key], group.quake = len(group.tables), quakes[0]
-                group.tables.append(np.moveaxis(np.asarray(curves), 0, 1).reshape(len(km), -1))
-            lon, lat, down = points.positions[at].T
-            xyz = geodesy.to_xyz(lon, lat, down * (equations.model.distance != "epicentral"))
-            group.members.append((xyz, points.weights[at] * points.rates.sum(), np.full(len(at), group.known[key])))
-    found = []
-    for group in gathered.values():
-        xyz, weights, classes = (np.concatenate(part) for part in zip(*group.members, strict=True))
-        assert group.quake is not None
-        found.append(Bundle(group.quake, reach, xyz, weights, classes, np.array(group.tables)))
-    return found
+            way = _way_to_the_surface(models, quakes[0], exact=exact)
+            gathering = gathered[points.group if by_group else "", rectangles is None, way]
+            own = _Class(quakes, points.magnitudes, points.rates / points.rates.sum(), is_disc)
+            number = np.full(len(at), gathering.number_of(own, models, km))
+            gathering.quakes.append(quakes[-1])
+            gathering.members.append((points.positions[at], points.weights[at] * points.rates.sum(), number))
+            gathering.rectangles += [rectangles[each] for each in at] if rectangles else []
+    return [gathering.bundle(models, group, km) for (group, *_), gathering in gathered.items()]

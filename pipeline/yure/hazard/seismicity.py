@@ -1,10 +1,11 @@
-"""What every seismicity model comes down to: faults, and point sources with magnitude distributions."""
+"""What every seismicity model comes down to: faults, and many small sources with magnitude distributions."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from yure.models.base import Setting
 from yure.sources.source import Source
 
 BIN = 0.1  # of magnitude
@@ -12,20 +13,31 @@ BIN = 0.1  # of magnitude
 
 @dataclass
 class Fault:
-    """A characteristic earthquake, which takes one of its ruptures with the given weights.
+    """A characteristic earthquake. Each time, it takes one of its `cases`: the ruptures that then break, and a weight.
 
-    With `rate` it is a Poisson process. With `probability` it happens at most once in `years`.
+    With `rate` it is a Poisson process. With `probability` it happens at most once in `years`. `group` and `name` are
+    for the table of causes, and `specs` says for each rupture what to give to `yure run`.
     """
 
-    ruptures: list[tuple[Source, float]]
+    cases: list[tuple[tuple[Source, ...], float]]
     rate: float = 0.0
     probability: float = 0.0
     years: float = 30.0
+    group: str = "faults"
+    name: str = ""
+    specs: dict[Source, str] = field(default_factory=dict)
+
+    @property
+    def ruptures(self) -> list[Source]:
+        return list(dict.fromkeys(rupture for together, _ in self.cases for rupture in together))
 
 
 @dataclass
 class Points:
-    """Point sources that share a magnitude distribution. A point's yearly rate of each magnitude is weight × rate."""
+    """Sources that share a magnitude distribution. A source's yearly rate of each magnitude is weight × rate.
+
+    Each is a point, unless it is a level disc of 10^(M - 4) km² or has rectangles. Its position is then its middle.
+    """
 
     positions: np.ndarray  # lon, lat, depth
     weights: np.ndarray
@@ -34,6 +46,10 @@ class Points:
     scale: str
     type: str
     scales_agree: bool = False  # Mw = Mj, whatever the type
+    group: str = ""  # for the table of causes
+    setting: Setting = field(default_factory=Setting)
+    is_disc: bool = False
+    rectangles: list[np.ndarray] | None = None  # for each source, its corners as (planes, 4, 3)
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """The seismicity TOML, format version 1. docs/hazard.md describes it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,7 +13,8 @@ from yure.files.choices import Choices
 from yure.files.documents import Strict, parse_toml
 from yure.files.inputs import PathLike, one_file
 from yure.files.text import read_text
-from yure.hazard import catalogue, gridded, jshis
+from yure.hazard import catalogue, gridded
+from yure.hazard.jshis import model as jshis
 from yure.hazard.seismicity import Fault, Points, Seismicity, gutenberg_richter
 from yure.resources import SCENARIOS
 from yure.sources import reader
@@ -23,7 +25,6 @@ _Positive = Annotated[float, msgspec.Meta(gt=0)]
 _Magnitude = Annotated[float, msgspec.Meta(ge=1, le=10)]
 _Depth = Annotated[float, msgspec.Meta(ge=0, le=800)]
 _Scale = Literal["Mj", "Mw"]
-_GREATEST = {"crustal": 7.3, "interface": 7.5, "intraslab": 7.5}
 
 
 class _Site(Strict):
@@ -89,10 +90,12 @@ class ModelFile(Strict):
     name: str = ""
     model: str | dict[EarthquakeType, str] | None = None
     site_model: str | dict[EarthquakeType, str] | None = None
+    intensity_model: str | None = None
+    nonlinear: bool | None = None
     sigma: float | None = None
     truncation: float = 3.0
-    min_magnitude: float = 5.5
-    max_distance: float = 200.0
+    min_magnitude: float | None = None
+    max_distance: float | None = None
     return_periods: list[float] = msgspec.field(default_factory=lambda: [75.0, 475.0])
     site: list[_Site] = []
     fault: list[_Fault] = []
@@ -132,7 +135,9 @@ def _rupture(fault: _Fault, folder: Path, where: str) -> Source:
 def _fault(fault: _Fault, folder: Path, where: str) -> Fault:
     if (fault.rate is None) == (fault.probability is None) or (fault.probability is None) != (fault.years is None):
         raise InputError(f"{where}: give either `rate` (a year), or `probability` with `years`.")
-    return Fault([(_rupture(fault, folder, where), 1.0)], fault.rate or 0, fault.probability or 0, fault.years or 30)
+    rupture, activity = _rupture(fault, folder, where), (fault.rate or 0, fault.probability or 0, fault.years or 30)
+    name = fault.name or (rupture.name if fault.source else where.rpartition(", ")[2])
+    return Fault([((rupture,), 1.0)], *activity, name=name, specs={rupture: fault.source or ""})
 
 
 def _filled(polygon: np.ndarray, spacing: float, where: str) -> tuple[np.ndarray, np.ndarray]:
@@ -163,7 +168,14 @@ def _zone(zone: _Zone, least: float, where: str) -> Points:
     places, shares = _filled(places, zone.spacing, where) if zone.polygon else (places, np.ones(len(places)))
     positions = np.column_stack([places, np.full(len(places), zone.depth)])
     distribution = gutenberg_richter(zone.b, max(least, zone.min_magnitude), zone.max_magnitude)
-    return Points(positions, 10**zone.a * shares / shares.sum(), *distribution, zone.scale, zone.type)
+    return Points(
+        positions,
+        10**zone.a * shares / shares.sum(),
+        *distribution,
+        zone.scale,
+        zone.type,
+        group=zone.name or where.rpartition(", ")[2],
+    )
 
 
 def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
@@ -172,10 +184,9 @@ def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
     found.faults += [_fault(fault, folder, f"{path}, fault {number}") for number, fault in enumerate(content.fault, 1)]
     found.points += [_zone(zone, least, f"{path}, zone {number}") for number, zone in enumerate(content.zone, 1)]
     for national in content.jshis:
-        greatest = _GREATEST | {str(kind): value for kind, value in national.max_magnitude.items()}
-        jshis.add_model(
-            found, folder / national.folder, national.parts or jshis.PARTS, national.weights, least, greatest
-        )
+        greatest = {str(kind): value for kind, value in national.max_magnitude.items()}
+        chosen = jshis.Choices(national.parts or jshis.PARTS, national.weights, least, greatest)
+        jshis.add_model(found, folder / national.folder, chosen)
         found.paths.append(folder / national.folder)
     for entry in (*content.catalogue, *content.gridded):
         choices = Choices(entry.lon_field, entry.lat_field, None, entry.crs, entry.layer, "keys")
@@ -185,12 +196,17 @@ def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
         found.paths.append(folder / entry.file)
         if isinstance(entry, _Gridded):
             cells = gridded.estimate(events, entry.completeness, entry.cell, entry.max_magnitude)
-            found.points += gridded.as_points(cells, entry.cell, least, events.scale)
+            points, what = gridded.as_points(cells, entry.cell, least, events.scale), "gridded"
             found.cells += cells.round(3).to_dict("records")
         else:
-            found.points += catalogue.repeating(events, least)
+            points, what = catalogue.repeating(events, least), "catalogue"
+        found.points += [replace(each, group=f"{what}, {each.type}") for each in points]
     for fault in found.faults:
-        fault.ruptures = [(source, weight) for source, weight in fault.ruptures if (source.magnitude or 0) >= least]
+        large = [
+            (tuple(each for each in together if (each.magnitude or 0) >= least), weight)
+            for together, weight in fault.cases
+        ]
+        fault.cases = [(together, weight) for together, weight in large if together]
     found.faults = [fault for fault in found.faults if fault.ruptures]
     found.points = [points for points in found.points if len(points.magnitudes) and len(points.positions)]
     if not found.faults and not found.points:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from yure.models import intensity
 from yure.resources import csv_rows
 
 Measure = str | float
@@ -26,6 +27,14 @@ class Earthquake:
     magnitude: float  # on the model's own scale, after any cap
     depth: float  # of the focus, in km
     type: str  # "crustal", "interface" or "intraslab"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the national hazard model says of an earthquake, where that is known. Only its own equation asks."""
+
+    is_subduction: bool | None = None
+    correction: str | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,8 @@ class GroundMotionModel:
     magnitude_cap: float | None = None  # the default cap, if it has one
     uses_type = False  # whether the median depends on the earthquake's type
     nonlinear = False  # whether soil is non-linear by default
+    has_several_intensity_relations = False  # whether `intensity_relation` depends on the earthquake
+    has_varying_sigma = False  # whether sigma differs from one site to another
     # The ranges within which the model holds. Beyond them it is still used, with a warning.
     magnitudes: tuple[float, float]
     depths: tuple[float, float]  # km
@@ -95,6 +106,14 @@ class GroundMotionModel:
     def coefficients(self) -> Coefficients:
         """The table of coefficients, which also says which measures the model predicts."""
         return coefficients(self.table)
+
+    def situate(self, quake: Earthquake, lon: float, lat: float, setting: Setting) -> Earthquake:
+        """The earthquake with whatever else this model needs to know of where it is."""
+        return quake
+
+    def intensity_relation(self, quake: Earthquake) -> intensity.Relation:
+        """How intensity follows from the surface PGV, for a model that does not predict it."""
+        return intensity.FUJIMOTO_MIDORIKAWA
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         """Log10 of the median motion on the reference ground, (measures, sites).
@@ -106,6 +125,10 @@ class GroundMotionModel:
     def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         """The total standard deviation of log10 motion, (measures, 1)."""
         return self.coefficients(measures)["sigma"]
+
+    def sigma_by_distance(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        """As `sigma`, but (measures, distances) for a model whose scatter depends on the distance in km."""
+        return self.sigma(measures, quake)
 
     def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
         """As `sigma`, but (measures, sites) for a model whose scatter differs from place to place.

@@ -5,6 +5,9 @@
 The relation goes with Si and Midorikawa's PGV in Japanese practice, so it takes the larger horizontal component.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 import numpy as np
 
 COMPONENT = "larger"
@@ -27,3 +30,18 @@ def to_pgv(intensity: np.ndarray) -> np.ndarray:
     line = (intensity - _INTERCEPT) / SLOPE
     parabola = _TOP - np.sqrt(np.maximum(_TOP**2 - (intensity - _A) / _C, 0))
     return np.where(intensity < _PARABOLA_FROM, line, parabola)
+
+
+class Relation(NamedTuple):
+    """Between log10 PGV and intensity. `slope` is its usual one, by which sigma is converted."""
+
+    from_pgv: Callable[[np.ndarray], np.ndarray]
+    to_pgv: Callable[[np.ndarray], np.ndarray]
+    slope: float
+
+
+FUJIMOTO_MIDORIKAWA = Relation(from_pgv, to_pgv, SLOPE)
+
+
+def straight(intercept: float, slope: float) -> Relation:
+    return Relation(lambda log_pgv: intercept + slope * log_pgv, lambda value: (value - intercept) / slope, slope)

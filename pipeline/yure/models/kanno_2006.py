@@ -9,17 +9,13 @@ X is the distance to the rupture and D the focal depth. All distances are in km.
 """
 
 from collections.abc import Sequence
-from functools import cache
-from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
 from yure.models.base import Earthquake, GroundMotionModel, Measure
-from yure.resources import csv_rows
+from yure.models.lines import trench_distance
 
 _SHALLOW_KM = 30.0  # the deepest focus that takes the shallow equation
-_EARTH_RADIUS_KM = 6371
 
 
 class Kanno2006(GroundMotionModel):
@@ -56,34 +52,6 @@ class Kanno2006(GroundMotionModel):
     def distance_floor(self, quake: Earthquake) -> float:
         # The deep equation does not saturate, and no site can be nearer than 30 km to a focus deeper than that.
         return _SHALLOW_KM if quake.depth > _SHALLOW_KM else 0.0
-
-
-def _unit_vectors(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """Points in degrees as vectors on the unit sphere, (points, 3)."""
-    lon_rad, lat_rad = np.radians(lon), np.radians(lat)
-    return np.stack([np.cos(lat_rad) * np.cos(lon_rad), np.cos(lat_rad) * np.sin(lon_rad), np.sin(lat_rad)], axis=-1)
-
-
-@cache
-def _trench() -> np.ndarray:
-    """The vertices of the trench axis on the unit sphere, (vertices, 3)."""
-    rows = csv_rows(Path(__file__).with_name("japan_trench.csv"))
-    lon = np.array([float(row["lon"]) for row in rows])
-    lat = np.array([float(row["lat"]) for row in rows])
-    return _unit_vectors(lon, lat)
-
-
-def trench_distance(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-    """The great-circle distance in km from each site, in degrees, to the trench axis. All are (sites,)."""
-    sites = _unit_vectors(lon, lat)
-    shortest_chord = np.full(len(lon), np.inf)
-    for start, end in pairwise(_trench()):
-        segment = end - start
-        share_along = np.clip(((sites - start) * segment).sum(-1) / np.sum(segment**2), 0, 1)
-        nearest = start + share_along[:, None] * segment
-        on_sphere = nearest / np.linalg.norm(nearest, axis=-1, keepdims=True)
-        shortest_chord = np.minimum(shortest_chord, np.linalg.norm(sites - on_sphere, axis=-1))
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(shortest_chord / 2)
 
 
 class Kanno2006NorthEast(Kanno2006):

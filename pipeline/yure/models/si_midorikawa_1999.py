@@ -25,7 +25,7 @@ class SiMidorikawa1999(GroundMotionModel):
     uses_type = True
     magnitudes = (5.8, 8.3)
     depths = (0, 120)
-    distances = (0, 300)
+    distances: tuple[float, float] = (0, 300)
 
     def magnitude_term(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         """The term a Mw + e, (measures, 1). The corrections for great earthquakes replace it."""

@@ -182,9 +182,9 @@ class Equations:
         """What to add to the model's log10 PGV to have it in the component that the intensity relation takes."""
         return float(components.log_ratio(["pgv"], self.model.component, intensity.COMPONENT)[0, 0])
 
-    def half_intensity(self, log_pgv: np.ndarray) -> np.ndarray:
+    def half_intensity(self, quake: Earthquake, log_pgv: np.ndarray) -> np.ndarray:
         """Half the JMA intensity, from log10 of the surface PGV in cm/s and in the model's own component."""
-        return intensity.from_pgv(log_pgv + self.to_intensity_component) / 2
+        return self.model.intensity_relation(quake).from_pgv(log_pgv + self.to_intensity_component) / 2
 
     def sigma(self, quake: Earthquake, sites: Sites | None = None, rrup: np.ndarray | None = None) -> np.ndarray:
         """The standard deviation of log10 motion, with a row for each of `predicted_measures`.
@@ -199,7 +199,11 @@ class Equations:
         if not self.derives_intensity:
             return own
         of_pgv = own[self.predicted_measures.index("pgv")]
-        return np.vstack([own, of_pgv * intensity.SLOPE / 2])
+        return np.vstack([own, of_pgv * self.model.intensity_relation(quake).slope / 2])
+
+    def sigma_by_distance(self, quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        """For each of `predicted_measures`, at typical sites at these distances. It may have one column for all."""
+        return self._for_own_measures(lambda some: self.model.sigma_by_distance(some, quake, km))
 
     def between_sigma(self, quake: Earthquake) -> np.ndarray:
         """The part of a regional model's sigma that all sites share, (`predicted_measures`, 1)."""
@@ -221,7 +225,11 @@ class Equations:
                 if not low - _RANGE_TOLERANCE <= value <= high + _RANGE_TOLERANCE:
                     notes.append(f"{what} {value:.3g} is outside the range of {self.model.name} ({low:g} to {high:g})")
                     break
-        if self.derives_intensity and max(magnitudes) >= _GREAT_MAGNITUDE:
+        if (
+            self.derives_intensity
+            and max(magnitudes) >= _GREAT_MAGNITUDE
+            and not self.model.has_several_intensity_relations
+        ):
             notes.append(
                 "intensity from PGV can be too high by a class or more in a great earthquake, whose PGV is of long "
                 "period; morikawa2013 and yure2026 predict intensity directly"

@@ -133,7 +133,7 @@ class Prediction:
     def _earthquake(self) -> Earthquake:
         """The source as the model takes it. Each guess, conversion and cap is noted."""
         source, model = self.source, self.equations.model
-        _, _, depth = self.focus
+        lon, lat, depth = self.focus
         magnitude, scale = self._given_magnitude()
         converts = scale != model.magnitude_scale and not isinstance(model, RegionalModel)
         kind = source.type or likely_type(magnitude, depth)
@@ -145,7 +145,7 @@ class Prediction:
             magnitude = self._converted(magnitude, scale, kind)
             scale = model.magnitude_scale
 
-        quake = Earthquake(self._capped(magnitude, scale), depth, kind)
+        quake = model.situate(Earthquake(self._capped(magnitude, scale), depth, kind), lon, lat, source.setting)
         self.notes += self.equations.range_warnings([quake.magnitude], [depth])
         if isinstance(model, RegionalModel):
             quake = model.locate(quake, scale, self.surface.patches(), is_point=source.is_point)
@@ -180,7 +180,7 @@ class Prediction:
             surface[INTENSITY_ROW] = motion.of_intensity_model.surface[INTENSITY_ROW]
         elif equations.derives_intensity:
             log_pgv = surface[equations.measures.index("pgv")]
-            surface[INTENSITY_ROW] = equations.half_intensity(log_pgv)
+            surface[INTENSITY_ROW] = equations.half_intensity(self.quake, log_pgv)
         return motion
 
     def _model_distance(self, lon: np.ndarray, lat: np.ndarray, rrup: np.ndarray) -> np.ndarray:

@@ -112,21 +112,22 @@ def _sigma_values(sigma: np.ndarray, equations: Equations) -> Values:
     return values
 
 
-def _correct(motion: Motion, correction: Correction, sites: Sites, equations: Equations) -> np.ndarray:
+def _correct(motion: Motion, correction: Correction, sites: Sites, prediction: Prediction) -> np.ndarray:
     """Shift the motion towards the stations, in place, and return its standard deviation, (measures, sites)."""
+    equations = prediction.equations
     shift, sigma = correction.at(sites, motion.site_terms)
     motion.surface += shift
     motion.bedrock += shift[: len(motion.bedrock)]  # so that sa stays bedrock times amplification
     if equations.derives_intensity and not correction.observes_intensity:
         log_pgv = motion.surface[equations.measures.index("pgv")]
-        motion.surface[INTENSITY_ROW] = equations.half_intensity(log_pgv)
+        motion.surface[INTENSITY_ROW] = equations.half_intensity(prediction.quake, log_pgv)
     return sigma
 
 
 def corrected(prediction: Prediction, correction: Correction, sites: Sites) -> Motion:
     """The motion at some sites, as a conditioned map has it."""
     motion = prediction.at(sites)
-    _correct(motion, correction, sites, prediction.equations)
+    _correct(motion, correction, sites, prediction)
     return motion
 
 
@@ -144,7 +145,7 @@ class _ShakingOfCells:
         motion = self.prediction.at(sites, cells.values.get("rrup"))
         sigma = None
         if self.correction:
-            sigma = _correct(motion, self.correction, sites, equations)
+            sigma = _correct(motion, self.correction, sites, self.prediction)
 
         values = motion_values(motion.surface, equations)
         values |= {name: cells.values[name] for name in GROUND_INPUTS}

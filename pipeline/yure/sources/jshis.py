@@ -16,6 +16,7 @@ from yure import limits
 from yure.errors import InputError
 from yure.files import rows
 from yure.files.text import number, plain
+from yure.models.base import Setting
 from yure.sources import geometry
 from yure.sources.source import Source, check, check_positions
 
@@ -38,6 +39,11 @@ _TYPES = (
     ("LND_", "interface"),
     ("CYNG", "interface"),
 )
+
+
+def setting_of(group: str) -> Setting:
+    """The model's groups of subduction earthquakes start with PLE or PSE, and its shallow ones with LND."""
+    return Setting(is_subduction=group.startswith(("PLE", "PSE")))
 
 
 def data_rows(text: str, where: object) -> list[rows.Row]:
@@ -100,7 +106,16 @@ def _rectangles(anchors: np.ndarray, columns: dict[str, np.ndarray], place: str)
     return geometry.rectangles(anchors, strike, dip, length, width, along=0, down=0)
 
 
-def _fault(head: rows.Row, body: list[rows.Row], kind: str | None, where: object) -> Source:
+def rectangles_in(body: list[rows.Row], place: str) -> np.ndarray:
+    """The corners (n, 4, 3) of a fault's rows of rectangles."""
+    values = np.array([_numbers(row, len(_RECTANGLE_ROW), place) for row in body])
+    columns = dict(zip(_RECTANGLE_ROW, values.T, strict=True))
+    positions = np.column_stack([columns["lon"], columns["lat"], columns["depth"]])
+    check_positions(positions, place)
+    return _rectangles(positions, columns, place)
+
+
+def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object) -> Source:
     """One fault from its first line and its rows. The length of the first row tells a cloud from rectangles."""
     line, fields = head
     code = fields[0]
@@ -135,7 +150,8 @@ def _fault(head: rows.Row, body: list[rows.Row], kind: str | None, where: object
         magnitude=abs(magnitude),
         magnitude_scale="Mw" if magnitude < 0 else "Mj",
         hypocentre=hypocentre,
-        type=kind,
+        type=next((name for prefix, name in _TYPES if group.startswith(prefix)), None),
+        setting=setting_of(group) if group else Setting(),
         planes=planes,
         points=points,
         code=code,
@@ -161,7 +177,7 @@ def parse(text: str, where: object, only: str | None = None) -> list[Source | In
     A bad fault is returned as its error, so that the rest can be used. `where` names the file in messages.
     """
     faults: list[Source | InputError] = []
-    kind = None
+    group = ""
     promised = 0.0
     seen = set()
     for head, body in _blocks(_in_earlier_layout(data_rows(text, where), where)):
@@ -169,7 +185,7 @@ def parse(text: str, where: object, only: str | None = None) -> list[Source | In
         code, *values = fields
         opens_group = len(values) == 1 and not body
         if opens_group:
-            kind = next((name for prefix, name in _TYPES if code.startswith(prefix)), None)
+            group = code
             promised += number(values[0], "the number of faults", f"{where}, line {line}")
             continue
         if _gives_ranges(fields):
@@ -182,7 +198,7 @@ def parse(text: str, where: object, only: str | None = None) -> list[Source | In
         seen.add(code)
         if only in (None, code):
             try:
-                faults.append(_fault(head, body, kind, where))
+                faults.append(_fault(head, body, group, where))
             except InputError as error:
                 faults.append(error)
     if not seen or (len(seen) < promised and only is None):

@@ -7,6 +7,7 @@ from pathlib import Path
 from yure.errors import InputError
 from yure.files.inputs import PathLike, checksums, one_file
 from yure.files.text import plain, read_text
+from yure.models.base import Setting
 from yure.resources import SCENARIOS
 from yure.sources import fsp, jshis, openquake, scenario, shakemap
 from yure.sources.source import Source, check
@@ -103,6 +104,6 @@ def amended(source: Source, mw: float | None, depth: float | None, type: str | N
         if source.is_point:
             source = replace(source, points=source.points * (1, 1, 0) + (0, 0, depth))
     if type is not None:
-        source = replace(source, type=type)
+        source = replace(source, type=type, setting=source.setting if type == source.type else Setting())
     check(source, source.name)
     return source

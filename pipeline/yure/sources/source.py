@@ -9,6 +9,7 @@ import numpy as np
 from yure import limits
 from yure.errors import InputError
 from yure.grid import geodesy
+from yure.models.base import Setting
 
 TYPES = ("crustal", "interface", "intraslab")
 _DEEPEST, _HIGHEST = 800.0, -9.0  # km
@@ -38,6 +39,7 @@ class Source:
     checksums: dict[str, str] = field(default_factory=dict)
     mj: float | None = None  # where it is known beside an Mw
     time: datetime | None = None  # of origin, in Japan time
+    setting: Setting = field(default_factory=Setting, repr=False)
     report: Any = field(default=None, repr=False)  # the agency's report that it came from, with any observations
     report_name: str = ""  # the ID or the time that tells that earthquake from the others
 

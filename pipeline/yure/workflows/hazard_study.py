@@ -1,6 +1,5 @@
 """A seismicity model on a ground: its maps, its curves, and the folder that holds them."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,39 +7,33 @@ import numpy as np
 import pandas as pd
 
 from yure import limits
-from yure.arguments import numbers
 from yure.errors import InputError, tell, warn
 from yure.files import atomic, places, repeats
-from yure.files.choices import Choices, TableOptions
+from yure.files.choices import Choices
 from yure.files.inputs import PathLike, checksums
-from yure.fitting import model_files
 from yure.hazard import maps_and_tables
-from yure.hazard.curves import Calculator
+from yure.hazard.causes import causes_table
+from yure.hazard.curves import Calculator, Hazard
 from yure.hazard.equations_by_type import HazardModels
+from yure.hazard.maps_and_tables import CURVE_STEP, MAP_STEP
 from yure.hazard.seismicity_file import read_model_file, seismicity_of
 from yure.maps.cellmap import CellMap
 from yure.maps.lookup import nearest_cells
 from yure.maps.scheduler import open_scheduler
-from yure.models.regional.model import RegionalModel
+from yure.models.base import Sites
+from yure.models.periods import label
 from yure.outputs.map_folder import write_results
 from yure.outputs.tables.writers import write_csv
 from yure.outputs.view import Overlay
 from yure.rounding import significant
 from yure.shaking import scenario_map
-from yure.shaking.equations import Equations, checked_periods
 from yure.sources.source import TYPES
+from yure.workflows.hazard_settings import HazardOptions, Settings
 from yure.workflows.opening import MapLike, open_ground
-from yure.workflows.options import MapOptions, checked_reach, equations_for
 
 _SITE_NAMES = ("name", "site", "station", "id", "名称", "地点", "地点名", "名前", "施設名", "場所")
 _MAP_PERIODS = (0.3, 1.0)
-
-
-class HazardOptions(MapOptions, TableOptions, total=False):
-    return_periods: float | Iterable[float] | None
-    sigma: float | None
-    truncation: float | None
-    min_magnitude: float | None
+_MOST_SOURCES_AT_FINE_STEP, _PERIODS_AT_ONCE, _SITES_AT_ONCE = 20_000, 9, 200
 
 
 def _site_table(given: places.TableLike, choices: Choices) -> pd.DataFrame:
@@ -62,89 +55,45 @@ class Study:
     """A seismicity model and a ground, with each option from the call or else from the model's file."""
 
     def __init__(self, seismicity: PathLike, ground: "MapLike | None", options: HazardOptions) -> None:
-        self.options = options
-        self.content, self.path = read_model_file(seismicity)
-        self.return_periods = tuple(numbers(self._setting("return_periods"), "return_periods"))
-        if not self.return_periods or not all(1 <= years <= 1e6 for years in self.return_periods):
-            raise InputError("return periods: give one or more, from 1 to 1,000,000 years.")
-        limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
-        self.reach = min(checked_reach(self._setting("max_distance")), 5000)
-        if not 1 <= self._setting("min_magnitude") <= 10:
-            raise InputError(f"minimum magnitude {self._setting('min_magnitude'):g}: it must be from 1 to 10.")
-        self.seismicity = seismicity_of(self.content, self.path, self._setting("min_magnitude"))
+        content, self.path = read_model_file(seismicity)
+        self.content, self.options, self.settings = content, options, Settings(content, self.path, options)
+        self.seismicity = seismicity_of(content, self.path, self.settings.min_magnitude)
+        used = {points.type for points in self.seismicity.points}
+        used |= {rupture.type or "interface" for fault in self.seismicity.faults for rupture in fault.ruptures}
+        self.types = [kind for kind in TYPES if kind in used]
         self.ground, self.inputs = open_ground(ground, options.get("demo", False))
-        self.inputs |= checksums(dict.fromkeys(self.seismicity.paths))
+        self.inputs |= checksums(dict.fromkeys([*self.seismicity.paths, *self.settings.model_paths(self.types)]))
 
-    def _setting(self, name: str) -> Any:
-        given = self.options.get(name)
-        return getattr(self.content, name) if given is None else given
+    def _calculator(self, models: HazardModels, *, by_group: bool = False) -> Calculator:
+        return Calculator(self.seismicity, models, self.settings.reach, by_group=by_group)
 
-    def _choice(self, name: str, kind: str) -> PathLike | None:
-        if (given := self.options.get(name)) is not None:
-            return given  # type: ignore[return-value]
-        stated = getattr(self.content, name)
-        stated = stated.get(kind) if isinstance(stated, dict) else stated
-        return self.path.parent / stated if stated and model_files.model_paths(stated) else stated
+    def _hazard(
+        self, step: float, periods: list[float], *, with_intensity: bool = True, by_group: bool = False
+    ) -> Hazard:
+        main = self._calculator(self.settings.models(self.types, step, periods), by_group=by_group)
+        lender = self.settings.intensity_models(self.types, step) if with_intensity else None
+        return Hazard(main, self._calculator(lender, by_group=by_group) if lender else None)
 
-    def calculator(self, step: float, usual_periods: tuple[float, ...] | None) -> Calculator:
-        used = {points.type for points in self.seismicity.points} | {
-            s.type for f in self.seismicity.faults for s, _ in f.ruptures
-        }
-        by_type = {}
-        for kind in (kind for kind in TYPES if kind in used):
-            model, site_model = self._choice("model", kind), self._choice("site_model", kind)
-            by_type[kind] = equations_for(
-                {"model": model, "magnitude_cap": self.options.get("magnitude_cap")}, site_model
-            )
-            if isinstance(by_type[kind].model, RegionalModel):
-                raise InputError(f"model {model}: `yure hazard` cannot use a regional model. Choose another.")
-            self.inputs |= checksums(model_files.model_paths(model, site_model))
-        periods = self.options.get("periods")
-        if periods is None:
-            shared = [
-                p for p in next(iter(by_type.values())).periods if all(p in each.periods for each in by_type.values())
-            ]
-            periods = [p for p in shared if p in (usual_periods or shared)] or shared
-        periods = numbers(periods, "periods")
-        by_type = {
-            kind: Equations(e.model, e.site_model, checked_periods(periods, e.model), e.cap)
-            for kind, e in by_type.items()
-        }
-        return Calculator(
-            self.seismicity,
-            HazardModels(by_type, self._setting("sigma"), self._setting("truncation"), step),
-            self.reach,
-        )
-
-    def attrs(self, calculator: Calculator) -> dict[str, Any]:
-        notes = [*self.seismicity.notes, *calculator.notes]
-        if left_out := len(self.seismicity.left_out):
-            notes.append(f"{left_out} files and faults of J-SHIS are left out; left_out.csv lists them")
-        if not maps_and_tables.has_intensity(calculator):
+    def attrs(self, hazard: Hazard) -> dict[str, Any]:
+        notes = [*self.seismicity.notes, *hazard.notes]
+        if not hazard.has_intensity:
             notes.append("the models give no PGV or intensity, so there are no probabilities of a JMA class")
-        attrs = scenario_map.derived_attrs(
-            "hazard", self.content.name or self.path.stem, self.ground, self.inputs, notes
-        )
-        counts = (
-            f"{len(self.seismicity.faults)} faults and {sum(len(p.weights) for p in self.seismicity.points):,} "
-            "point sources"
-        )
-        return (
-            attrs
-            | calculator.models.attrs
-            | {
-                "source": counts,
-                "min_magnitude": float(self._setting("min_magnitude")),
-                "max_distance": float(self.reach),
-            }
-        )
+        title = self.content.name or self.path.stem
+        attrs = scenario_map.derived_attrs("hazard", title, self.ground, self.inputs, notes) | hazard.attrs
+        others = sum(len(points.weights) for points in self.seismicity.points)
+        return attrs | {
+            "source": f"{len(self.seismicity.faults)} faults and {others:,} smaller sources",
+            "min_magnitude": float(self.settings.min_magnitude),
+            "max_distance": float(self.settings.reach),
+        }
 
     def maps(self) -> CellMap:
-        task = maps_and_tables.MapTask(self.calculator(maps_and_tables.MAP_STEP, _MAP_PERIODS), self.return_periods)
-        ground = self.ground.crop(self.options.get("bbox"))
-        return CellMap(
-            ground.window, ground.cells, task.variables | ground.variables, self.attrs(task.calculator), task
+        hazard = self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS))
+        task, ground = (
+            maps_and_tables.MapTask(hazard, self.settings.return_periods),
+            self.ground.crop(self.options.get("bbox")),
         )
+        return CellMap(ground.window, ground.cells, task.variables | ground.variables, self.attrs(hazard), task)
 
     def sites(self, extra: "PathLike | pd.DataFrame | None") -> pd.DataFrame:
         sites = pd.DataFrame(
@@ -165,10 +114,46 @@ class Study:
             raise InputError(
                 f"site {sites['name'][at < 0].iloc[0]!r} is not on the ground's land. Check its lon and lat."
             )
-        calculator = self.calculator(maps_and_tables.CURVE_STEP, None)
-        return maps_and_tables.site_tables(
-            calculator, sites, self.ground.cells.take(at).values, self.return_periods
-        ), self.attrs(calculator)
+        ground, names = self.ground.cells.take(at).values, sites["name"].tolist()
+        places = Sites(sites["lon"].to_numpy(float), sites["lat"].to_numpy(float), ground["site_unit"], ground["avs30"])
+        # A large model has many tables of distance, so it takes the maps' coarser levels, and a few periods at a time.
+        small = self.seismicity.points  # discs and planes need many more tables than points do
+        has_extent = any(each.is_disc or each.rectangles for each in small)
+        is_large = has_extent and sum(len(each.weights) for each in small) > _MOST_SOURCES_AT_FINE_STEP
+        step, periods = MAP_STEP if is_large else CURVE_STEP, self.settings.periods(self.types, None)
+        hazard = self._hazard(step, [], by_group=True)
+        parts = [maps_and_tables.site_tables(hazard, names, places, self.settings.return_periods)]
+        causes = self._causes(hazard, names, places, parts[0]["uniform_hazard"])
+        for start in range(0, len(periods), _PERIODS_AT_ONCE):
+            some = self.settings.models(self.types, step, periods[start : start + _PERIODS_AT_ONCE], only_spectra=True)
+            parts.insert(
+                -1,
+                maps_and_tables.site_tables(
+                    Hazard(self._calculator(some)), names, places, self.settings.return_periods
+                ),
+            )
+        order = {name: number for number, name in enumerate(names)}
+        tables = {
+            name: pd.concat(part[name] for part in parts).sort_values(
+                "site", key=lambda own: own.map(order), kind="stable", ignore_index=True
+            )
+            for name in parts[0]
+        }
+        return tables | {"causes": causes}, self.attrs(hazard)
+
+    def _causes(self, hazard: Hazard, names: list[str], places: Sites, uniform: pd.DataFrame) -> pd.DataFrame:
+        """Of the intensity at each return period, or of the first measure if there is no intensity."""
+        shown = "intensity" if hazard.has_intensity else label(hazard.measures[0])
+        about = uniform.loc[uniform["measure"] == shown, ["site", "measure", "return_period", "value"]]
+        values = about["value"].where(about["value"] > 0).to_numpy().reshape(len(names), -1)
+        measure, logs = hazard.intensity_as(values) if hazard.has_intensity else (hazard.measures[0], np.log10(values))
+        logs, per_site, parts = np.nan_to_num(logs, nan=np.inf), values.shape[1], []
+        for start in range(0, len(names), _SITES_AT_ONCE):
+            some = np.arange(start, min(start + _SITES_AT_ONCE, len(names)))
+            rows = about[start * per_site : (some[-1] + 1) * per_site]
+            calculator = hazard.of_intensity or hazard.main
+            parts.append(causes_table(calculator, self.seismicity.faults, places.take(some), measure, logs[some], rows))
+        return pd.concat(parts, ignore_index=True)
 
 
 def _write_tables(stage: atomic.Stage, tables: dict[str, pd.DataFrame], *, synthetic: bool) -> None:
@@ -195,9 +180,12 @@ def write_study(
     warn(*(cellmap.attrs if cellmap else attrs)["warnings"].splitlines())
     with open_scheduler(scheduler) as workers, atomic.new_results(folder, "hazard") as stage:
         if tables and "png" in formats:
+            from yure.outputs.pictures.causes_plot import write_causes_plot
             from yure.outputs.pictures.hazard_plots import write_hazard_plot
 
             write_hazard_plot(stage.path("curves.png"), tables["curves"], tables["uniform_hazard"], attrs)
+            if len(causes := tables["causes"]):
+                write_causes_plot(stage.path("causes.png"), causes, causes["return_period"].max(), attrs)
         tables["left_out"] = pd.DataFrame(study.seismicity.left_out, columns=["what", "why"])
         tables["gridded"] = pd.DataFrame(study.seismicity.cells)
         _write_tables(stage, tables, synthetic=study.ground.synthetic)

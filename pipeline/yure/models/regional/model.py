@@ -69,6 +69,7 @@ class RegionalModel(GroundMotionModel):
     magnitude_scale = "Mj or Mw"
     distances = (0, np.inf)
     nonlinear = True
+    has_varying_sigma = True
 
     def __init__(self, name: str, data: bytes) -> None:
         self.name, self._data = name, data
@@ -149,6 +150,31 @@ class RegionalModel(GroundMotionModel):
             between_variance=float(sigma.variance(self.content.about.scatter.between, causes)),
         )
 
+    def anywhere(self, quake: Earthquake, scale: str, *, is_point: bool) -> LocatedEarthquake:
+        """As `locate`, with none of the terms that depend on where it is. `terms_between` gives those."""
+        mw = float(physics.mw_from_mj(quake.magnitude, quake.depth)) if scale == "Mj" else quake.magnitude
+        causes = sigma.between_causes(source_support=_TYPICAL_SUPPORT, mw=mw, from_mw=scale == "Mw")
+        return LocatedEarthquake(
+            magnitude=mw,
+            depth=quake.depth,
+            type=quake.type,
+            patches=np.empty((0, 3)),
+            length_km=float(physics.fault_length(mw)) if is_point else 0.0,
+            source=np.zeros(len(content.STEPS)),
+            paths=[],
+            pairs=[],
+            between_variance=float(sigma.variance(self.content.about.scatter.between, causes)),
+        )
+
+    def terms_between(self, foci: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """The source, path and pair terms from each focus (n, 3) to its own site (n,), as (rows of the tables, n)."""
+        source_lon, source_lat, depth = foci.T
+        where = {"source_lon": source_lon, "source_lat": source_lat, "depth": depth, "lon": lon, "lat": lat}
+        ray_lon, ray_lat, weight = physics.ray_points(source_lon, source_lat, lon, lat)
+        on_rays = {"lon": ray_lon.ravel(), "lat": ray_lat.ravel(), "depth": np.repeat(depth, physics.RAY_POINTS)}
+        path = weight * _sum(self.content.of("path"), on_rays).reshape(-1, *ray_lon.shape).mean(axis=-1)
+        return path + _sum(self.content.of("source") + self.content.of("pair"), where)
+
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         if missing := [measure for measure in measures if measure not in quake.curves]:
@@ -198,6 +224,16 @@ class RegionalModel(GroundMotionModel):
         """At a typical site; `sigma_at` gives each site's own."""
         causes = sigma.within_causes(
             place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT, km=np.array([_TYPICAL_KM]), length_km=0
+        )
+        return self._total_sigma(measures, quake, causes)
+
+    def sigma_by_distance(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake)
+        causes = sigma.within_causes(
+            place_support=_TYPICAL_SUPPORT,
+            pair_support=_TYPICAL_SUPPORT,
+            km=quake.rupture_km(km),
+            length_km=quake.length_km,
         )
         return self._total_sigma(measures, quake, causes)
 

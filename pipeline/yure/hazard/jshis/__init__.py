@@ -1,0 +1,1 @@
+"""The source files of the J-SHIS national hazard model, as a seismicity model."""

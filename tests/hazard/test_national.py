@@ -111,6 +111,25 @@ def test_only_the_composed_grid_counts(tmp_path):
     assert len(found.left_out) == 6
 
 
+def test_a_second_download_counts_once_and_a_changed_one_is_refused(tmp_path):
+    files = {
+        "ACT_LND_CGR5_CRUST_CV_SM": GRID,
+        "SHP_TYPE1_LND_A98F_EN": f"LND_A98F,1\nF000101,-7.1,1,One\n{PLANE}",
+        "ACT_AVR_LND_A98F_EN": f"{ACTIVITY}F000101,BPT,3000,2000,0.24,0.01,0.02,One\n",
+    }
+    found = read(tmp_path, files | {f"{name} (1)": text for name, text in files.items()})
+    assert (len(found.faults), total_rate(found)) == (1, pytest.approx(0.02, rel=0.02))
+    with pytest.raises(yure.InputError, match="would add up"):
+        read(tmp_path, {"ACT_LND_CGR5_CRUST_CV_SM (1)": GRID.replace("0.02", "0.03")})
+
+
+def test_missing_parts_and_grids_are_named(tmp_path):
+    formulas = "# EQCODE,EQTYPE,SPTYPE,MTTYPE,CRTYPE\nLND_CGR5,1,2,2,0\nPSE_CPHL,3,2,1,2\n"
+    files = {"ACT_LND_CGR5_CRUST_CV_SM": GRID, "ATTENUATION_FORMULA": formulas}
+    notes = read(tmp_path, files, 'parts = ["major", "background"]').notes
+    assert any("no sources for major, the intraslab grid of PSE_CPHL, so" in note for note in notes)
+
+
 def test_the_average_case_is_preferred_and_an_unknown_probability_is_left_out(tmp_path):
     unknown = "F000201,XXX,-,-,-,-,-,Two\n"
     files = {
@@ -162,6 +181,7 @@ def test_the_real_model_is_read_whole(data, tmp_path):
     )
     (nankai,) = (fault for fault in found.faults if fault.group == "Nankai Trough")
     assert nankai.probability == 0.713
+    assert not [note for note in found.notes if "no sources" in note]
     assert sum(weight for together, weight in nankai.cases if len(together) == 2) == pytest.approx(0.5, abs=0.01)
     assert not [what for what, _ in found.left_out if "TYPE" in what or "EQTHR" in what]
     grids = [file.read_text().splitlines() for file in data.glob("faults/jshis/*CV_SM.csv")]

@@ -73,7 +73,8 @@ def test_every_bundled_scenario_and_model_is_listed_and_runs(ground, capsys):
     assert len(yure.scenarios()) == 6
     assert all(name in listing for name in yure.scenarios()["source"])
     for model in re.findall(r"(?m)^  (\S+)", listing.split("Site models")[0]):
-        assert 100 < yure.shake("tokyo", ground, model=model).pga.max() < 3000, model
+        shaking = yure.shake("tokyo", ground, model=model)
+        assert 20 < shaking.pgv.max() < 300 if "national" in model else 100 < shaking.pga.max() < 3000, model
 
 
 def test_files_of_format_1_still_open():

@@ -83,6 +83,8 @@ class _Reader:
         self.used: set[str] = set()  # the codes in `activity` that have found their shapes
         self.troughs: dict[str, list[list[Source]]] = defaultdict(list)  # by code, the ruptures of each of its files
         self.specs: dict[Source, str] = {}
+        self.read_from: dict[str, str] = {}  # for each fault, grid and the like, the name of its file
+        self.parts_found: set[str] = set()
         self.lost: list[str] = []  # what was left out and may matter
 
     def _leave_out(self, what: str, why: str, *, matters: bool = False) -> None:
@@ -94,6 +96,13 @@ class _Reader:
             self._leave_out(what, f"{part} is not in `parts`")
         return part in self.choices.parts
 
+    def _is_new(self, what: str, name: str) -> bool:
+        """False if it was read from a copy of this file, such as a second download leaves."""
+        first = self.read_from.setdefault(what, name)
+        if first != name and read_text(self.files[first]) != read_text(self.files[name]):
+            raise InputError(f"{self.path}: {first} and {name} both give {what}, and would add up. Keep one.")
+        return first == name
+
     def _known(self, code: str) -> Activity | None:
         """A source's activity, if it has any."""
         self.used.add(code)
@@ -104,9 +113,10 @@ class _Reader:
             return None
         return found if found.probability > 0 else None
 
-    def _add_points(self, points: list[Points], group: str) -> None:
+    def _add_points(self, points: list[Points], part: str) -> None:
+        self.parts_found.add(part)
         for each in points:
-            kept = each.magnitudes >= self.choices.least
+            kept, group = each.magnitudes >= self.choices.least, _GROUP_NAMES.get(part, f"background, {each.type}")
             self.into.points.append(
                 replace(each, magnitudes=each.magnitudes[kept], rates=each.rates[kept], group=group)
             )
@@ -118,12 +128,15 @@ class _Reader:
         fault.specs = {rupture: self.specs[rupture] for rupture in fault.ruptures}
         fault.rate, fault.probability = (activity.rate, 0) if activity.is_poisson else (0, activity.probability)
         self.into.faults.append(fault)
+        self.parts_found.add(part)
 
     def _shapes(self, file: InputFile, group: str, code: str) -> None:
         part, ruptures = _PARTS_BY_GROUP.get(code, "offshore"), []
         for each in jshis.parse(read_text(file), file.name):
             if isinstance(each, InputError):
                 raise each
+            if not self._is_new(each.code, file.name):
+                continue
             # One file holds Tokachi-oki and Nemuro-oki, and the table lists only their joint rupture, ATNI1.
             formula = self.formulas.of("PLE_ATNI1" if group == "PLE_ATKNM" else group, None, each.type or "interface")
             ruptures.append(rupture := replace(each, type=formula.type, setting=formula.setting))
@@ -188,36 +201,39 @@ class _Reader:
             self._leave_out(
                 name, "it is one of the grids that CV_SM is composed of", matters=composed not in self.files
             )
-        elif self._wants("background", name):
+        elif self._wants("background", name) and self._is_new(f"the {kind} grid of {group}", name):
             greatest, is_chosen = self.choices.greatest.get(kind, GREATEST[kind]), kind in self.choices.greatest
             formula, text = self.formulas.of(group, kind), read_text(self.files[name])
             points = tables.background(text, name, group, formula, self.choices.least, greatest, is_chosen=is_chosen)
-            self._add_points(points, f"background, {kind}")
+            self._add_points(points, "background")
 
     def _source_file(self, name: str, file: InputFile) -> None:
         if found := re.search(rf"ACT_{_GROUP}_{_TYPE}_(?P<ending>[A-Z]+_[A-Z]+)", name):
             self._grid(name, found["group"], _TYPES[found["type"]], found["ending"])
         elif found := re.search(rf"{_GROUP}_EQTHR", name):
-            if self._wants("major", name):
+            if self._wants("major", name) and self._is_new(found[0], name):
                 formula = self.formulas.of(found["group"], "crustal")
-                self._add_points(floating.traceless(read_text(file), name, formula), _GROUP_NAMES["major"])
+                self._add_points(floating.traceless(read_text(file), name, formula), "major")
         elif found := re.search(rf"SHP_TYPE[12]_{_GROUP}", name):
             self._shapes(file, found["group"], found["code"])
         elif found := re.search(rf"SHP_TYPE3_{_GROUP}", name):
             self.used.add(found["code"])
-            if self._wants("offshore", name) and (activity := self._known(found["code"])):
+            is_wanted = self._wants("offshore", name) and self._is_new(found[0], name)
+            if is_wanted and (activity := self._known(found["code"])):
                 points = floating.unfixed(read_text(file), name, self.formulas.of(found["group"], None), activity.rate)
-                self._add_points(points, _GROUP_NAMES["offshore"])
-        elif found := re.search(rf"SHP_TYPE4_{_GROUP}_{_TYPE}", name):
-            if self._wants("background", name):
+                self._add_points(points, "offshore")
+        elif found := re.search(rf"SHP_TYPE4_{_GROUP}_{_TYPE}(_[A-Z0-9]+\b)?", name):
+            if self._wants("background", name) and self._is_new(found[0], name):
                 formula = self.formulas.of(found["group"], _TYPES[found["type"]])
-                self._add_points(
-                    floating.large_background(read_text(file), name, formula), f"background, {formula.type}"
-                )
+                self._add_points(floating.large_background(read_text(file), name, formula), "background")
         elif "AREA_SHP" in name:
             self._leave_out(name, "a zone's outline; its rates are in the grid")
         elif "ATTENUATION" not in name:
             self._leave_out(name, "not a file of the model that yure knows", matters=True)
+
+    def missing_grids(self) -> list[str]:
+        grids = [f"the {kind} grid of {group}" for group, kind in self.formulas.gridded()]
+        return [grid for grid in grids if "background" in self.parts_found and grid not in self.read_from]
 
     def read(self) -> None:
         of_activity = [name for name in self.files if "ACT_" in name and not re.search(f"_{_TYPE}_", name)]
@@ -252,6 +268,8 @@ def add_model(into: Seismicity, path: Path, choices: Choices) -> None:
         into.notes.append(
             "J-SHIS's ATTENUATION_FORMULA.csv is missing, so the background is points, and types are guessed"
         )
+    if missing := [part for part in choices.parts if part not in reader.parts_found] + reader.missing_grids():
+        into.notes.append(f"the J-SHIS folder gives no sources for {', '.join(missing)}, so the hazard may be too low")
     if reader.lost:
         into.notes.append(
             f"{len(reader.lost)} files and faults of J-SHIS are left out, such as {reader.lost[0]}; see left_out.csv"

@@ -15,7 +15,8 @@ from yure.sources.source import TYPES, check_positions
 
 YEARS = 30
 _CORRECTIONS = (national.UNCORRECTED, national.NORTH_EAST, national.SOUTH_WEST)  # by CRTYPE, from 0
-_DISC, _MW_IS_MJ = 2, 1  # values of SPTYPE and of MTTYPE
+_POINT, _DISC = 1, 2  # values of SPTYPE
+_MW_IS_MJ = 1  # of MTTYPE
 _POISSON = ("POI", "PSI")
 # Where the large background earthquakes of the TYPE4 files start lower than elsewhere, the grid must stop lower too.
 _LOWER_LIMITS = {("PSE_CPHL", 6): 7.0, ("PSE_CPHL", 7): 7.0}
@@ -40,6 +41,7 @@ class Formulas:
 
     def __init__(self, files: dict[str, str]) -> None:
         self._listed: dict[str, list[Formula]] = {}
+        self._gridded: list[tuple[str, str]] = []
         for name, text in files.items():
             table = _table(text, name, "eqcode", "mttype")
             columns = {key: table.require([key]) for key in ("eqcode", "eqtype", "sptype", "mttype", "crtype")}
@@ -50,9 +52,14 @@ class Formulas:
                 setting = replace(setting_of(group), correction=_CORRECTIONS[int(correction[row])])
                 formula = Formula(TYPES[int(kind[row]) - 1], setting, shape[row] == _DISC, rule[row] == _MW_IS_MJ)
                 self._listed.setdefault(group, []).append(formula)
+                self._gridded += [(group, formula.type)] if shape[row] in (_POINT, _DISC) else []
 
     def __bool__(self) -> bool:
         return bool(self._listed)
+
+    def gridded(self) -> list[tuple[str, str]]:
+        """Each group and type that should have a background grid."""
+        return self._gridded
 
     def of(self, group: str, kind: str | None, usual_kind: str = "interface") -> Formula:
         """`kind` is the earthquake type where a file's name gives it."""

@@ -52,7 +52,8 @@ class Formulas:
                 setting = replace(setting_of(group), correction=_CORRECTIONS[int(correction[row])])
                 formula = Formula(TYPES[int(kind[row]) - 1], setting, shape[row] == _DISC, rule[row] == _MW_IS_MJ)
                 self._listed.setdefault(group, []).append(formula)
-                self._gridded += [(group, formula.type)] if shape[row] in (_POINT, _DISC) else []
+                if "_C" in group and shape[row] in (_POINT, _DISC):  # the codes of the background start with C
+                    self._gridded.append((group, formula.type))
 
     def __bool__(self) -> bool:
         return bool(self._listed)

@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from yure.cli import assess, evaluate, fitting, maps, risk
+from yure.cli.qgis_plugin import qgis_plugin
 from yure.cli.strict import StrictGroup
 from yure.cli.tuning import tune_process
 from yure.errors import InputError, YureError, YureWarning
@@ -35,7 +36,7 @@ class _Remarks(logging.Handler):
 
 @click.group(
     cls=StrictGroup,
-    commands=[*maps.COMMANDS, *assess.COMMANDS, *risk.COMMANDS, *evaluate.COMMANDS, fitting.fit],
+    commands=[*maps.COMMANDS, *assess.COMMANDS, *risk.COMMANDS, *evaluate.COMMANDS, fitting.fit, qgis_plugin],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="Try it with no data:  yure run chuetsu-oki-2007 --demo -o out",
 )

@@ -229,7 +229,7 @@ class Prediction:
             notes.append(
                 f"the source is far from any land cell of the map, about {rrup.min():,.0f} km; check its position"
             )
-        if km.max() > high or km.min() < low:
+        if not low <= km.min() <= high:  # any national map also has far cells, where shaking is slight
             notes.append(f"cells outside the distance range of {model.name} ({low:g} to {high:g} km) are extrapolated")
         if km.min() < model.distance_floor(self.quake):
             floor_cap = self.caps[-1]  # the floor is the last cap to be listed

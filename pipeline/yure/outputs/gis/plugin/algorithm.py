@@ -1,0 +1,92 @@
+"""What the algorithms share: their names, their inputs as yure's arguments, and loading their results."""
+
+from __future__ import annotations
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingParameterNumber,
+    QgsProcessingUtils,
+    QgsVectorFileWriter,
+)
+
+from .styling import Styler
+
+
+class Inputs:
+    """The values in an algorithm's dialog."""
+
+    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
+        self._algorithm, self._parameters, self.context, self.feedback = algorithm, parameters, context, feedback
+
+    def get(self, kind: str, name: str) -> Any:
+        """`kind` ends the name of one of QGIS's methods: File for parameterAsFile. A blank input is None."""
+        if self._parameters.get(name, self._algorithm.parameterDefinition(name).defaultValue()) in (None, ""):
+            return None
+        return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self.context)
+
+    def layer(self, name: str) -> str | None:
+        """A GeoPackage of the layer's features, or of the selected ones, whatever QGIS read them from."""
+        if (source := self.get("Source", name)) is None:
+            return None
+        source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)  # yure repairs them
+        path, options = (
+            QgsProcessingUtils.generateTempFilename(f"{name.lower()}.gpkg"),
+            QgsVectorFileWriter.SaveVectorOptions(),
+        )
+        options.driverName, options.layerOptions = "GPKG", ["FID=qgis_row"]  # a field named fid need not be unique
+        features = source.materialize(QgsFeatureRequest(), self.feedback)
+        if self.feedback.isCanceled():
+            raise QgsProcessingException("Cancelled.")
+        code, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+            features, path, self.context.transformContext(), options
+        )
+        if code != QgsVectorFileWriter.WriterError.NoError:
+            raise QgsProcessingException(f"{source.sourceName()} cannot be passed to yure: {cause}")
+        return path
+
+    def load(self, path: Path, title: str) -> None:
+        details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
+        details.forceName = True
+        details.setPostProcessor(Styler(path))
+        self.context.addLayerToLoadOnCompletion(str(path), details)
+
+
+def flags(**values: object) -> list[str]:
+    """As yure's options, without those that are blank."""
+    return [f"--{name.replace('_', '-')}={value}" for name, value in values.items() if value not in (None, "")]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass has a `key`, a `title`, and a docstring that is the help in its dialog."""
+
+    key = title = ""
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return self.title
+
+    def shortHelpString(self) -> str:
+        paragraphs = inspect.cleandoc(self.__doc__ or "").split("\n\n")
+        return "\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def add_number(self, name: str, label: str, least: float, most: float, default: float | None = None) -> None:
+        kind = QgsProcessingParameterNumber.Type.Double
+        self.addParameter(QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most))
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:
+        return self.work(Inputs(self, parameters, context, feedback))
+
+    def work(self, inputs: Inputs) -> dict[str, str]:
+        raise NotImplementedError

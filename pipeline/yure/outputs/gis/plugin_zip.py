@@ -1,0 +1,67 @@
+"""The QGIS plugin as a zip to install, pointed at the Python that is running now."""
+
+import json
+import sys
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from yure.errors import InputError
+from yure.files.atomic import new_file, refuse_replacing
+from yure.outputs.gis import qgis
+from yure.outputs.legends import Legend
+from yure.resources import layer_toml
+from yure.version import __version__
+
+_FOLDER = "yure_processing"
+_METADATA = f"""[general]
+name=yure
+description=Earthquake shaking maps for Japan
+about=Processing algorithms that run the yure with which this plugin was made.
+version={__version__}
+author=The yure project
+qgisMinimumVersion=3.22
+qgisMaximumVersion=4.99
+hasProcessingProvider=yes
+supportsQt6=True
+"""
+_REDS = ("#f7f7f7", "#fdd49e", "#fc8d59", "#d7301f", "#7f0000")
+
+
+def _legends() -> dict[str, Legend]:
+    """By field. A layer is coloured by the first that it has."""
+    entry = layer_toml("legends")["intensity"]
+    intensity = Legend(tuple(entry["colours"]), tuple(entry["labels"]), tuple(entry["edges"]))
+    counts, chances = (
+        ("< 1", "1 – 10", "10 – 100", "100 – 1,000", "≥ 1,000"),
+        ("< 1 %", "1 – 5 %", "5 – 20 %", "20 – 50 %", "≥ 50 %"),
+    )
+    return {
+        "p_total_collapse": Legend(_REDS, chances, (0.01, 0.05, 0.2, 0.5)),
+        "expected_total_collapse": Legend(_REDS, counts, (1, 10, 100, 1000)),
+        "intensity_max": intensity,
+        "intensity": intensity,
+    }
+
+
+def _is_ours(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return {name.partition("/")[0] for name in archive.namelist()} == {_FOLDER}
+
+
+def write_plugin(path: Path, scenarios: Sequence[str], models: Sequence[str]) -> None:
+    if path.suffix.lower() != ".zip":
+        raise InputError(f"{path}: QGIS installs a plugin from a name that ends in .zip.")
+    refuse_replacing(path, _is_ours)
+    legends = _legends()
+    settings = {"python": sys.executable, "scenarios": scenarios, "models": models, "styled_fields": list(legends)}
+    files = {"metadata.txt": _METADATA, "settings.json": json.dumps(settings, indent=1)}
+    files |= {file.name: file.read_text(encoding="utf-8") for file in Path(__file__).with_name("plugin").glob("*.py")}
+    for field, legend in legends.items():
+        for geometry in ("Point", "Polygon"):
+            files[f"styles/{field}-{geometry}.qml"] = qgis.style_file(qgis.graded_style(field, legend, geometry))
+    with new_file(path) as part, zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in sorted(files.items()):
+            archive.writestr(f"{_FOLDER}/{name}", text)

@@ -1,0 +1,136 @@
+"""The QGIS plugin, in real QGIS."""
+
+import json
+import os
+import shutil
+import subprocess
+import zipfile
+from pathlib import Path
+
+import geopandas as gpd
+import pytest
+import shapely
+
+import yure
+from helpers import SOUTH, WEST, at, centre, code, opened, require, square, write, yure_command
+
+RUNNER = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+PLANE_9 = 6677
+
+
+class Qgis:
+    def __init__(self, folder):
+        self.plugins = folder / "plugins"
+        assert yure_command("qgis-plugin", "-o", folder / "yure.zip").returncode == 0
+        with zipfile.ZipFile(folder / "yure.zip") as archive:
+            archive.extractall(self.plugins)
+        # Left in yure's environment, these modules would stop it.
+        (folder / "of_qgis").mkdir()
+        write(folder / "of_qgis/click.py", "raise SystemExit('this is in the path of QGIS')")
+        self.environment = os.environ | {
+            "QT_QPA_PLATFORM": "offscreen",
+            "QGIS_PLUGINPATH": str(self.plugins),
+            "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
+            "PYTHONPATH": str(folder / "of_qgis"),
+            "PATH": os.defpath,
+        }
+        can_unshare = shutil.which("unshare") and not subprocess.run(["unshare", "-n", "true"]).returncode
+        self.offline = [shutil.which("unshare"), "-n"] if can_unshare else []
+        self.call(RUNNER, "plugins", "enable", "yure_processing")
+
+    def call(self, *command):
+        return subprocess.run(
+            [*self.offline, *command], env=self.environment, capture_output=True, text=True, timeout=200
+        )
+
+    def run(self, name, succeeds=True, **parameters):
+        done = self.call(RUNNER, "run", f"yure:{name}", "--", *(f"{key}={value}" for key, value in parameters.items()))
+        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
+        return done.stdout + done.stderr
+
+    def probe(self, name, parameters, **more):
+        request = {"plugins": self.plugins, "algorithm": f"yure:{name}", "parameters": parameters, **more}
+        script, python = Path(__file__).with_name("plugin_probe.py"), os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+        done = self.call(python, script, json.dumps(request, default=str))
+        assert done.stdout, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+
+@pytest.fixture(scope="module")
+def qgis(tmp_path_factory):
+    require(RUNNER, "QGIS's qgis_process is not installed")
+    return Qgis(tmp_path_factory.mktemp("qgis"))
+
+
+def layer(path, geometries, crs=6668, **fields):
+    gpd.GeoDataFrame(fields, geometry=geometries, crs=crs).to_crs(PLANE_9).to_file(path)
+    return path
+
+
+def test_the_ground_is_prepared(qgis, tmp_path):
+    mesh = write(tmp_path / "メッシュ 1.csv", f"mesh,class,avs30\n{code(SOUTH, WEST)},9,321\n")
+    qgis.run("ground", MESH=mesh, OUTPUT=tmp_path / "g.nc")
+    assert float(opened(tmp_path / "g.nc").avs30.max()) == 321
+
+
+def test_a_drawn_fault_is_sized_by_the_recipe_and_dips_to_the_right(qgis, ground, tmp_path):
+    """40 km by 18 km is Mw 6.9 in the national model's tables. Plane IX's central meridian runs due north."""
+    lines = [shapely.LineString([(0, -20_000), (0, 0), (0, 0), (0, 20_000)]), shapely.LineString([(0, 0), (9_000, 0)])]
+    parameters = {"FAULT": layer(tmp_path / "f.gpkg", lines, PLANE_9), "DIP": 45, "WIDTH": 18, "GROUND": ground}
+    assert "has 2 lines" in qgis.run("fault", succeeds=False, OUTPUT=tmp_path / "o", **parameters)
+    answer = qgis.probe("fault", parameters | {"OUTPUT": tmp_path / "o"}, select_first_of="FAULT")
+    assert answer == {"is_done": True, "loaded": {"intensity": "singlebandpseudocolor", "rupture": "singleSymbol"}}
+    bounds = gpd.read_file(tmp_path / "o/rupture.geojson").to_crs(PLANE_9).total_bounds
+    assert bounds == pytest.approx([0, -20_000, 18_000 / 2**0.5, 20_000], abs=120)
+    assert opened(tmp_path / "o").attrs["magnitude"] == pytest.approx(6.9, abs=0.02)
+
+
+def test_a_file_is_mapped_and_warnings_and_errors_are_passed_on(qgis, ground, tmp_path):
+    source = write(tmp_path / "s.toml", 'mw = 9\ndepth = 20\ntype = "interface"\nepicentre = [140, 36]\n')
+    assert "capped" in qgis.run("run", FILE=source, GROUND=ground, OUTPUT=tmp_path / "o")
+    assert (tmp_path / "o/shaking.qgs").exists()
+    write(source, "mw = 7\nepicentre = [140, 36]\n")
+    assert (
+        "depth" in qgis.run("run", succeeds=False, FILE=source, GROUND=ground, OUTPUT=tmp_path / "o").split("error")[1]
+    )
+
+
+def test_a_cancelled_run_writes_nothing(qgis, ground, tmp_path):
+    answer = qgis.probe("run", {"SCENARIO": 1, "GROUND": ground, "OUTPUT": tmp_path / "o"}, cancel=True)
+    assert answer == {"is_done": False, "loaded": {}}
+    assert not (tmp_path / "o/shaking.nc").exists()
+
+
+def test_selected_points_are_sampled_and_styled(qgis, results, tmp_path):
+    places = [centre(SOUTH + 60, WEST + 60), centre(SOUTH + 90, WEST + 20)]
+    points = layer(tmp_path / "p.gpkg", shapely.points(places), 名前=["甲", "乙"])
+    parameters = {"RESULTS": results, "POINTS": points, "OUTPUT": tmp_path / "o.gpkg"}
+    assert qgis.probe("sample", parameters, select_first_of="POINTS")["loaded"] == {
+        "Shaking at points": "graduatedSymbol"
+    }
+    (row,) = gpd.read_file(tmp_path / "o.gpkg").to_dict("records")
+    assert (row["名前"], row["pga"]) == ("甲", pytest.approx(float(at(opened(results), *places[0]).pga), rel=1e-3))
+
+
+def test_people_by_polygon_from_a_table_of_mesh_codes(qgis, results, tmp_path):
+    towns = layer(tmp_path / "t.gpkg", [square(50, 50, 20, 20), square(100, 50, 20, 20)], town=["A", "B"])
+    rows = f"mesh,people\n{code(SOUTH + 60, WEST + 60)},700\n{code(SOUTH + 110, WEST + 60)},30\n"
+    people = write(tmp_path / "people.csv", rows)
+    qgis.run("zones", RESULTS=results, POLYGONS=towns, EXPOSURE=people, FIELD="people", OUTPUT=tmp_path / "o.gpkg")
+    assert gpd.read_file(tmp_path / "o.gpkg")["exposed_total"].tolist() == [700, 30]
+
+
+def test_building_damage_is_that_of_the_command(qgis, results, tmp_path):
+    houses = layer(tmp_path / "b.gpkg", shapely.points([centre(SOUTH + 60, WEST + 60)]), 構造=["木造"])
+    qgis.run("damage", RESULTS=results, BUILDINGS=houses, YEAR="昭和45年", OUTPUT=tmp_path / "o.gpkg")
+    found, expected = gpd.read_file(tmp_path / "o.gpkg"), yure.damage(results, houses, year=1970)
+    assert found["curve"].tolist() == ["wood 1961-1980"]
+    assert found["p_half_or_worse"].tolist() == pytest.approx(expected["p_half_or_worse"].tolist())
+
+
+def test_another_zip_is_not_replaced(tmp_path):
+    with zipfile.ZipFile(tmp_path / "mine.zip", "w") as archive:
+        archive.writestr("notes.txt", "mine")
+    assert yure_command("qgis-plugin", "-o", tmp_path / "mine.zip").returncode == 2
+    with zipfile.ZipFile(tmp_path / "mine.zip") as archive:
+        assert archive.namelist() == ["notes.txt"]

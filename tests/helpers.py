@@ -1,6 +1,7 @@
 """Small inputs whose answers are obvious, and a way to run the command."""
 
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -24,6 +25,12 @@ def require(present, reason):
     """Skip where something outside the repository is missing, except in CI."""
     if not present:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def offline():
+    """What to put before a command so that it has no network, where the system allows that."""
+    unshare = shutil.which("unshare")
+    return [unshare, "-n"] if unshare and not subprocess.run([unshare, "-n", "true"]).returncode else []
 
 
 def code(row, col):

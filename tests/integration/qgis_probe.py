@@ -46,6 +46,9 @@ def main(request):
     answer = {"opened": project.read(request["project"]), "crs": project.crs().authid(), "title": project.title()}
     answer["layers"] = {layer.name(): describe(layer, []) for layer in project.mapLayers().values()}
     answer["rasters"] = [describe(QgsRasterLayer(source, "probe"), request["places"]) for source in request["rasters"]]
+    answer["ticked"] = [layer.name() for layer in project.layerTreeRoot().checkedLayers()]
+    kinds = (type(item).__name__ for item in project.layoutManager().layoutByName("Map").items())
+    answer["layout"] = sorted(kind.removeprefix("QgsLayoutItem") for kind in kinds if "QgsLayoutItem" in kind)
     render(project, request["box"], request["picture"])
     project.clear()
     return answer

@@ -14,7 +14,7 @@ from PIL import Image
 from rio_cogeo.cogeo import cog_validate
 
 import yure
-from helpers import SCENARIO, at, opened, require, write
+from helpers import SCENARIO, at, offline, opened, require, write
 from yure.outputs.gis import geotiff
 
 NAME = '<b>"断層" & $x^{$</b></script>'
@@ -46,7 +46,12 @@ def probe(tmp_path, project, rasters=()):
     script = Path(__file__).with_name("qgis_probe.py")
     answer = json.loads(
         subprocess.run(
-            [python, script], input=json.dumps(request), stdout=subprocess.PIPE, text=True, env=offscreen, check=True
+            [*offline(), python, script],
+            input=json.dumps(request),
+            stdout=subprocess.PIPE,
+            text=True,
+            env=offscreen,
+            check=True,
         ).stdout
     )
     assert (answer["opened"], answer["crs"]) == (True, "EPSG:6668")
@@ -62,8 +67,12 @@ def test_qgis_reads_what_xarray_reads(national, ground, tmp_path):
     ]
     answer = probe(tmp_path, national / "shaking.qgs", [*sources, f'NETCDF:"{ground}":site_unit'])
     assert NAME in answer["title"]
-    assert {Path(layer["source"]).name for layer in answer["layers"].values()} == {
+    assert answer["layout"] == ["Label", "Label", "Legend", "Map", "Page", "ScaleBar"]
+    assert answer["ticked"] == ["cities", "prefecture borders", "rupture", "intensity"]
+    assert {Path(layer["source"]).name for name, layer in answer["layers"].items() if "GSI" not in name} == {
         "rupture.geojson",
+        "shaking_cities.geojson",
+        "shaking_borders.geojson",
         *(f"{name}.tif" for name in variables),
     }
     for name, raster in zip(np.repeat(variables, 2), answer["rasters"], strict=False):

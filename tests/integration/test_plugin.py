@@ -12,7 +12,7 @@ import pytest
 import shapely
 
 import yure
-from helpers import SOUTH, WEST, at, centre, code, opened, require, square, write, yure_command
+from helpers import SOUTH, WEST, at, centre, code, offline, opened, require, square, write, yure_command
 
 RUNNER = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 PLANE_9 = 6677
@@ -34,14 +34,10 @@ class Qgis:
             "PYTHONPATH": str(folder / "of_qgis"),
             "PATH": os.defpath,
         }
-        can_unshare = shutil.which("unshare") and not subprocess.run(["unshare", "-n", "true"]).returncode
-        self.offline = [shutil.which("unshare"), "-n"] if can_unshare else []
         self.call(RUNNER, "plugins", "enable", "yure_processing")
 
     def call(self, *command):
-        return subprocess.run(
-            [*self.offline, *command], env=self.environment, capture_output=True, text=True, timeout=200
-        )
+        return subprocess.run([*offline(), *command], env=self.environment, capture_output=True, text=True, timeout=200)
 
     def run(self, name, succeeds=True, **parameters):
         done = self.call(RUNNER, "run", f"yure:{name}", "--", *(f"{key}={value}" for key, value in parameters.items()))
@@ -83,6 +79,19 @@ def test_a_drawn_fault_is_sized_by_the_recipe_and_dips_to_the_right(qgis, ground
     bounds = gpd.read_file(tmp_path / "o/rupture.geojson").to_crs(PLANE_9).total_bounds
     assert bounds == pytest.approx([0, -20_000, 18_000 / 2**0.5, 20_000], abs=120)
     assert opened(tmp_path / "o").attrs["magnitude"] == pytest.approx(6.9, abs=0.02)
+
+
+def test_a_fault_on_the_tokyo_datum_is_shifted(qgis, ground, tmp_path):
+    line = gpd.GeoSeries([shapely.LineString([(139.7, 35.7), (139.7, 35.9)])], crs=6668)
+    line.to_crs(4301).to_crs(30169).to_file(tmp_path / "old.shp")
+    qgis.run("fault", FAULT=tmp_path / "old.shp", DIP=45, GROUND=ground, OUTPUT=tmp_path / "o")
+    assert gpd.read_file(tmp_path / "o/rupture.geojson").total_bounds[0] == pytest.approx(139.7, abs=2e-4)
+
+
+def test_a_table_that_qgis_garbles_is_refused(qgis, results, tmp_path):
+    houses = write(tmp_path / "b.csv", f"mesh,year,棟数\n{code(SOUTH + 60, WEST + 60)},1970,100\n", "cp932")
+    parameters = {"RESULTS": results, "BUILDINGS": houses, "STRUCTURE": "wood", "OUTPUT": tmp_path / "o.gpkg"}
+    assert "Shift_JIS" in qgis.run("damage", succeeds=False, **parameters)
 
 
 def test_a_file_is_mapped_and_warnings_and_errors_are_passed_on(qgis, ground, tmp_path):

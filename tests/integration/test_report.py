@@ -103,6 +103,20 @@ def test_pan_zoom_layers_and_japanese(browser, results):
     assert "地殻内" in browser.find_element("id", "facts").text
 
 
+def test_a_city_is_found_and_the_hardest_hit_are_in_order(browser, results):
+    load(browser, results)
+    browser.find_element("id", "search").send_keys("八王子市")
+    (found,) = browser.find_elements("css selector", "#found button")
+    assert found.text == "Hachiōji"
+    found.click()
+    assert "533932" in browser.find_element("id", "cell").text  # the 10 km square of 35.66° N, 139.32° E
+    values = [float(cell.text.split()[0]) for cell in browser.find_elements("css selector", "#cities td")]
+    assert len(values) == 10
+    assert values == sorted(values, reverse=True)
+    browser.find_element("id", "language").click()
+    assert browser.find_element("id", "found").text == "八王子"
+
+
 def test_a_national_report_is_a_few_megabytes(browser, japan, tmp_path):
     yure.run("nankai", japan, output=tmp_path, formats=["html"])
     assert (tmp_path / "report.html").stat().st_size < 4e6

@@ -2,17 +2,20 @@
 
 import threading
 from collections.abc import Iterable
+from typing import Any
 
 from yure.arguments import words
 from yure.errors import InputError
 from yure.files.atomic import Stage
 from yure.grid import tiles
-from yure.maps.cellmap import SYNTHETIC, CellMap, Cells
+from yure.maps.cellmap import SYNTHETIC, Box, CellMap, Cells
 from yure.maps.netcdf import write_netcdf
 from yure.maps.scheduler import Scheduler
 from yure.maps.spool import spooled
+from yure.outputs import captions, landmarks
 from yure.outputs.gis import geojson, qgis
 from yure.outputs.gis.geotiff import write_geotiff
+from yure.outputs.gis.place_layers import base_map, place_layers
 from yure.outputs.legends import usual_band
 from yure.outputs.view import Overlay, lead_variable, view_of
 
@@ -35,6 +38,12 @@ def add_vector(stage: Stage, name: str, layer: qgis.Layer, features: list[geojso
     stage.write_text(layer.file, geojson.collection(features, note))
     stage.write_text(f"{name}.qml", qgis.style_file(layer.style))
     return layer
+
+
+def write_project(stage: Stage, stem: str, attrs: dict[str, Any], layers: list[qgis.Layer], view: Box) -> None:
+    layers = [*place_layers(stage, stem), *layers, base_map()]
+    credit = f"{captions.credit(attrs)}. {landmarks.CREDIT}"
+    stage.write_text(f"{stem}.qgs", qgis.project_file(attrs["title"], layers, view, credit))
 
 
 def _vector_layers(stage: Stage, cellmap: CellMap, overlay: Overlay) -> list[qgis.Layer]:
@@ -96,9 +105,7 @@ def _write_views(
     stem = cellmap.attrs.get("yure_format", "shaking")
     if "qgis" in formats:
         view = view_of(cellmap, preview, overlay.source)
-        stage.write_text(
-            f"{stem}.qgs", qgis.project_file(cellmap.attrs["title"], vectors + _raster_layers(cellmap), view)
-        )
+        write_project(stage, stem, cellmap.attrs, vectors + _raster_layers(cellmap), view)
     if "png" in formats:
         from yure.outputs.pictures.picture import write_picture
 

@@ -15,7 +15,7 @@ from yure.maps.cellmap import SYNTHETIC, Box, Variable
 from yure.outputs import captions
 from yure.outputs.gis import geojson, qgis
 from yure.outputs.legends import legend_for
-from yure.outputs.map_folder import add_vector
+from yure.outputs.map_folder import add_vector, write_project
 from yure.outputs.pictures import canvas
 from yure.sources.scenario import points_toml
 from yure.sources.source import Source
@@ -160,7 +160,7 @@ def write_source_area(
         for name, kind, style, features in contents
     ]
     view = (area["lon"].min() - 2.2, area["lat"].min() - 1.6, area["lon"].max() + 1.6, area["lat"].max() + 1.6)
-    stage.write_text("source_area.qgs", qgis.project_file(attrs["title"], layers, view))
+    write_project(stage, "source_area", attrs, layers, view)
     _picture(stage, points, reports, attrs, view)
     if steps:
         _steps_picture(stage, steps, reports, attrs, view)

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 
 from yure.maps.cellmap import Box, Variable
 from yure.maps.coordinates import WKT
+from yure.outputs.gis import print_layout
 from yure.outputs.legends import Legend, class_colours, legend_for, unit_text
 from yure.outputs.markup import document, node
 
@@ -41,16 +42,22 @@ class Layer:
     visible: bool = False
     geometry: str | None = None  # "Polygon", "Line" or "Point", or None for a raster
     group: str | None = None
+    labels: Element | None = None
+
+    @property
+    def is_tiles(self) -> bool:
+        """Whether `file` is the address of a tile server."""
+        return self.file.startswith("type=xyz&")
 
     @property
     def source(self) -> str:
         """The file's path from the project."""
-        return f"./{self.file}"
+        return self.file if self.is_tiles else f"./{self.file}"
 
     @property
     def provider(self) -> str:
         """The library with which QGIS reads the file."""
-        return "ogr" if self.geometry else "gdal"
+        return "wms" if self.is_tiles else "ogr" if self.geometry else "gdal"
 
 
 def _lowered(edges: Sequence[float]) -> list[float]:
@@ -107,6 +114,8 @@ def _symbol(name: object, geometry: str, /, **properties: object) -> Element:
 def plain_style(geometry: str, size: float = 1.0) -> Element:
     """The style of a vector layer as black outlines or, for points, as black dots that are `size` mm across."""
     looks: dict[str, object] = {"outline_color": "#000000", "outline_width": 0.5, "style": "no"}
+    if geometry == "Line":
+        looks = {"line_color": "#333333", "line_width": 0.15}
     if geometry == "Point":
         looks = {"color": "#000000", "size": size, "outline_color": "#ffffff", "outline_width": 0.1}
     return node("renderer-v2", node("symbols", _symbol(0, geometry, **looks)), type="singleSymbol")
@@ -183,9 +192,11 @@ def _definition(layer: Layer, identity: str) -> Element:
         node("id", identity),
         node("datasource", layer.source),
         node("layername", layer.title),
-        _crs("srs"),
+        node("srs", node("spatialrefsys", node("authid", "EPSG:3857"))) if layer.is_tiles else _crs("srs"),
         node("provider", layer.provider),
         layer.style,
+        *([] if layer.labels is None else [layer.labels]),
+        labelsEnabled=int(layer.labels is not None),
         **kind,
     )
 
@@ -206,10 +217,11 @@ def _properties() -> Element:
     )
 
 
-def project_file(title: str, layers: Sequence[Layer], view: Box) -> str:
+def project_file(title: str, layers: Sequence[Layer], view: Box, credit: str) -> str:
     """The text of a .qgs with the layers from top to bottom, which opens on the box `view`."""
     tree, definitions = node("layer-tree-group"), node("projectlayers")
     groups: dict[str, Element] = {}
+    in_legend = []
     for number, layer in enumerate(layers):
         identity = f"yure_layer_{number:03d}"
         if layer.group and layer.group not in groups:
@@ -217,6 +229,7 @@ def project_file(title: str, layers: Sequence[Layer], view: Box) -> str:
             tree.append(groups[layer.group])
         parent = groups[layer.group] if layer.group else tree
         parent.append(_tree_entry(layer, identity))
+        in_legend += [_tree_entry(layer, identity)] if layer.visible and layer.labels is None else []
         definitions.append(_definition(layer, identity))
     root = node(
         "qgis",
@@ -226,6 +239,7 @@ def project_file(title: str, layers: Sequence[Layer], view: Box) -> str:
         _canvas(view),
         definitions,
         _properties(),
+        print_layout.layouts(title, credit, view, in_legend),
         projectname=title,
         version=_VERSION,
     )

@@ -18,8 +18,10 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from yure.maps.cellmap import Box
+from yure.outputs import landmarks
 from yure.outputs.legends import Legend
 from yure.outputs.markup import printable
+from yure.outputs.pictures.place_names import draw_places
 from yure.resources import LAYERS
 from yure.sources.source import Source
 
@@ -79,9 +81,11 @@ def new_map(title: str, subtitle: str, credit: str, box: Box, synthetic: bool) -
     view = filling(box, _SHAPE)
     axes = frame(figure, _FRAME, view)
     _graticule(axes, view)
+    draw_places(axes)
     caption(figure, _FRAME[0], 0.955, title, 72, fontsize=14, weight="bold")
     caption(figure, _FRAME[0], 0.92, subtitle, 125, fontsize=9)
-    caption(figure, _FRAME[0], 0.018, credit, 165, fontsize=7, color="#444444")
+    caption(figure, _FRAME[0], 0.028, credit, 165, fontsize=7, color="#444444")
+    caption(figure, _FRAME[0], 0.01, landmarks.CREDIT, 165, fontsize=7, color="#444444")
     _scale_bar(axes, view)
     if synthetic:
         box_style = {"facecolor": "white", "edgecolor": "#b00020", "pad": 5}

@@ -9,7 +9,7 @@ import numpy as np
 from yure import jma
 from yure.landforms import DESCRIPTIONS, UNITS
 from yure.maps.cellmap import CellMap, Cells
-from yure.outputs import captions
+from yure.outputs import captions, landmarks
 from yure.outputs.legends import legend_for, unit_text
 from yure.outputs.markup import printable
 from yure.outputs.view import Overlay, lead_variable, view_of
@@ -76,17 +76,24 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
         "planes": source.planes[..., :2].round(4).tolist() if source else [],
         "points": source.points[:, :2].round(3).tolist() if source else [],
         "stations": [shape["coordinates"] for shape, about in overlay.stations if about["used"]],
+        "borders": landmarks.borders(),
+        "cities": [city._asdict() for city in landmarks.cities()],
         "facts": _facts(attrs),
         "warnings": [printable(line) for line in cellmap.warnings + ground_notes],
         "credits": [
             printable(line)
-            for line in (captions.credit(attrs), attrs.get("references"), attrs.get("source_reference"))
+            for line in (
+                captions.credit(attrs),
+                landmarks.CREDIT,
+                attrs.get("references"),
+                attrs.get("source_reference"),
+            )
             if line
         ],
         "words": layer_toml("words"),
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "panel.js"))
+    scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "places.js", "panel.js"))
     body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
     body += f'<script type="module">\n{scripts}</script>'
     return pages.page(attrs["title"], body)

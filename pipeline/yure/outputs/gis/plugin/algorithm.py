@@ -18,6 +18,17 @@ from qgis.core import (
 
 from .styling import Styler
 
+_CHECKED_ROWS = 1000
+
+
+def _refuse_garbled_text(layer: Any, name: str) -> None:
+    """QGIS reads a Shift-JIS file that does not say so as UTF-8, and a column of counts would then go unnoticed."""
+    rows = [feature.attributes() for feature in layer.getFeatures(QgsFeatureRequest().setLimit(_CHECKED_ROWS))]
+    if any("\ufffd" in value for row in [layer.fields().names(), *rows] for value in row if isinstance(value, str)):
+        raise QgsProcessingException(
+            f"The text of {name} is garbled. Set its encoding, most likely Shift_JIS, in the layer's properties."
+        )
+
 
 class Inputs:
     """The values in an algorithm's dialog."""
@@ -44,6 +55,7 @@ class Inputs:
         features = source.materialize(QgsFeatureRequest(), self.feedback)
         if self.feedback.isCanceled():
             raise QgsProcessingException("Cancelled.")
+        _refuse_garbled_text(features, source.sourceName())
         code, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
             features, path, self.context.transformContext(), options
         )

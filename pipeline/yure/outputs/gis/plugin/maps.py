@@ -9,6 +9,7 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsDistanceArea,
     QgsPointXY,
     QgsProcessing,
@@ -28,6 +29,11 @@ from .running import SETTINGS, run_yure
 _RESOLUTIONS, _TYPES = ["1km", "250m"], ["crustal", "interface", "intraslab"]
 _SCENARIOS, _MODELS = ["(from the file below)", *SETTINGS["scenarios"]], ["(default)", *SETTINGS["models"]]
 _LINES = [QgsProcessing.SourceType.TypeVectorLine]
+_FROM_TOKYO = (  # EPSG:15483
+    "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +ellps=bessel "
+    "+step +proj=helmert +x=-146.414 +y=507.337 +z=680.507 +step +inv +proj=cart +ellps=GRS80 "
+    "+step +proj=unitconvert +xy_in=rad +xy_out=deg"
+)
 _LEAST_SEGMENT_KM = 0.001  # a double click leaves two vertices in one place
 
 
@@ -89,6 +95,17 @@ class MapEarthquake(_Map):
         return self.map(inputs, file or _SCENARIOS[scenario], station_table=inputs.get("File", "STATION_TABLE"))
 
 
+def _to_degrees(line: Any, crs: Any, context: Any) -> None:
+    """QGIS shifts from the Tokyo datum only with a grid that it may lack, and otherwise leaves a line 450 m out."""
+    degrees, tokyo = QgsCoordinateReferenceSystem("EPSG:6668"), QgsCoordinateReferenceSystem("EPSG:4301")
+    operations = context.transformContext()
+    if crs.ellipsoidAcronym() in ("EPSG:7004", "bessel"):
+        line.transform(QgsCoordinateTransform(crs, tokyo, operations))
+        crs, operations = tokyo, QgsCoordinateTransformContext()
+        operations.addCoordinateOperation(tokyo, degrees, _FROM_TOKYO)
+    line.transform(QgsCoordinateTransform(crs, degrees, operations))
+
+
 def _segments(source: Any, context: Any) -> list[drawn_fault.Segment]:
     features = list(source.getFeatures())
     if len(features) != 1:
@@ -98,7 +115,7 @@ def _segments(source: Any, context: Any) -> list[drawn_fault.Segment]:
     if not source.sourceCrs().isValid():
         raise QgsProcessingException("The fault's layer has no coordinate system. Set it in the layer's properties.")
     degrees, line, earth = QgsCoordinateReferenceSystem("EPSG:6668"), features[0].geometry(), QgsDistanceArea()
-    line.transform(QgsCoordinateTransform(source.sourceCrs(), degrees, context.transformContext()))
+    _to_degrees(line, source.sourceCrs(), context)
     earth.setSourceCrs(degrees, context.transformContext())
     earth.setEllipsoid("EPSG:7019")  # GRS80
     segments = []

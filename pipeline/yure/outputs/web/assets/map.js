@@ -60,6 +60,7 @@ function draw() {
   canvas.height = Math.max(1, canvas.clientHeight * ratio);
   drawCells(ratio);
   pen.scale(ratio, ratio);
+  drawPlaces();
   for (const plane of content.planes) outline(plane, content.planes.length > 12 ? 0.4 : 1.6);
   const dot = content.points.length > 1 ? 1.4 : 8;
   for (const [x, y] of content.points.map(toScreen)) pen.fillRect(x - dot / 2, y - dot / 2, dot, dot);

@@ -91,6 +91,8 @@ function showAll() {
   fillList("warnings", content.warnings.length ? content.warnings : [words().none]);
   showLayer();
   showCell();
+  showSearch();
+  showHardestHit();
 }
 
 byId("title").textContent = content.title;

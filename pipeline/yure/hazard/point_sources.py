@@ -156,7 +156,8 @@ class _Gathering:
 def _depth_classes(points: Points, exact: bool) -> list[tuple[float, np.ndarray]]:
     depth = points.positions[:, 2]
     groups = tiles.groups(depth if exact else np.ceil(depth / _DEPTH_BIN))
-    return [(round(float(np.average(depth[at], weights=points.weights[at])), 6 if exact else 0), at) for at in groups]
+    digits = 0 if not exact and (points.is_disc or points.rectangles) else 6  # so that J-SHIS's zones share tables
+    return [(round(float(np.average(depth[at], weights=points.weights[at])), digits), at) for at in groups]
 
 
 def _way_to_the_surface(models: HazardModels, quake: Earthquake, *, exact: bool) -> tuple[object, ...]:

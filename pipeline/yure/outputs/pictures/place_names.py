@@ -16,7 +16,7 @@ def _with_room(axes: Axes) -> list[landmarks.City]:
     across, up = _GAP_ACROSS * (east - west), _GAP_UP * (north - south)
     chosen: list[landmarks.City] = []
     for city in landmarks.cities():
-        is_in_view = west < city.lon < east - across and south + up < city.lat < north - up
+        is_in_view = west < city.lon < east - across and south + 2 * up < city.lat < north - up
         if is_in_view and all(abs(city.lon - each.lon) > across or abs(city.lat - each.lat) > up for each in chosen):
             chosen.append(city)
     return chosen[:_MOST_NAMES]

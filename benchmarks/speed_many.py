@@ -17,7 +17,7 @@ from timing import FAULTS, GROUND, OUT, YURE, once, row, run, start, table
 import yure
 
 NANKAI, PEOPLE = WORK / "nankai", "admin/pop_1km_mesh1000h30.csv.gz"
-PEER_SITES = 15_000  # hazardlib's memory grows with the square of this, and at 20,000 it crashed
+PEER_SITES = 15_000  # hazardlib's memory grows with the square of this, and at 20,000 it crashes
 
 
 def faults(data, *more, formats="tif,nc"):

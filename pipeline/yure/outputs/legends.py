@@ -46,10 +46,15 @@ def legend_for(name: str, variable: Variable) -> Legend:
     return Legend(tuple(entry["colours"]), tuple(entry.get("labels", ranges)), tuple(edges))
 
 
+def intensity_legend() -> Legend:
+    entry = layer_toml("legends")["intensity"]
+    return Legend(tuple(entry["colours"]), tuple(entry["labels"]), tuple(entry["edges"]))
+
+
 def class_colours() -> dict[str, str]:
     """The colour of each JMA class, from the weakest."""
-    entry = layer_toml("legends")["intensity"]
-    return dict(zip(entry["labels"], entry["colours"], strict=True))
+    legend = intensity_legend()
+    return dict(zip(legend.labels, legend.colours, strict=True))
 
 
 def usual_band(variable: Variable) -> int:

@@ -9,8 +9,7 @@ from pathlib import Path
 from yure.errors import InputError
 from yure.files.atomic import new_file, refuse_replacing
 from yure.outputs.gis import qgis
-from yure.outputs.legends import Legend
-from yure.resources import layer_toml
+from yure.outputs.legends import Legend, intensity_legend
 from yure.version import __version__
 
 _FOLDER = "yure_processing"
@@ -30,8 +29,7 @@ _REDS = ("#f7f7f7", "#fdd49e", "#fc8d59", "#d7301f", "#7f0000")
 
 def _legends() -> dict[str, Legend]:
     """By field. A layer is coloured by the first that it has."""
-    entry = layer_toml("legends")["intensity"]
-    intensity = Legend(tuple(entry["colours"]), tuple(entry["labels"]), tuple(entry["edges"]))
+    intensity = intensity_legend()
     counts, chances = (
         ("< 1", "1 – 10", "10 – 100", "100 – 1,000", "≥ 1,000"),
         ("< 1 %", "1 – 5 %", "5 – 20 %", "20 – 50 %", "≥ 50 %"),

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from yure.maps.cellmap import Box
 from yure.outputs.markup import node
 
+SEA_COLOUR = {"red": 220, "green": 230, "blue": 238}
 _PAGE, _MAP, _LABEL, _LEGEND, _SCALE_BAR = 65638, 65639, 65641, 65642, 65646  # QgsLayoutItemRegistry's types
 _MAP_ID = "{5f0c1a52-7d3e-4b69-9a41-2c8e6b0d7f13}"
 _MAP_MM = (10, 22, 220, 172)  # left, top, width and height
@@ -32,7 +33,7 @@ def _map(view: Box, crs: Element) -> Element:
     per_mm = max(across / _MAP_MM[2], up / _MAP_MM[3])
     x, y = per_mm * _MAP_MM[2] / 2, per_mm * _MAP_MM[3] / 2
     extent = node("Extent", xmin=-x, ymin=-y, xmax=x, ymax=y)
-    sea = node("BackgroundColor", red=220, green=230, blue=238, alpha=255)
+    sea = node("BackgroundColor", alpha=255, **SEA_COLOUR)
     return _item(_MAP, _MAP_MM, extent, crs, sea, uuid=_MAP_ID, frame="true", background="true")
 
 

@@ -17,7 +17,6 @@ from yure.outputs.markup import document, node
 _VERSION = "3.22.0"
 _BELOW = 1e-7  # QGIS puts a value on an edge in the class below, and JMA in the class above
 _OPEN_END = 1e9  # the outer edge of the first and the last class of a vector layer
-_SEA_COLOUR = {"Red": 220, "Green": 230, "Blue": 238}
 _SYMBOLS = {  # for each geometry, the symbol's type and the class of its layer
     "Polygon": ("fill", "SimpleFill"),
     "Line": ("line", "SimpleLine"),
@@ -208,7 +207,10 @@ def _canvas(view: Box) -> Element:
 
 
 def _properties() -> Element:
-    background = (node(f"CanvasColor{part}Part", str(value), type="int") for part, value in _SEA_COLOUR.items())
+    background = (
+        node(f"CanvasColor{part.title()}Part", str(value), type="int")
+        for part, value in print_layout.SEA_COLOUR.items()
+    )
     return node(
         "properties",
         node("Paths", node("Absolute", "false", type="bool")),

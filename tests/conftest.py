@@ -2,7 +2,11 @@ import pytest
 from hypothesis import settings
 
 import yure
-from helpers import SCENARIO, SHARED, SIDE, SOUTH, WEST, code, require, write
+from helpers import SCENARIO, SHARED, SIDE, SOUTH, WEST, code, english_in, require, write
+from yure.ground import build
+from yure.maps.cellmap import file_attrs
+from yure.outputs.japanese import in_japanese
+from yure.shaking import scenario_map
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -14,6 +18,22 @@ def empty_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("YURE_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def every_warning_has_its_japanese(monkeypatch):
+    """Whatever a test puts among the warnings of a ground or a shaking map may be shown in a report."""
+    lines = []
+
+    def recording(kind, *rest):
+        attrs = file_attrs(kind, *rest)
+        lines.extend(attrs["warnings"].splitlines() if kind in ("ground", "shaking") else [])
+        return attrs
+
+    monkeypatch.setattr(scenario_map, "file_attrs", recording)
+    monkeypatch.setattr(build, "file_attrs", recording)
+    yield
+    assert [text for text in map(in_japanese, lines) if english_in(text)] == [], "add these to layers/japanese.toml"
 
 
 @pytest.fixture(scope="session")

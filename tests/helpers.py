@@ -1,6 +1,8 @@
 """Small inputs whose answers are obvious, and a way to run the command."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -31,6 +33,28 @@ def offline():
     """What to put before a command so that it has no network, where the system allows that."""
     unshare = shutil.which("unshare")
     return [unshare, "-n"] if unshare and not subprocess.run([unshare, "-n", "true"]).returncode else []
+
+
+def in_qgis(script, *arguments, request=None):
+    """Run a script in the Python that has QGIS, with no screen and no network, and read the JSON that it prints."""
+    python = os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
+    has_qgis = (
+        shutil.which(python) and not subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode
+    )
+    require(has_qgis, "QGIS (python3-qgis) is not installed")
+    offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    command = [*offline(), python, script, *arguments]
+    return json.loads(subprocess.check_output(command, input=json.dumps(request), text=True, env=offscreen))
+
+
+def english_in(text):
+    """The words that show a sentence to be still in English. Authors' names and commands do not."""
+    words = (
+        "the|is|are|has|have|no|for|with|from|of|to|by|stations?|cells?|depth|site|model|intensity|ground|fault|years"
+    )
+    return re.findall(
+        rf"(?i)(?<![\w./(-])(?:{words})(?![\w./-])", re.sub("`.*?`|CC BY|Ground Motion Prediction.*", "", text)
+    )
 
 
 def code(row, col):

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import Qt
 
 request = json.loads(sys.argv[1])
 application = QgsApplication([], False)
@@ -26,8 +27,8 @@ if selected := request.get("select_first_of"):
     layer = QgsProject.instance().addMapLayer(QgsVectorLayer(parameters[selected]))
     layer.selectByIds([next(layer.getFeatures()).id()])
     parameters[selected] = QgsProcessingFeatureSourceDefinition(layer.id(), selectedFeaturesOnly=True)
-if request.get("cancel"):
-    feedback.cancel()
+if request.get("cancel_at_first_progress"):  # yure's messages are read by another thread
+    feedback.progressChanged.connect(lambda percent: percent and feedback.cancel(), Qt.ConnectionType.DirectConnection)
 algorithm = QgsApplication.processingRegistry().createAlgorithmById(request["algorithm"])
 _, is_done = algorithm.run(parameters, context, feedback)
 

@@ -1,7 +1,6 @@
 """The files, as other programs see them."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from PIL import Image
 from rio_cogeo.cogeo import cog_validate
 
 import yure
-from helpers import SCENARIO, at, offline, opened, require, write
+from helpers import SCENARIO, at, in_qgis, opened, write
 from yure.outputs.gis import geotiff
 
 NAME = '<b>"断層" & $x^{$</b></script>'
@@ -31,11 +30,6 @@ def national(tmp_path_factory):
 
 
 def probe(tmp_path, project, rasters=()):
-    python, offscreen = os.environ.get("QGIS_PYTHON", "/usr/bin/python3"), os.environ | {"QT_QPA_PLATFORM": "offscreen"}
-    require(
-        shutil.which(python) and not subprocess.run([python, "-c", "import qgis.core"], capture_output=True).returncode,
-        "QGIS (python3-qgis) is not installed",
-    )
     request = {
         "project": str(project),
         "rasters": list(rasters),
@@ -43,17 +37,7 @@ def probe(tmp_path, project, rasters=()):
         "box": BOX,
         "picture": str(tmp_path / "qgis.png"),
     }
-    script = Path(__file__).with_name("qgis_probe.py")
-    answer = json.loads(
-        subprocess.run(
-            [*offline(), python, script],
-            input=json.dumps(request),
-            stdout=subprocess.PIPE,
-            text=True,
-            env=offscreen,
-            check=True,
-        ).stdout
-    )
+    answer = in_qgis(Path(__file__).with_name("qgis_probe.py"), request=request)
     assert (answer["opened"], answer["crs"]) == (True, "EPSG:6668")
     assert all(layer["valid"] and layer["renderer"] for layer in answer["layers"].values())
     return answer

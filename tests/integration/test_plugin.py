@@ -11,6 +11,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
+import telegrams
 import yure
 from helpers import SOUTH, WEST, at, centre, code, offline, opened, require, square, write, yure_command
 
@@ -104,8 +105,25 @@ def test_a_file_is_mapped_and_warnings_and_errors_are_passed_on(qgis, ground, tm
     )
 
 
-def test_a_cancelled_run_writes_nothing(qgis, ground, tmp_path):
-    answer = qgis.probe("run", {"SCENARIO": 1, "GROUND": ground, "OUTPUT": tmp_path / "o"}, cancel=True)
+def test_a_report_is_mapped_in_japanese_with_its_stations_and_more_options(qgis, ground, tmp_path):
+    report = telegrams.telegram(telegrams.inbox(tmp_path / "in") / "r.xml")
+    parameters = {"FILE": report, "GROUND": ground, "LANGUAGE": 1, "OPTIONS": '--periods "0.3, 1"'}
+    answer = qgis.probe("run", parameters | {"OUTPUT": tmp_path / "o"})
+    assert answer["loaded"]["stations"] == "categorizedSymbol"
+    assert (opened(tmp_path / "o").stations_used, opened(tmp_path / "o").period.values.tolist()) == (4, [0.3, 1])
+    assert "都道府県界" in (tmp_path / "o/shaking.qgs").read_text(encoding="utf-8")
+
+
+def test_an_error_names_the_users_layer(qgis, results, tmp_path):
+    table = write(tmp_path / "my_sites.csv", "name,height\na,3\n")
+    said = qgis.run("sample", succeeds=False, RESULTS=results, POINTS=table, OUTPUT=tmp_path / "o.gpkg")
+    assert "error: my_sites" in said
+
+
+def test_a_run_shows_its_progress_and_if_cancelled_writes_nothing(qgis, japan, tmp_path):
+    """The small tiles and the extra layers make it long enough to have a progress bar on any machine."""
+    parameters = {"SCENARIO": 4, "GROUND": japan, "OPTIONS": "--layers all --tile-size 16 --scheduler synchronous"}
+    answer = qgis.probe("run", parameters | {"OUTPUT": tmp_path / "o"}, cancel_at_first_progress=True)
     assert answer == {"is_done": False, "loaded": {}}
     assert not (tmp_path / "o/shaking.nc").exists()
 

@@ -11,8 +11,9 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+import telegrams
 import yure
-from helpers import SCENARIO, names, opened, require, write
+from helpers import SCENARIO, at, english_in, names, opened, require, write
 from yure.grid import mesh
 
 NAME = "</script><img src=x onerror=alert(1)>断層"
@@ -103,18 +104,45 @@ def test_pan_zoom_layers_and_japanese(browser, results):
     assert "地殻内" in browser.find_element("id", "facts").text
 
 
+def search(browser, text):
+    box = browser.find_element("id", "search")
+    box.clear()
+    box.send_keys(text)
+    return [button.text for button in browser.find_elements("css selector", "#found button")]
+
+
 def test_a_city_is_found_and_the_hardest_hit_are_in_order(browser, results):
     load(browser, results)
-    browser.find_element("id", "search").send_keys("八王子市")
-    (found,) = browser.find_elements("css selector", "#found button")
-    assert found.text == "Hachiōji"
-    found.click()
+    assert search(browser, "府中") == ["Fuchu, Tokyo", "Fuchu, Hiroshima", "Fuchu, Hiroshima"]
+    assert search(browser, "津")[0] == "Tsu, Mie"
+    for typed in ("Hachiōji City", "hachioji-shi", "東京都八王子市", "八王子"):
+        assert search(browser, typed) == ["Hachioji, Tokyo"]
+    browser.find_element("css selector", "#found button").click()
     assert "533932" in browser.find_element("id", "cell").text  # the 10 km square of 35.66° N, 139.32° E
     values = [float(cell.text.split()[0]) for cell in browser.find_elements("css selector", "#cities td")]
     assert len(values) == 10
     assert values == sorted(values, reverse=True)
     browser.find_element("id", "language").click()
-    assert browser.find_element("id", "found").text == "八王子"
+    assert browser.find_element("id", "found").text == "東京都 八王子市"
+
+
+def test_a_station_shows_what_it_observed_and_a_japanese_report_is_all_japanese(browser, ground, tmp_path):
+    report = telegrams.telegram(telegrams.inbox(tmp_path / "in") / "r.xml", ("6+", "5+", "5-", "震度５弱以上未入電"))
+    yure.run(report, ground, output=tmp_path, formats="nc,html", language="ja")
+    load(browser, tmp_path)
+    assert english_in(browser.find_element("tag name", "body").text) == []
+    assert "5弱以上として扱いました" in browser.find_element("id", "warnings").text
+    assert [cell.text for cell in browser.find_elements("css selector", "#strongest td")] == ["6強", "5強", "5弱"]
+
+    browser.find_element("css selector", "#strongest button").click()  # which brings it to the middle of the map
+    observed, mapped = (cell.text for cell in browser.find_elements("css selector", "#stations tr:nth-child(2) td"))
+    in_file = at(opened(tmp_path).intensity, 139.6001, 35.8501).item()
+    assert (observed, float(mapped.split()[0])) == ("6強", pytest.approx(in_file, abs=0.011))
+    Select(browser.find_element("id", "layer")).select_by_value("rrup")  # so that its colour is not the map's
+    pixel = "return [...map.getContext('2d').getImageData(map.width / 2 - 1, map.height / 2 + 1, 1, 1).data]"
+    click(browser, 200, 200)
+    drawing(browser)
+    assert browser.execute_script(pixel) == [165, 0, 33, 255]  # JMA's colour for 6-upper
 
 
 def test_a_national_report_is_a_few_megabytes(browser, japan, tmp_path):

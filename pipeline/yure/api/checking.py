@@ -163,7 +163,9 @@ _NAMES_BY_KIND = {
     Kind("a path or a DataFrame, or a list of them", _one_or_more(_table)): (
         "meshes rivers points polygons exposure stations files records sites buildings zones"
     ),
-    Kind("text", _text): "name to type component resolution classes datum measure shape scheduler mirror structure",
+    Kind(
+        "text", _text
+    ): "name to type component resolution classes datum measure shape scheduler mirror structure language",
     Kind("a name, or a list of names", _names): "layers formats river_classes measures",
     Kind("the name of a sheet or layer, or a list of them", _one_or_more(_name)): "layer exposure_layer zones_layer",
     Kind(

@@ -77,6 +77,7 @@ def build_ground(
     """
     from yure.files.choices import Choices
     from yure.grid.mesh import SPLITS
+    from yure.ground.build import ROUTINE_FALLBACK
     from yure.ground.classes import NUMBERINGS
     from yure.ground.meshes import MeshOptions
     from yure.maps.datasets import to_dataset
@@ -87,5 +88,5 @@ def build_ground(
     _one_of(datum, ("world", "tokyo"), "datum")
     options = MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
     ground = prepare_ground(meshes, rivers, output, options, river_classes, SPLITS[resolution])
-    warn(*ground.warnings)
+    warn(*(line for line in ground.warnings if not line.endswith(ROUTINE_FALLBACK)))
     return to_dataset(ground)

@@ -11,6 +11,7 @@ from yure.errors import warn
 from yure.files.inputs import PathLike
 from yure.grid import tiles
 from yure.maps.cellmap import Box, check_tile_size
+from yure.outputs.japanese import checked_language
 from yure.outputs.map_folder import checked_formats
 from yure.workflows.hazard_settings import HazardOptions
 from yure.workflows.hazard_study import Study, write_study
@@ -114,6 +115,7 @@ def run_hazard(
     sites: "PathLike | pd.DataFrame | None" = None,
     sites_only: bool = False,
     formats: str | Iterable[str] | None = None,
+    language: str | None = None,
     scheduler: str | None = None,
     demo: bool = False,
     model: PathLike | None = None,
@@ -134,7 +136,7 @@ def run_hazard(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> None:
-    """Write the results of `hazard_maps` and `hazard_curves`, with `formats` and `scheduler` as for `run`.
+    """Write the results of `hazard_maps` and `hazard_curves`, with `formats`, `language` and `scheduler` as for `run`.
 
     >>> yure.run_hazard("faults.toml", "japan.nc", output="hazard", formats="nc", periods=1.0)
     >>> Path("hazard/curves.csv").exists()
@@ -143,5 +145,8 @@ def run_hazard(
     options = options_among(locals(), HazardOptions)
     chosen = checked_formats(formats, ("nc", "tif", "qgis", "png"))
     check_tile_size(tile_size)
+    checked_language(language)
     study = Study(seismicity, ground, options)
-    write_study(study, study.sites(sites), Path(output), chosen, scheduler, tile_size, sites_only=sites_only)
+    write_study(
+        study, study.sites(sites), Path(output), chosen, scheduler, tile_size, sites_only=sites_only, language=language
+    )

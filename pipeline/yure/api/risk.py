@@ -123,7 +123,7 @@ def damage(
     cellmap.require_intensity()
     caveat = damage_curves.CABINET_OFFICE_CAVEAT if fragility is None else Path(fragility).name
     if fragility is None:
-        warn(f"these are the {caveat}")
+        warn(f"these are the {caveat}; --fragility takes your own")
     with realizations_of(cellmap, realizations, seed, scheduler) as drawn:
         assessed = Damage(cellmap, tables, curves, caveat, snap, drawn)
         return assessed.by_row(output) if areas is None else assessed.by_zone(areas, output)

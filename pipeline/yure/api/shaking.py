@@ -11,6 +11,7 @@ from yure.files.inputs import PathLike
 from yure.grid import tiles
 from yure.maps.cellmap import Box
 from yure.maps.scheduler import open_scheduler
+from yure.outputs.japanese import checked_language
 from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
 from yure.sources.source import Source
@@ -97,6 +98,7 @@ def run(
     *,
     output: PathLike,
     formats: str | Iterable[str] | None = None,
+    language: str | None = None,
     scheduler: str | None = None,
     demo: bool = False,
     model: PathLike | None = None,
@@ -126,7 +128,8 @@ def run(
     """Write the maps of one or more earthquakes. The options are those of `shake`.
 
     `formats` chooses among "nc", "tif", "qgis", "png" and "html"; the default is all. `scheduler` is "threads",
-    "processes", "synchronous" or the address of a dask cluster.
+    "processes", "synchronous" or the address of a dask cluster. `language` is "en" or "ja", for the picture, the
+    QGIS project and the report as it opens; by default they are in English, and the report follows the browser.
 
     Several sources write a folder each under `output`, and their envelope. A finished one is skipped, and a bad one
     is reported by an InputError once all the others are done. Reports, or a folder of them, write a folder for each
@@ -144,7 +147,7 @@ def run(
     single = found.single(specs[0])
     if single is None and stations is not None:
         raise InputError("stations belong to one earthquake, and several sources are given. Run them one at a time.")
-    setup = RunSetup(ground, options)
+    setup = RunSetup(ground, options, checked_language(language))
     setup.warn_of_idle_options(source for _, source in found.sources)
     with open_scheduler(scheduler) as workers:
         if single is None:
@@ -161,10 +164,12 @@ def write(
     *,
     formats: str | Iterable[str] | None = None,
     source: SourceLike | None = None,
+    language: str | None = None,
 ) -> None:
     """Write a Dataset from `shake` or `hazard_maps` to a folder, after any changes of your own.
 
-    `source` is drawn on the maps. This holds every land cell in memory; `run` does not.
+    `source` is drawn on the maps. `formats` and `language` are as for `run`. This holds every land cell in memory;
+    `run` does not.
 
     >>> shaking = yure.shake("tokyo", "japan.nc", periods=1.0)
     >>> yure.write(shaking.where(shaking.intensity >= 4.5), "strong", formats="tif")
@@ -174,10 +179,6 @@ def write(
     cellmap = open_map(dataset, None)
     cellmap.attrs.setdefault("title", "Shaking")
     chosen = checked_formats(formats) - ({"html"} if "return_period" in cellmap.axes else set())
+    overlay = Overlay(None if source is None else one_source(source), language=checked_language(language))
     with open_scheduler() as workers:
-        write_result(
-            MapToWrite(cellmap, Overlay(None if source is None else one_source(source))),
-            Path(output),
-            chosen,
-            workers,
-        )
+        write_result(MapToWrite(cellmap, overlay), Path(output), chosen, workers)

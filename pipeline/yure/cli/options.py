@@ -161,4 +161,7 @@ def realizations(text: str, *, required: bool = False) -> Decorator:
 
 def writing(formats: str) -> Decorator:
     chosen = click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all.")
-    return together(chosen, scheduler, tile_size)
+    language = click.option(
+        "--language", type=click.Choice(["en", "ja"]), help="Of the pictures and the QGIS project. Default: en."
+    )
+    return together(chosen, language, scheduler, tile_size)

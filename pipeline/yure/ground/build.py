@@ -10,6 +10,8 @@ from yure.ground.rivers import Rivers
 from yure.landforms import CLASS_CODE, CLASSES, UNIT_CODE, UNITS
 from yure.maps.cellmap import CellMap, Cells, Variable, file_attrs
 
+# Every real mesh has such cells, and nothing can be done about them: they are recorded, and raise no warning.
+ROUTINE_FALLBACK = "cells of rock shore or dry river bed take the unit of the nearest classified cell"
 VARIABLES = {
     "landform_class": Variable("landform class of Senna and Midorikawa (2009)", flags=CLASSES),
     "site_unit": Variable("site unit: the landform class, subdivided by distance", flags=UNITS),
@@ -64,7 +66,7 @@ def _fill_gaps(land: RawMesh, unit: np.ndarray, notes: list[str]) -> tuple[np.nd
         _, donor = subdivide.nearest(land, ~unclassified)  # a classified cell is its own donor
         unit = unit[donor]
         avs30 = np.where(np.isnan(avs30), avs30[donor], avs30)
-        _note(notes, unclassified, "cells of rock shore or dry river bed take the unit of the nearest classified cell")
+        _note(notes, unclassified, ROUTINE_FALLBACK)
     return unit, avs30
 
 

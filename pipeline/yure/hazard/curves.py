@@ -153,6 +153,11 @@ class Hazard:
         return [note for note in self.main.notes if "intensity from PGV" not in note] + self.of_intensity.notes
 
     @property
+    def magnitude_rules(self) -> list[str]:
+        of_intensity = self.of_intensity.models.magnitude_rules if self.of_intensity else {}
+        return list(self.main.models.magnitude_rules | of_intensity)
+
+    @property
     def attrs(self) -> dict[str, object]:
         attrs = self.main.models.attrs
         if self.of_intensity:

@@ -13,6 +13,7 @@ from yure.shaking.equations import Equations
 from yure.sources.distance import Surface
 from yure.sources.source import Point
 
+_SLIGHTLY_SMALL = 0.15  # the usual least magnitude, Mj 5.5, is Mw 5.37: no cause to warn of a model that starts at 5.5
 _WIDE_SIGMA = 0.3
 _WIDE_SIGMA_NOTE = (
     f"the model's own sigma is over {_WIDE_SIGMA} and site amplification is linear, so rare shaking on soft ground can "
@@ -33,6 +34,7 @@ class HazardModels:
     step: float  # between levels, in log10
     only: list[Measure] | None = None
     notes: dict[str, None] = field(default_factory=dict)
+    magnitude_rules: dict[str, None] = field(default_factory=dict)  # each conversion and cap that has had an effect
     _seen: dict[str, list[Earthquake]] = field(default_factory=dict)
     _anywhere: dict[tuple, Earthquake] = field(default_factory=dict)
 
@@ -63,10 +65,10 @@ class HazardModels:
         wanted = scale if isinstance(equations.model, RegionalModel) else equations.model.magnitude_scale
         if scale != wanted:
             which = "crustal sources" if rule == "crustal" else "sources other than inland crustal ones"
-            self.notes[f"{scale} of {which} becomes {wanted}, by {magnitudes.rule(rule)}"] = None
+            self.magnitude_rules[f"{scale} of {which} becomes {wanted}, by {magnitudes.rule(rule)}"] = None
         magnitude = magnitudes.convert(magnitude, scale, wanted, rule)
         if magnitude > equations.cap:
-            self.notes[f"{wanted} is capped at {equations.cap:g} for {equations.model.name}"] = None
+            self.magnitude_rules[f"{wanted} is capped at {equations.cap:g} for {equations.model.name}"] = None
         return min(magnitude, equations.cap)
 
     def earthquake(
@@ -97,7 +99,9 @@ class HazardModels:
         """About every earthquake that was asked for."""
         for kind, quakes in self._seen.items():
             equations = self.by_type[kind]
-            ranges = equations.range_warnings([quake.magnitude for quake in quakes], [quake.depth for quake in quakes])
+            least, _ = equations.model.magnitudes
+            sizes = [least if 0 < least - quake.magnitude < _SLIGHTLY_SMALL else quake.magnitude for quake in quakes]
+            ranges = equations.range_warnings(sizes, [quake.depth for quake in quakes])
             self.notes |= dict.fromkeys(ranges)
             if not isinstance(equations.model, RegionalModel):
                 deepest = max(quakes, key=lambda quake: quake.depth)
@@ -149,7 +153,7 @@ class HazardModels:
     @property
     def attrs(self) -> dict[str, object]:
         caps = [cap for each in self.by_type.values() for cap in each.site_model.caps()]
-        caps += [note for note in self.notes if "capped" in note]
+        caps += [rule for rule in self.magnitude_rules if "capped" in rule]
         keys = ("model", "site_model", "intensity_model", "soil", "references", "reference_ground")
         named: dict[str, object] = {key: self.attr(key) for key in keys if self.attr(key)}
         return named | {

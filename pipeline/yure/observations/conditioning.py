@@ -16,6 +16,7 @@ from yure.observations.correlation import EVENT, NUGGET, USUAL_SCATTER, WITHIN
 from yure.observations.instrument_faults import find_faults, mean_by_place
 from yure.observations.neighbours import UNUSED, Network
 from yure.observations.residuals import Residuals, Sited, observed_periods, on_ground, residuals
+from yure.rounding import significant
 from yure.shaking.equations import INTENSITY_ROW
 from yure.shaking.prediction import Prediction
 from yure.shaking.scenario_map import corrected
@@ -223,12 +224,13 @@ def fit_field(prediction: Prediction, stations: Sited) -> Fit:
 @dataclass
 class Conditioning:
     field: kriging.Field
-    table: pd.DataFrame  # each station, whether it was used, its intensity as observed and mapped, and its residuals
+    table: pd.DataFrame  # each station, whether it was used, its values as observed and mapped, and its residuals
     notes: list[str]
     attrs: dict[str, object]
 
 
-def _intensity_columns(prediction: Prediction, fit: Fit, stations: Sited) -> dict[str, object]:
+def _value_columns(prediction: Prediction, fit: Fit, stations: Sited) -> dict[str, object]:
+    """What each station observed, and what the map has in its cell. PGA and PGV are in the model's component."""
     frame, columns = stations.frame, {}
     if "intensity" in frame:
         listed = frame["intensity"].to_numpy(float)
@@ -236,10 +238,15 @@ def _intensity_columns(prediction: Prediction, fit: Fit, stations: Sited) -> dic
         classes[table.marked(frame, "at_least")] += " or more"
         instrumental = np.where(table.marked(frame, "class_only"), np.nan, listed.round(2))
         columns = {"observed_class": classes, "observed_intensity": instrumental}
-    if "intensity" in prediction.equations.measures:
-        _, first, place = np.unique(stations.cell, return_index=True, return_inverse=True)
-        motion = corrected(prediction, fit.field, stations.at_cell_centres().sites.take(first))
-        columns["mapped_intensity"] = (2 * motion.surface[INTENSITY_ROW, place].astype(float)).round(2)
+    _, first, place = np.unique(stations.cell, return_index=True, return_inverse=True)
+    motion = corrected(prediction, fit.field, stations.at_cell_centres().sites.take(first))
+    mapped = dict(zip(prediction.equations.measures, motion.surface[:, place].astype(float), strict=True))
+    if "intensity" in mapped:
+        columns["mapped_intensity"] = (2 * mapped["intensity"]).round(2)
+    for measure, observed in zip(fit.observed.measures, fit.observed.observed, strict=True):
+        if measure in ("pga", "pgv") and np.isfinite(observed).any():
+            columns[f"observed_{measure}"] = significant(10**observed, 4)
+            columns[f"mapped_{measure}"] = significant(10 ** mapped[measure], 4)
     return columns
 
 
@@ -257,7 +264,7 @@ def _station_table(prediction: Prediction, fit: Fit, stations: Sited) -> pd.Data
     where = [name for name in ("station", "name", "lon", "lat") if name in stations.frame]
     rows = stations.frame[where].assign(status=status, used=fit.used, rrup=observed.rrup.round(2))
     rows = rows.assign(
-        **residual_columns, **_intensity_columns(prediction, fit, stations), why=np.where(why != "", fit.faults, "")
+        **residual_columns, **_value_columns(prediction, fit, stations), why=np.where(why != "", fit.faults, "")
     )
     return pd.concat([rows, stations.off_map[where].assign(status="off the land", used=False)]).sort_index()
 

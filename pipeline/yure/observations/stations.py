@@ -80,7 +80,7 @@ class _Gathering:
         if knet.looks_like(text):
             self.records += knet.parse(text, file)
         elif start == "{" and re.search('"channels"|"station_type"', text):
-            self.frames.append((file, stationlist.parse(text, file, self.notes)))
+            self.frames.append((file, stationlist.parse(text, file)))
         elif (reports := formats.reports_in(text, file, self.event)) is not None:
             self.reports += reports
         elif start == "<" or (start in ("{", "[") and file.suffix not in places.SUFFIXES):

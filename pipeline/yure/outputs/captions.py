@@ -5,6 +5,8 @@ from typing import Any
 
 from yure.maps.cellmap import SYNTHETIC
 
+SEPARATOR = " · "
+
 
 def _models(attrs: dict[str, Any]) -> list[str]:
     """A picture shows the intensity, so the model that gave it comes first."""
@@ -29,7 +31,7 @@ def subtitle(attrs: dict[str, Any]) -> str:
         parts.append(f"sigma {attrs['sigma']}, cut at ±{attrs['truncation']:g}")
     if "stations_used" in attrs:
         parts.append(f"conditioned on {attrs['stations_used']} stations")
-    return " · ".join(parts)
+    return SEPARATOR.join(parts)
 
 
 def credit(attrs: dict[str, Any]) -> str:

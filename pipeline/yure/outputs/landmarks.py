@@ -1,4 +1,4 @@
-"""Prefecture borders and cities, which say where a map is. layers/make_places.py has their origin."""
+"""Prefecture borders and municipalities, which say where a map is. layers/make_places.py has their origin."""
 
 import json
 from functools import cache
@@ -6,22 +6,30 @@ from typing import NamedTuple
 
 from yure.resources import LAYERS, csv_rows
 
-CREDIT = "Borders: japanmap. Cities: GeoNames (CC BY 4.0)."
+CREDIT = "Borders: japanmap. Places: Geolonia and GeoNames (CC BY 4.0)."
 
 
-class City(NamedTuple):
+class Place(NamedTuple):
+    """A point in the built-up part of a city, town or village. `room_km` is its distance from any larger one."""
+
     en: str
     ja: str
+    prefecture_en: str
+    prefecture_ja: str
     lon: float
     lat: float
-    population: int
+    room_km: float
 
 
 @cache
-def cities() -> list[City]:
+def places() -> list[Place]:
     """The largest come first."""
-    rows = csv_rows(LAYERS / "cities.csv")
-    return [City(row["en"], row["ja"], float(row["lon"]), float(row["lat"]), int(row["population"])) for row in rows]
+    return [
+        Place(en, ja, prefecture_en, prefecture_ja, float(lon), float(lat), float(room_km))
+        for en, ja, prefecture_en, prefecture_ja, lon, lat, room_km in map(
+            dict.values, csv_rows(LAYERS / "municipalities.csv")
+        )
+    ]
 
 
 @cache

@@ -39,21 +39,21 @@ def legend_for(name: str, variable: Variable) -> Legend:
         rows = [DESCRIPTIONS.get(flag, {"colour": "#999999", "en": ""}) for flag in variable.flags]
         labels = tuple(f"{flag} {row['en']}" for flag, row in zip(variable.flags, rows, strict=True))
         return Legend(tuple(row["colour"] for row in rows), labels, None)
-    legends = layer_toml("legends")
-    entry = next((entry for entry in legends.values() if name in entry["variables"]), legends["acceleration"])
+    listed = (key for key, entry in layer_toml("legends").items() if name in entry["variables"])
+    return named_legend(next(listed, "acceleration"))
+
+
+def named_legend(key: str) -> Legend:
+    """One of those in layers/legends.toml."""
+    entry = layer_toml("legends")[key]
     edges = entry["edges"]
     ranges = [f"< {edges[0]:g}", *(f"{a:g} – {b:g}" for a, b in itertools.pairwise(edges)), f"≥ {edges[-1]:g}"]
     return Legend(tuple(entry["colours"]), tuple(entry.get("labels", ranges)), tuple(edges))
 
 
-def intensity_legend() -> Legend:
-    entry = layer_toml("legends")["intensity"]
-    return Legend(tuple(entry["colours"]), tuple(entry["labels"]), tuple(entry["edges"]))
-
-
 def class_colours() -> dict[str, str]:
     """The colour of each JMA class, from the weakest."""
-    legend = intensity_legend()
+    legend = named_legend("intensity")
     return dict(zip(legend.labels, legend.colours, strict=True))
 
 

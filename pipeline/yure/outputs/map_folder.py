@@ -16,6 +16,7 @@ from yure.outputs import captions, landmarks
 from yure.outputs.gis import geojson, qgis
 from yure.outputs.gis.geotiff import write_geotiff
 from yure.outputs.gis.place_layers import base_map, place_layers
+from yure.outputs.japanese import translated
 from yure.outputs.legends import usual_band
 from yure.outputs.view import Overlay, lead_variable, view_of
 
@@ -40,10 +41,12 @@ def add_vector(stage: Stage, name: str, layer: qgis.Layer, features: list[geojso
     return layer
 
 
-def write_project(stage: Stage, stem: str, attrs: dict[str, Any], layers: list[qgis.Layer], view: Box) -> None:
-    layers = [*place_layers(stage, stem), *layers, base_map()]
-    credit = f"{captions.credit(attrs)}. {landmarks.CREDIT}"
-    stage.write_text(f"{stem}.qgs", qgis.project_file(attrs["title"], layers, view, credit))
+def write_project(
+    stage: Stage, stem: str, attrs: dict[str, Any], layers: list[qgis.Layer], view: Box, language: str | None = None
+) -> None:
+    layers = [*place_layers(stage, stem, language), *layers, base_map()]
+    credit = "\n".join(translated(line, language) for line in (captions.credit(attrs), landmarks.CREDIT))
+    stage.write_text(f"{stem}.qgs", qgis.project_file(attrs["title"], layers, view, credit, language))
 
 
 def _vector_layers(stage: Stage, cellmap: CellMap, overlay: Overlay) -> list[qgis.Layer]:
@@ -105,7 +108,7 @@ def _write_views(
     stem = cellmap.attrs.get("yure_format", "shaking")
     if "qgis" in formats:
         view = view_of(cellmap, preview, overlay.source)
-        write_project(stage, stem, cellmap.attrs, vectors + _raster_layers(cellmap), view)
+        write_project(stage, stem, cellmap.attrs, vectors + _raster_layers(cellmap), view, overlay.language)
     if "png" in formats:
         from yure.outputs.pictures.picture import write_picture
 

@@ -11,16 +11,16 @@ from matplotlib.lines import Line2D
 from shapely.geometry import mapping
 
 from yure.files.atomic import Stage
-from yure.maps.cellmap import SYNTHETIC, Box, Variable
+from yure.maps.cellmap import SYNTHETIC, Box
 from yure.outputs import captions
 from yure.outputs.gis import geojson, qgis
-from yure.outputs.legends import legend_for
+from yure.outputs.legends import named_legend
 from yure.outputs.map_folder import add_vector, write_project
-from yure.outputs.pictures import canvas
+from yure.outputs.pictures import canvas, lettering
 from yure.sources.scenario import points_toml
 from yure.sources.source import Source
 
-_RATIO, _INTENSITY = legend_for("ratio", Variable("")), legend_for("intensity", Variable(""))
+_RATIO, _INTENSITY = named_legend("ratio"), named_legend("intensity")
 _PANELS = 12
 Steps = dict[float, pd.DataFrame | None]
 
@@ -95,7 +95,7 @@ def _steps_picture(stage: Stage, steps: Steps, reports: pd.DataFrame, attrs: dic
         axes = canvas.frame(figure, place, canvas.filling(view, place[2] * figure.get_figwidth() / 2.9))
         _draw(axes, steps[time], reports[reports["time"] <= time], attrs["spacing"])
         axes.set_title(f"{time:g} s" + ": no area yet" * (steps[time] is None), fontsize=11)
-    canvas.caption(
+    lettering.caption(
         figure,
         0.01,
         0.1 / figure.get_figheight(),

@@ -15,10 +15,11 @@ _LEAST_DEGREES = 0.6
 
 @dataclass
 class Overlay:
-    """What is drawn over a map."""
+    """What is drawn over a map, and in which language. With none it is English, and the report follows the browser."""
 
     source: Source | None = None
     stations: list[Feature] = field(default_factory=list)
+    language: str | None = None
 
 
 def lead_variable(cellmap: CellMap) -> str:

@@ -115,7 +115,7 @@ class Prediction:
         converted = magnitudes.convert(magnitude, scale, model.magnitude_scale, kind)
         self.notes.append(
             f"{scale} {magnitude:.3g} is taken as {model.magnitude_scale} {converted:.3g} for {model.name}, "
-            f"by {magnitudes.rule(kind)}"
+            f"by {magnitudes.rule(kind)}; give --{model.magnitude_scale.lower()} if you know it"
         )
         return converted
 

@@ -82,7 +82,7 @@ def _write_envelope(
         for number, (name, p) in enumerate(done.items(), 1)
     ]
     with atomic.new_results(folder, "shaking", fingerprint) as stage:
-        write_results(stage, cellmap, formats, scheduler, Overlay(), setup.tile_size)
+        write_results(stage, cellmap, formats, scheduler, Overlay(language=setup.language), setup.tile_size)
         write_csv(
             stage.path("sources.csv"), pd.DataFrame(rows, columns=["source", "folder", "name", "magnitude", "scale"])
         )

@@ -25,6 +25,7 @@ from yure.models.periods import label
 from yure.outputs.map_folder import write_results
 from yure.outputs.tables.writers import write_csv
 from yure.outputs.view import Overlay
+from yure.resources import SCENARIOS
 from yure.rounding import significant
 from yure.shaking import scenario_map
 from yure.sources.source import TYPES
@@ -61,6 +62,7 @@ class Study:
         used = {points.type for points in self.seismicity.points}
         used |= {rupture.type or "interface" for fault in self.seismicity.faults for rupture in fault.ruptures}
         self.types = [kind for kind in TYPES if kind in used]
+        self._told: set[str] = set()
         self.ground, self.inputs = open_ground(ground, options.get("demo", False))
         self.inputs |= checksums(dict.fromkeys([*self.seismicity.paths, *self.settings.model_paths(self.types)]))
 
@@ -74,8 +76,17 @@ class Study:
         lender = self.settings.intensity_models(self.types, step) if with_intensity else None
         return Hazard(main, self._calculator(lender, by_group=by_group) if lender else None)
 
+    def _magnitude_warnings(self, hazard: Hazard) -> list[str]:
+        """The user can change the magnitudes in a file of their own. Those of a published model are only told."""
+        if not (self.content.jshis or self.path.is_relative_to(SCENARIOS)):
+            return hazard.magnitude_rules
+        for rule in (rule for rule in hazard.magnitude_rules if rule not in self._told):
+            self._told.add(rule)
+            tell(f"{self.path.name}: {rule}")
+        return []
+
     def attrs(self, hazard: Hazard) -> dict[str, Any]:
-        notes = [*self.seismicity.notes, *hazard.notes]
+        notes = [*self.seismicity.notes, *self._magnitude_warnings(hazard), *hazard.notes]
         if not hazard.has_intensity:
             notes.append("the models give no PGV or intensity, so there are no probabilities of a JMA class")
         title = self.content.name or self.path.stem
@@ -83,6 +94,7 @@ class Study:
         others = sum(len(points.weights) for points in self.seismicity.points)
         return attrs | {
             "source": f"{len(self.seismicity.faults)} faults and {others:,} smaller sources",
+            "magnitude_rules": "; ".join(hazard.magnitude_rules) or "none",
             "min_magnitude": float(self.settings.min_magnitude),
             "max_distance": float(self.settings.reach),
         }
@@ -173,6 +185,7 @@ def write_study(
     tile_size: int,
     *,
     sites_only: bool,
+    language: str | None,
 ) -> None:
     """Write the curves at the sites, and the maps unless `sites_only`."""
     tables, attrs = study.tables(sites) if len(sites) or sites_only else ({}, {})
@@ -183,11 +196,11 @@ def write_study(
             from yure.outputs.pictures.causes_plot import write_causes_plot
             from yure.outputs.pictures.hazard_plots import write_hazard_plot
 
-            write_hazard_plot(stage.path("curves.png"), tables["curves"], tables["uniform_hazard"], attrs)
+            write_hazard_plot(stage.path("curves.png"), tables["curves"], tables["uniform_hazard"], attrs, language)
             if len(causes := tables["causes"]):
-                write_causes_plot(stage.path("causes.png"), causes, causes["return_period"].max(), attrs)
+                write_causes_plot(stage.path("causes.png"), causes, causes["return_period"].max(), attrs, language)
         tables["left_out"] = pd.DataFrame(study.seismicity.left_out, columns=["what", "why"])
         tables["gridded"] = pd.DataFrame(study.seismicity.cells)
         _write_tables(stage, tables, synthetic=study.ground.synthetic)
         if cellmap:
-            write_results(stage, cellmap, formats, workers, Overlay(), tile_size)
+            write_results(stage, cellmap, formats, workers, Overlay(language=language), tile_size)

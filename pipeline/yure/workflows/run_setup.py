@@ -52,10 +52,10 @@ class MapToWrite:
 class RunSetup:
     """The ground and the options of a run, read and checked once for all its sources."""
 
-    def __init__(self, ground: "MapLike | None", options: ShakeOptions) -> None:
+    def __init__(self, ground: "MapLike | None", options: ShakeOptions, language: str | None = None) -> None:
         if options.get("no_stations") and options.get("stations") is not None:
             raise InputError("--stations and --no-stations are both given. Leave one out.")
-        self.options = options
+        self.options, self.language = options, language
         defaults = options.get("model") is None and options.get("site_model") is None
         self.equations = for_one_earthquake(
             equations_for(options, options.get("site_model")), options, defaults=defaults
@@ -111,7 +111,7 @@ class RunSetup:
     ) -> str:
         """Changes with anything that changes the results."""
         settings = (__version__, self.inputs, prediction.attrs, self.equations.periods, self.reach, self.ground.window)
-        text = repr((*settings, sorted(self.layers), sorted(formats)))
+        text = repr((*settings, sorted(self.layers), sorted(formats), self.language))
         if stations is not None:
             text += stations.to_csv()
         return hashlib.sha256(text.encode(errors="replace") + prediction.source.vertices.round(6).tobytes()).hexdigest()
@@ -136,7 +136,7 @@ class RunSetup:
         unwritten = frozenset(["bedrock"] if for_report and self.equations.periods else [])
         if stations is None:
             cellmap = scenario_map.shaking_map(ground, prediction, self.inputs, layers=self.layers, unwritten=unwritten)
-            return MapToWrite(cellmap, Overlay(prediction.source))
+            return MapToWrite(cellmap, Overlay(prediction.source, language=self.language))
 
         from yure.observations.conditioning import condition
         from yure.outputs.gis.geojson import station_features
@@ -148,7 +148,7 @@ class RunSetup:
             ground, prediction, self.inputs, layers=layers, unwritten=unwritten, correction=fit.field, notes=fit.notes
         )
         cellmap.attrs |= fit.attrs
-        return MapToWrite(cellmap, Overlay(prediction.source, station_features(fit.table)), fit.table)
+        return MapToWrite(cellmap, Overlay(prediction.source, station_features(fit.table), self.language), fit.table)
 
     def whole_map(self, source: Source, *, for_report: bool = False) -> MapToWrite:
         """The map of the only source of a run, whose warnings are raised."""

@@ -272,5 +272,6 @@ def add_model(into: Seismicity, path: Path, choices: Choices) -> None:
         into.notes.append(f"the J-SHIS folder gives no sources for {', '.join(missing)}, so the hazard may be too low")
     if reader.lost:
         into.notes.append(
-            f"{len(reader.lost)} files and faults of J-SHIS are left out, such as {reader.lost[0]}; see left_out.csv"
+            f"{len(reader.lost)} files and faults of J-SHIS are left out, such as {reader.lost[0]}; left_out.csv "
+            "says what each lacks, and a [[fault]] with a rate brings one back"
         )

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import pandas as pd
 
-from yure.errors import InputError
+from yure.errors import InputError, tell
 from yure.files.documents import parse_json
 from yure.models.base import Measure
 from yure.models.periods import label
@@ -95,18 +95,14 @@ def _as_feature(station: Element) -> dict[str, Any]:
 
 
 def parse_xml(root: Element, where: object) -> pd.DataFrame:
-    """What was left out is in `attrs["notes"]`."""
-    notes: list[str] = []
-    frame = _table({"features": [_as_feature(station) for station in root.iter("station")]}, where, notes)
-    frame.attrs["notes"] = notes
-    return frame
+    return _table({"features": [_as_feature(station) for station in root.iter("station")]}, where)
 
 
-def parse(text: str, where: object, notes: list[str]) -> pd.DataFrame:
-    return _table(parse_json(text, where), where, notes)
+def parse(text: str, where: object) -> pd.DataFrame:
+    return _table(parse_json(text, where), where)
 
 
-def _table(document: Any, where: object, notes: list[str]) -> pd.DataFrame:
+def _table(document: Any, where: object) -> pd.DataFrame:
     rows, felt, place = [], 0, str(where)
     try:
         for number, feature in enumerate(document["features"], start=1):
@@ -122,5 +118,5 @@ def _table(document: Any, where: object, notes: list[str]) -> pd.DataFrame:
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         raise InputError(f"{place}: not as in a ShakeMap station list ({type(error).__name__}: {error}).") from None
     if felt:
-        notes.append(f"{felt} entries of {where} are felt reports, and are left out")
+        tell(f"{where}: {felt} entries are felt reports, and are left out")
     return pd.DataFrame(rows, columns=None if rows else ["station", "lon", "lat"])

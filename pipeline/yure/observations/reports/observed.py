@@ -70,5 +70,4 @@ def station_table(report: Report, tables: StationTables, notes: list[str]) -> pd
         return _placed(report, tables, notes)
     if isinstance(report.observed, bulletin.Event):
         return _from_bulletin(report, tables, notes)
-    notes += report.observed.attrs["notes"]
     return report.observed

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _STATION_FIELDS = (
     *("station", "name", "status", "used", "why"),
     *("observed_class", "observed_intensity", "mapped_intensity"),
+    *("observed_pga", "mapped_pga", "observed_pgv", "mapped_pgv"),
 )
 _THINNEST = 1e-4  # degrees: about 10 m
 Feature = tuple[dict[str, Any], dict[str, Any]]  # geometry and properties

@@ -1,5 +1,6 @@
 """The layers of a QGIS project that say where the map is: cities, borders and a base map."""
 
+from functools import cache
 from xml.etree.ElementTree import Element
 
 from yure.files.atomic import Stage
@@ -8,30 +9,33 @@ from yure.outputs.gis import geojson, qgis
 from yure.outputs.markup import node
 
 _GSI_TILES = "https://cyberjapandata.gsi.go.jp/xyz/pale/%7Bz%7D/%7Bx%7D/%7By%7D.png"
-# A city is named once the scale's denominator is under this many times its population.
-_SCALE_A_PERSON = 12
+_ROOM_MM = 12  # a place is named once it is this far, on the screen or the page, from any larger one
 
 
 def _names(field: str) -> Element:
     text = node("text-style", node("text-buffer", bufferDraw=1, bufferSize=0.7), fieldName=field, fontSize=8)
     settings = node("settings", text, node("placement", dist=1), node("rendering", drawLabels=1))
-    rule = node("rule", settings, filter=f'@map_scale < {_SCALE_A_PERSON} * "population"')
+    rule = node("rule", settings, filter=f'"room_km" * 1e6 / @map_scale > {_ROOM_MM}')
     return node("labeling", node("rules", rule), type="rule-based")
 
 
-def place_layers(stage: Stage, stem: str) -> list[qgis.Layer]:
+@cache
+def _file_texts() -> tuple[str, str]:
+    """Of the places and of the borders. They are the same in every folder of a batch."""
+    places = [(geojson.point(place.lon, place.lat), place._asdict()) for place in landmarks.places()]
+    borders: geojson.Feature = ({"type": "MultiLineString", "coordinates": landmarks.borders()}, {})
+    return geojson.collection(places, landmarks.CREDIT), geojson.collection([borders], landmarks.CREDIT)
+
+
+def place_layers(stage: Stage, stem: str, language: str | None) -> list[qgis.Layer]:
     """Writes their files. Each command has its own, since several may share a folder."""
     cities_file, borders_file = f"{stem}_cities.geojson", f"{stem}_borders.geojson"
-    cities: list[geojson.Feature] = [
-        ({"type": "Point", "coordinates": [city.lon, city.lat]}, city._asdict()) for city in landmarks.cities()
-    ]
-    borders: geojson.Feature = ({"type": "MultiLineString", "coordinates": landmarks.borders()}, {})
-    stage.write_text(cities_file, geojson.collection(cities, landmarks.CREDIT))
-    stage.write_text(borders_file, geojson.collection([borders], landmarks.CREDIT))
+    for name, text in zip((cities_file, borders_file), _file_texts(), strict=True):
+        stage.write_text(name, text)
     unseen = node("renderer-v2", type="nullSymbol")
     return [
-        qgis.Layer("cities", cities_file, unseen, True, "Point", "places", _names("en")),
-        qgis.Layer("都市名", cities_file, unseen, False, "Point", "places", _names("ja")),
+        qgis.Layer("cities", cities_file, unseen, language != "ja", "Point", "places", _names("en")),
+        qgis.Layer("市区町村名", cities_file, unseen, language == "ja", "Point", "places", _names("ja")),
         qgis.Layer("prefecture borders", borders_file, qgis.plain_style("Line"), True, "Line", "places"),
     ]
 

@@ -8,8 +8,6 @@ from pathlib import Path
 
 from yure.errors import InputError
 from yure.files.atomic import new_file, refuse_replacing
-from yure.outputs.gis import qgis
-from yure.outputs.legends import Legend, intensity_legend
 from yure.version import __version__
 
 _FOLDER = "yure_processing"
@@ -24,22 +22,6 @@ qgisMaximumVersion=4.99
 hasProcessingProvider=yes
 supportsQt6=True
 """
-_REDS = ("#f7f7f7", "#fdd49e", "#fc8d59", "#d7301f", "#7f0000")
-
-
-def _legends() -> dict[str, Legend]:
-    """By field. A layer is coloured by the first that it has."""
-    intensity = intensity_legend()
-    counts, chances = (
-        ("< 1", "1 – 10", "10 – 100", "100 – 1,000", "≥ 1,000"),
-        ("< 1 %", "1 – 5 %", "5 – 20 %", "20 – 50 %", "≥ 50 %"),
-    )
-    return {
-        "p_total_collapse": Legend(_REDS, chances, (0.01, 0.05, 0.2, 0.5)),
-        "expected_total_collapse": Legend(_REDS, counts, (1, 10, 100, 1000)),
-        "intensity_max": intensity,
-        "intensity": intensity,
-    }
 
 
 def _is_ours(path: Path) -> bool:
@@ -53,13 +35,9 @@ def write_plugin(path: Path, scenarios: Sequence[str], models: Sequence[str]) ->
     if path.suffix.lower() != ".zip":
         raise InputError(f"{path}: QGIS installs a plugin from a name that ends in .zip.")
     refuse_replacing(path, _is_ours)
-    legends = _legends()
-    settings = {"python": sys.executable, "scenarios": scenarios, "models": models, "styled_fields": list(legends)}
+    settings = {"python": sys.executable, "scenarios": scenarios, "models": models}
     files = {"metadata.txt": _METADATA, "settings.json": json.dumps(settings, indent=1)}
     files |= {file.name: file.read_text(encoding="utf-8") for file in Path(__file__).with_name("plugin").glob("*.py")}
-    for field, legend in legends.items():
-        for geometry in ("Point", "Polygon"):
-            files[f"styles/{field}-{geometry}.qml"] = qgis.style_file(qgis.graded_style(field, legend, geometry))
     with new_file(path) as part, zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in sorted(files.items()):
             archive.writestr(f"{_FOLDER}/{name}", text)

@@ -5,18 +5,20 @@ also takes 0.55 s of CPU time to import `qgis.core`, start a QgsApplication and 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
 from yure.maps.cellmap import Box, Variable
 from yure.maps.coordinates import WKT
 from yure.outputs.gis import print_layout
+from yure.outputs.japanese import translated
 from yure.outputs.legends import Legend, class_colours, legend_for, unit_text
 from yure.outputs.markup import document, node
 
 _VERSION = "3.22.0"
 _BELOW = 1e-7  # QGIS puts a value on an edge in the class below, and JMA in the class above
 _OPEN_END = 1e9  # the outer edge of the first and the last class of a vector layer
+_NO_VALUE_COLOUR = "#999999"
 _SYMBOLS = {  # for each geometry, the symbol's type and the class of its layer
     "Polygon": ("fill", "SimpleFill"),
     "Line": ("line", "SimpleLine"),
@@ -137,15 +139,27 @@ def station_style() -> Element:
     return node("renderer-v2", *parts, type="categorizedSymbol", attr=kind)
 
 
-def graded_style(field: str, legend: Legend, geometry: str) -> Element:
-    """The style that colours each feature of a vector layer by the legend's class for its value of `field`."""
+def graded_style(field: str, legend: Legend, geometry: str, *, with_no_value: bool = False) -> Element:
+    """The style that colours each feature of a vector layer by the legend's class for its value of `field`.
+
+    QGIS hides a feature that has no value, or no such field. `with_no_value` gives those a class of their own.
+    """
     edges = [-_OPEN_END, *_lowered(legend.edges or ()), _OPEN_END]
+    if with_no_value:
+        field = f"coalesce(attribute($currentfeature, '{field}'), {-2 * _OPEN_END:.0f})"
+        edges.insert(0, -3 * _OPEN_END)
+        legend = Legend((_NO_VALUE_COLOUR, *legend.colours), ("no value", *legend.labels), None)
+    outline = {"size": 2, "outline_color": "#555555", "outline_width": 0.05}
     ranges = (
         node("range", lower=edges[number], upper=edges[number + 1], symbol=number, label=label, render="true")
         for number, label in enumerate(legend.labels)
     )
     symbols = (
-        _symbol(number, geometry, color=colour, size=2, outline_color="#555555", outline_width=0.05)
+        _symbol(
+            number,
+            geometry,
+            **({"line_color": colour, "line_width": 0.6} if geometry == "Line" else {"color": colour, **outline}),
+        )
         for number, colour in enumerate(legend.colours)
     )
     return node("renderer-v2", node("ranges", *ranges), node("symbols", *symbols), type="graduatedSymbol", attr=field)
@@ -181,6 +195,18 @@ def _tree_entry(layer: Layer, identity: str) -> Element:
         checked=_CHECKED if layer.visible else _UNCHECKED,
         expanded=int(layer.visible),
     )
+
+
+def _legend_entry(layer: Layer, identity: str) -> Element:
+    """The layer's lines in the print layout's legend. A raster's go from the top class down."""
+    entry = _tree_entry(layer, identity)
+    lines = range(len(layer.style.findall(".//colorrampshader/item")), 0, -1)  # line 0 is the band's name
+    if kinds := layer.style.findall(".//category"):  # of stations, whose classes have the map's own colours
+        lines = range(len(class_colours()), len(kinds))
+    if lines:
+        shown = node("Option", name="legend/node-order", value=",".join(map(str, lines)), type="QString")
+        entry.append(node("customproperties", node("Option", shown, type="Map")))
+    return entry
 
 
 def _definition(layer: Layer, identity: str) -> Element:
@@ -219,19 +245,20 @@ def _properties() -> Element:
     )
 
 
-def project_file(title: str, layers: Sequence[Layer], view: Box, credit: str) -> str:
+def project_file(title: str, layers: Sequence[Layer], view: Box, credit: str, language: str | None) -> str:
     """The text of a .qgs with the layers from top to bottom, which opens on the box `view`."""
+    title = translated(title, language)
     tree, definitions = node("layer-tree-group"), node("projectlayers")
     groups: dict[str, Element] = {}
     in_legend = []
     for number, layer in enumerate(layers):
-        identity = f"yure_layer_{number:03d}"
+        identity, layer = f"yure_layer_{number:03d}", replace(layer, title=translated(layer.title, language))
         if layer.group and layer.group not in groups:
             groups[layer.group] = node("layer-tree-group", name=layer.group, checked=_CHECKED, expanded=0)
             tree.append(groups[layer.group])
         parent = groups[layer.group] if layer.group else tree
         parent.append(_tree_entry(layer, identity))
-        in_legend += [_tree_entry(layer, identity)] if layer.visible and layer.labels is None else []
+        in_legend += [_legend_entry(layer, identity)] if layer.visible and layer.labels is None else []
         definitions.append(_definition(layer, identity))
     root = node(
         "qgis",
@@ -245,4 +272,6 @@ def project_file(title: str, layers: Sequence[Layer], view: Box, credit: str) ->
         projectname=title,
         version=_VERSION,
     )
+    for entry in root.iterfind(".//*[@label]") if language == "ja" else ():
+        entry.set("label", translated(entry.attrib["label"], language))
     return document(root)

@@ -18,9 +18,11 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from yure.maps.cellmap import Box
-from yure.outputs import landmarks
+from yure.outputs import captions, landmarks
+from yure.outputs.japanese import translated
 from yure.outputs.legends import Legend
 from yure.outputs.markup import printable
+from yure.outputs.pictures.lettering import caption, translate_labels
 from yure.outputs.pictures.place_names import draw_places
 from yure.resources import LAYERS
 from yure.sources.source import Source
@@ -35,29 +37,6 @@ _SHAPE = _FRAME[2] * _SIZE[0] / (_FRAME[3] * _SIZE[1])
 def outline() -> list[np.ndarray]:
     polygons = json.loads((LAYERS / "japan_outline.geojson").read_text(encoding="utf-8"))["coordinates"]
     return [np.array(polygon[0]) for polygon in polygons]
-
-
-def text_style(text: str) -> dict[str, Any]:
-    """Keywords that draw any text as it is, with Japanese letters if it has them."""
-    style: dict[str, Any] = {"parse_math": False}
-    if any(ord(letter) > 0x2FFF for letter in text):
-        from importlib.util import find_spec
-
-        from matplotlib.font_manager import fontManager
-
-        package = find_spec("matplotlib_fontja")  # not imported, since that would change the font of every plot
-        if package and package.origin and "IPAexGothic" not in fontManager.get_font_names():
-            fontManager.addfont(Path(package.origin).with_name("fonts") / "ipaexg.ttf")
-        style |= {"family": ["DejaVu Sans", "IPAexGothic"], "weight": "normal"}
-    return style
-
-
-def caption(figure: Figure, x: float, y: float, text: str, most: int, **style: Any) -> None:
-    """One line, cut to about `most` Latin letters."""
-    line = " ".join(printable(text).split())
-    widths = np.cumsum([2 if ord(letter) > 0x2FFF else 1 for letter in line])
-    line = line if not line or widths[-1] <= most else line[: int(np.searchsorted(widths, most))] + "…"
-    figure.text(x, y, line, **(style | text_style(line)))
 
 
 def filling(box: Box, shape: float) -> Box:
@@ -76,16 +55,19 @@ def frame(figure: Figure, place: tuple[float, float, float, float], view: Box) -
     return axes
 
 
-def new_map(title: str, subtitle: str, credit: str, box: Box, synthetic: bool) -> tuple[Figure, Axes]:
+def new_map(
+    title: str, subtitle: str, credit: str, box: Box, synthetic: bool, language: str | None = None
+) -> tuple[Figure, Axes]:
+    """The texts are in English, and the subtitle is a list as `captions.subtitle` makes it."""
     figure = Figure(figsize=_SIZE, dpi=_DPI)
     view = filling(box, _SHAPE)
     axes = frame(figure, _FRAME, view)
     _graticule(axes, view)
-    draw_places(axes)
-    caption(figure, _FRAME[0], 0.955, title, 72, fontsize=14, weight="bold")
-    caption(figure, _FRAME[0], 0.92, subtitle, 125, fontsize=9)
-    caption(figure, _FRAME[0], 0.028, credit, 165, fontsize=7, color="#444444")
-    caption(figure, _FRAME[0], 0.01, landmarks.CREDIT, 165, fontsize=7, color="#444444")
+    draw_places(axes, language)
+    caption(figure, _FRAME[0], 0.955, translated(title, language), 72, fontsize=14, weight="bold")
+    caption(figure, _FRAME[0], 0.92, translated(subtitle, language, captions.SEPARATOR), 125, fontsize=9)
+    caption(figure, _FRAME[0], 0.028, translated(credit, language), 165, fontsize=7, color="#444444")
+    caption(figure, _FRAME[0], 0.01, translated(landmarks.CREDIT, language), 165, fontsize=7, color="#444444")
     _scale_bar(axes, view)
     if synthetic:
         box_style = {"facecolor": "white", "edgecolor": "#b00020", "pad": 5}
@@ -210,9 +192,10 @@ def add_legend(figure: Figure, title: str, legend: Legend, extras: Sequence[Any]
     )
 
 
-def save(figure: Figure, path: Path, about: dict[str, str]) -> None:
+def save(figure: Figure, path: Path, about: dict[str, str], language: str | None = None) -> None:
     from PIL.PngImagePlugin import PngInfo
 
+    translate_labels(figure, language)
     canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

@@ -9,13 +9,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from yure.outputs import captions
-from yure.outputs.pictures import canvas
+from yure.outputs.japanese import translated
+from yure.outputs.pictures import canvas, lettering
 
 _MOST_SITES, _LEAST_SHARE = 8, 0.005
 _ROW_INCHES, _PANEL_INCHES, _HEAD_INCHES, _FOOT_INCHES = 0.24, 0.75, 1.2, 0.7
 
 
-def _panel(axes: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> None:
+def _panel(axes: Axes, rows: pd.DataFrame, colours: dict[str, str], language: str | None) -> None:
     """Each group, with its leading faults below it in a paler bar."""
     order = {group: number for number, group in enumerate(rows["group"].unique())}
     rows = rows.sort_values("group", key=lambda groups: groups.map(order), kind="stable")
@@ -30,18 +31,20 @@ def _panel(axes: Axes, rows: pd.DataFrame, colours: dict[str, str]) -> None:
             va="center",
             fontsize=8,
         )
-        labels.append(row.group if is_group else row.name[:58] + ("…" if row.name[58:] else ""))
+        labels.append(translated(row.group, language) if is_group else row.name[:58] + ("…" if row.name[58:] else ""))
     axes.set(xlim=(0, 1.25), ylim=(len(rows) - 0.4, -0.6), xticks=[0, 0.25, 0.5, 0.75, 1])
     axes.set_yticks(range(len(rows)), labels, fontsize=8)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     for text, kind in zip(axes.get_yticklabels(), rows["kind"], strict=True):
-        text.set(**canvas.text_style(text.get_text()) | {"color": "black" if kind == "group" else "#666666"})
+        text.set(**lettering.text_style(text.get_text()) | {"color": "black" if kind == "group" else "#666666"})
     first = rows.iloc[0]
     title = f"{first['site']}: {first['measure']} {first['level']:.3g}, once in {first['return_period']:,.0f} years"
-    axes.set_title(title, loc="left", fontsize=10).set(**canvas.text_style(title))
+    axes.set_title(title, loc="left", fontsize=10).set(**lettering.text_style(title))
 
 
-def write_causes_plot(path: Path, causes: pd.DataFrame, return_period: float, attrs: dict[str, Any]) -> None:
+def write_causes_plot(
+    path: Path, causes: pd.DataFrame, return_period: float, attrs: dict[str, Any], language: str | None
+) -> None:
     """For the first few sites, at one return period."""
     shown = causes[(causes["return_period"] == return_period) & (causes["share"] >= _LEAST_SHARE)]
     by_site = [rows for _, rows in shown.groupby("site", sort=False)][:_MOST_SITES]
@@ -52,11 +55,12 @@ def write_causes_plot(path: Path, causes: pd.DataFrame, return_period: float, at
     figure, top = Figure(figsize=(10, height), dpi=120), height - _HEAD_INCHES
     for rows in by_site:
         inches = _ROW_INCHES * len(rows)
-        _panel(figure.add_axes((0.38, (top - inches) / height, 0.59, inches / height)), rows, colours)
+        _panel(figure.add_axes((0.38, (top - inches) / height, 0.59, inches / height)), rows, colours, language)
         top -= inches + _PANEL_INCHES
-    canvas.caption(
-        figure, 0.04, 1 - 0.4 / height, f"What causes the hazard: {attrs['title']}", 90, fontsize=13, weight="bold"
-    )
-    canvas.caption(figure, 0.04, 1 - 0.68 / height, captions.subtitle(attrs), 150, fontsize=9)
-    canvas.caption(figure, 0.04, 0.12 / height, captions.credit(attrs), 190, fontsize=7, color="#444444")
-    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)})
+    title = translated(f"What causes the hazard: {attrs['title']}", language)
+    subtitle = translated(captions.subtitle(attrs), language, captions.SEPARATOR)
+    credit = translated(captions.credit(attrs), language)
+    lettering.caption(figure, 0.04, 1 - 0.4 / height, title, 90, fontsize=13, weight="bold")
+    lettering.caption(figure, 0.04, 1 - 0.68 / height, subtitle, 150, fontsize=9)
+    lettering.caption(figure, 0.04, 0.12 / height, credit, 190, fontsize=7, color="#444444")
+    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)}, language)

@@ -8,13 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from yure.outputs import captions
-from yure.outputs.pictures import canvas
+from yure.outputs.japanese import translated
+from yure.outputs.pictures import canvas, lettering
 
 _MOST_SITES = 10
 _DASHES = ("-", "--", ":", "-.")
 
 
-def write_hazard_plot(path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, attrs: dict[str, Any]) -> None:
+def write_hazard_plot(
+    path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, attrs: dict[str, Any], language: str | None
+) -> None:
     names = list(curves["site"].unique())[:_MOST_SITES]
     measure = "pga" if (curves["measure"] == "pga").any() else curves["measure"].iloc[0]
     spectra, return_periods = spectra.dropna(subset="period"), sorted(spectra["return_period"].unique(), reverse=True)
@@ -41,10 +44,10 @@ def write_hazard_plot(path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, a
                 markersize=3,
                 label=label,
             )
-    unit = {"pgv": " (cm/s)", "intensity": ""}.get(measure, " (cm/s²)")
+    unit = " (cm/s)" if measure == "pgv" else " (cm/s²)"
     panels[0].set(
         title="Hazard curves",
-        xlabel=measure.upper() + unit,
+        xlabel=measure if measure == "intensity" else measure.upper() + unit,
         ylabel="yearly rate of exceedance",
         ylim=(1e-5, 1),
         yscale="log",
@@ -55,7 +58,7 @@ def write_hazard_plot(path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, a
             f"{years:g} years", (0.01, 1 / years), xycoords=("axes fraction", "data"), va="bottom", fontsize=8
         )
     for text in panels[0].legend(handles, [f" {name}"[:30] for name in names], fontsize=9).get_texts():
-        text.set(**canvas.text_style(text.get_text()))
+        text.set(**lettering.text_style(text.get_text()))
     if not spectra.empty:
         panels[1].set(title="Uniform hazard spectra", xlabel="period (s)", ylabel="SA (cm/s²)", ylim=(0, None))
         panels[1].legend(fontsize=9)
@@ -63,7 +66,11 @@ def write_hazard_plot(path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, a
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
         axes.grid(alpha=0.3, which="both")
-    canvas.caption(figure, 0.08, 0.945, attrs["title"], 90, fontsize=14, weight="bold")
-    canvas.caption(figure, 0.08, 0.9, captions.subtitle(attrs), 150, fontsize=9)
-    canvas.caption(figure, 0.08, 0.02, captions.credit(attrs), 190, fontsize=7, color="#444444")
-    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)})
+    lettering.caption(figure, 0.08, 0.945, translated(attrs["title"], language), 90, fontsize=14, weight="bold")
+    lettering.caption(
+        figure, 0.08, 0.9, translated(captions.subtitle(attrs), language, captions.SEPARATOR), 150, fontsize=9
+    )
+    lettering.caption(
+        figure, 0.08, 0.02, translated(captions.credit(attrs), language), 190, fontsize=7, color="#444444"
+    )
+    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)}, language)

@@ -71,7 +71,7 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
     index = np.where(variable.has_data(values), legend.index(values), -1)
     view = view_of(cellmap, preview, overlay.source)
     figure, axes = canvas.new_map(
-        attrs["title"], captions.subtitle(attrs), captions.credit(attrs), view, cellmap.synthetic
+        attrs["title"], captions.subtitle(attrs), captions.credit(attrs), view, cellmap.synthetic, overlay.language
     )
     _paint(axes, preview, index, legend)
     extras: list[Artist] = [Patch(facecolor=canvas.LAND, label="no data")]
@@ -79,9 +79,9 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
         extras += canvas.draw_source(axes, overlay.source)
     if overlay.stations:
         extras += draw_stations(axes, overlay.stations)
-    title = layer_toml("words")["en"]["layers"].get(name, name)
+    title = layer_toml("words")[overlay.language or "en"]["layers"].get(name, name)
     details = (variable.bands[band], unit_text(variable))
     canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)
     if view != MAIN_ISLANDS:
         _inset(figure, axes, preview, index, legend)
-    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)})
+    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)}, overlay.language)

@@ -22,6 +22,7 @@ from yure.files.frames import distinct_names, with_named_index
 from yure.files.inputs import PathLike
 from yure.files.rows import cell_text
 from yure.maps.cellmap import SYNTHETIC
+from yure.outputs.gis.table_styles import write_style
 from yure.outputs.markup import printable
 from yure.outputs.tables.replacing import KEY_COLUMN, SHEET, refuse_users_table
 
@@ -162,3 +163,5 @@ def write_frame(output: PathLike, frame: pd.DataFrame, *, replace: bool = False)
             _write_xlsx(part, frame)
         else:
             _write_layer(part, path, frame)
+    if suffix not in (".csv", ".xlsx"):
+        write_style(path, distinct_names(frame))

@@ -10,7 +10,8 @@ from yure import jma
 from yure.landforms import DESCRIPTIONS, UNITS
 from yure.maps.cellmap import CellMap, Cells
 from yure.outputs import captions, landmarks
-from yure.outputs.legends import legend_for, unit_text
+from yure.outputs.japanese import LANGUAGES, translated
+from yure.outputs.legends import class_colours, legend_for, unit_text
 from yure.outputs.markup import printable
 from yure.outputs.view import Overlay, lead_variable, view_of
 from yure.outputs.web import packing, pages
@@ -54,15 +55,37 @@ def _facts(attrs: dict[str, Any]) -> dict[str, str]:
     return {key: printable(value) for key, value in facts.items()}
 
 
+def _texts(cellmap: CellMap, language: str) -> dict[str, Any]:
+    """All that the page says about this map, in one language."""
+    attrs = cellmap.attrs
+    of_ground = [] if cellmap.synthetic else attrs.get("ground_warnings", "").splitlines()
+    warnings = [*cellmap.warnings, *(f"ground: {line}" for line in of_ground)]
+    credits = (captions.credit(attrs), landmarks.CREDIT, attrs.get("references"), attrs.get("source_reference"))
+    return {
+        "title": translated(printable(attrs["title"]), language),
+        "facts": {key: translated(value, language, "; ") for key, value in _facts(attrs).items()},
+        "warnings": [translated(printable(line), language) for line in warnings],
+        "credits": [translated(printable(line), language, "; ") for line in credits if line],
+    }
+
+
+def _station(shape: dict[str, Any], about: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "position": shape["coordinates"],
+        "name": printable(about["name"] or about["station"] or ""),
+        "status": "outlier" if about["status"].startswith("outlier") else about["status"],
+        "class": about["observed_class"],
+        "values": {name: value for name, value in about.items() if isinstance(value, float)},
+    }
+
+
 def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
     lead, attrs, source = lead_variable(cellmap), cellmap.attrs, overlay.source
     known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
     cells = preview.take(known[np.lexsort((preview.col[known], -preview.row[known]))])
-    ground_notes = (
-        [] if cellmap.synthetic else [f"ground: {line}" for line in attrs.get("ground_warnings", "").splitlines()]
-    )
     content = {
-        "title": printable(attrs["title"]),
+        "language": overlay.language,
+        "texts": {language: _texts(cellmap, language) for language in LANGUAGES},
         "synthetic": cellmap.synthetic,
         "split": cells.split,
         "thinned": cells.split != cellmap.window.split,
@@ -71,29 +94,18 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
         "col": packing.integers(cells.col),
         "periods": cellmap.axes["period"].values if "period" in cellmap.axes else [],
         "layers": [_layer(name, cellmap, cells) for name in sorted(cells.values, key=lambda name: name != lead)],
-        "units": [{language: f"{unit} {DESCRIPTIONS[unit][language]}" for language in ("en", "ja")} for unit in UNITS],
+        "units": [{language: f"{unit} {DESCRIPTIONS[unit][language]}" for language in LANGUAGES} for unit in UNITS],
         "view": view_of(cellmap, preview, source),
         "planes": source.planes[..., :2].round(4).tolist() if source else [],
         "points": source.points[:, :2].round(3).tolist() if source else [],
-        "stations": [shape["coordinates"] for shape, about in overlay.stations if about["used"]],
+        "stations": [_station(shape, about) for shape, about in overlay.stations],
+        "classColours": list(class_colours().items()),
         "borders": landmarks.borders(),
-        "cities": [city._asdict() for city in landmarks.cities()],
-        "facts": _facts(attrs),
-        "warnings": [printable(line) for line in cellmap.warnings + ground_notes],
-        "credits": [
-            printable(line)
-            for line in (
-                captions.credit(attrs),
-                landmarks.CREDIT,
-                attrs.get("references"),
-                attrs.get("source_reference"),
-            )
-            if line
-        ],
+        "places": landmarks.places(),
         "words": layer_toml("words"),
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "places.js", "panel.js"))
+    scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "places.js", "stations.js", "panel.js"))
     body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
     body += f'<script type="module">\n{scripts}</script>'
     return pages.page(attrs["title"], body)

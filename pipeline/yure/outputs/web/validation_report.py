@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from yure.landforms import UNITS
 from yure.maps.cellmap import SYNTHETIC
 from yure.outputs import captions
-from yure.outputs.pictures import canvas
+from yure.outputs.pictures import lettering
 from yure.outputs.web.pages import escaped, page
 
 _SHOWN = ("sa(0.3)", "sa(1.0)", "pga", "pgv", "intensity")
@@ -98,7 +98,7 @@ def _spectra(rows: pd.DataFrame) -> str:
             )
         axes.plot(group["period"], group["observed"], color="black", marker="o", markersize=3, label="observed")
         title = f"{str(place.station)[:16]}: unit {place.site_unit}, {place.rrup:.0f} km"
-        axes.set_title(title, fontsize=9, **canvas.text_style(title))
+        axes.set_title(title, fontsize=9, **lettering.text_style(title))
         axes.set(ylabel="cm/s²", ylim=(0, None))
         _log_periods(axes)
     panels[0].legend(fontsize=7)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,12 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
     QgsProcessingUtils,
     QgsVectorFileWriter,
 )
 
+from .running import run_yure
 from .styling import Styler
 
 _CHECKED_ROWS = 1000
@@ -35,6 +38,7 @@ class Inputs:
 
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
         self._algorithm, self._parameters, self.context, self.feedback = algorithm, parameters, context, feedback
+        self._layer_names: dict[str, str] = {}
 
     def get(self, kind: str, name: str) -> Any:
         """`kind` ends the name of one of QGIS's methods: File for parameterAsFile. A blank input is None."""
@@ -61,7 +65,18 @@ class Inputs:
         )
         if code != QgsVectorFileWriter.WriterError.NoError:
             raise QgsProcessingException(f"{source.sourceName()} cannot be passed to yure: {cause}")
+        self._layer_names[str(Path(path))] = self._layer_names[path] = source.sourceName()
         return path
+
+    def run(self, command: str, options: list[str], *arguments: str) -> None:
+        """Run yure's command with these options, and then any that the user has typed."""
+        typed = shlex.shlex(self.get("String", "OPTIONS") or "", posix=True)
+        typed.whitespace_split, typed.escape, typed.commenters = True, "", ""  # a Windows path has backslashes
+        try:
+            more = list(typed)
+        except ValueError:
+            raise QgsProcessingException("In More options, a quotation mark is not closed.") from None
+        run_yure([command, *options, *more, "--", *arguments], self.feedback, self._layer_names)
 
     def load(self, path: Path, title: str) -> None:
         details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
@@ -92,6 +107,14 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def initAlgorithm(self, _config: Any = None) -> None:
+        self.add_parameters()
+        label = "More options, as yure's messages name them (such as --lon-field X)"
+        self.addParameter(QgsProcessingParameterString("OPTIONS", label, optional=True))
+
+    def add_parameters(self) -> None:
+        raise NotImplementedError
 
     def add_number(self, name: str, label: str, least: float, most: float, default: float | None = None) -> None:
         kind = QgsProcessingParameterNumber.Type.Double

@@ -24,10 +24,11 @@ from qgis.core import (
 
 from . import drawn_fault
 from .algorithm import Algorithm, Inputs, flags
-from .running import SETTINGS, run_yure
+from .running import SETTINGS
 
 _RESOLUTIONS, _TYPES = ["1km", "250m"], ["crustal", "interface", "intraslab"]
 _SCENARIOS, _MODELS = ["(from the file below)", *SETTINGS["scenarios"]], ["(default)", *SETTINGS["models"]]
+_LANGUAGES = ["English", "日本語"]
 _LINES = [QgsProcessing.SourceType.TypeVectorLine]
 _FROM_TOKYO = (  # EPSG:15483
     "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +ellps=bessel "
@@ -42,7 +43,7 @@ class PrepareGround(Algorithm):
 
     key, title = "ground", "Prepare the ground"
 
-    def initAlgorithm(self, _config: Any = None) -> None:
+    def add_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterFile("MESH", "Geomorphology mesh"))
         self.addParameter(QgsProcessingParameterFeatureSource("RIVERS", "Rivers", _LINES, optional=True))
         self.addParameter(QgsProcessingParameterEnum("RESOLUTION", "Cell size", _RESOLUTIONS, defaultValue=0))
@@ -51,7 +52,7 @@ class PrepareGround(Algorithm):
     def work(self, inputs: Inputs) -> dict[str, str]:
         output, resolution = inputs.get("FileOutput", "OUTPUT"), _RESOLUTIONS[inputs.get("Enum", "RESOLUTION") or 0]
         options = flags(rivers=inputs.layer("RIVERS"), resolution=resolution, output=output)
-        run_yure(["ground", *options, "--", inputs.get("File", "MESH")], inputs.feedback)
+        inputs.run("ground", options, inputs.get("File", "MESH"))
         return {"OUTPUT": output}
 
 
@@ -59,12 +60,14 @@ class _Map(Algorithm):
     def add_map_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterFile("GROUND", "Ground file", extension="nc"))
         self.addParameter(QgsProcessingParameterEnum("MODEL", "Ground-motion model", _MODELS, defaultValue=0))
+        self.addParameter(QgsProcessingParameterEnum("LANGUAGE", "Language of the picture", _LANGUAGES, defaultValue=0))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the results"))
 
     def map(self, inputs: Inputs, source: str, **more: object) -> dict[str, str]:
         folder, model = Path(inputs.get("FileOutput", "OUTPUT")), inputs.get("Enum", "MODEL")
         options = flags(ground=inputs.get("File", "GROUND"), model=_MODELS[model] if model else None, output=folder)
-        run_yure(["run", *options, *flags(**more), "--", source], inputs.feedback)
+        language = "ja" if inputs.get("Enum", "LANGUAGE") else None
+        inputs.run("run", [*options, *flags(language=language, **more)], source)
         measures = [name for name in ("intensity.tif", "pga.tif") if (folder / name).exists()]
         if not measures:
             inputs.feedback.pushWarning(f"There is a map for each of several earthquakes. Open them from {folder}.")
@@ -82,7 +85,7 @@ class MapEarthquake(_Map):
 
     key, title = "run", "Map an earthquake"
 
-    def initAlgorithm(self, _config: Any = None) -> None:
+    def add_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterEnum("SCENARIO", "Scenario", _SCENARIOS, defaultValue=0))
         self.addParameter(QgsProcessingParameterFile("FILE", "Scenario, rupture or report file", optional=True))
         self.addParameter(QgsProcessingParameterFile("STATION_TABLE", "Station table, for a report", optional=True))
@@ -140,7 +143,7 @@ class MapDrawnFault(_Map):
 
     key, title = "fault", "Map a drawn fault"
 
-    def initAlgorithm(self, _config: Any = None) -> None:
+    def add_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("FAULT", "Fault line", _LINES))
         self.add_number("DIP", "Dip, degrees", 1, 179, 90)
         self.add_number("TOP", "Depth of the top edge, km", 0, 700, 2)

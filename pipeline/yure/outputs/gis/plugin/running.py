@@ -24,8 +24,10 @@ def _environment() -> dict[str, str]:
     return kept | {"PATH": os.pathsep.join(folders), "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1", "YURE_PROGRESS": "1"}
 
 
-def _pass_on(lines: Iterable[str], feedback: Any, said: list[str]) -> None:
+def _pass_on(lines: Iterable[str], feedback: Any, said: list[str], layer_names: dict[str, str]) -> None:
     for line in filter(None, map(str.strip, lines)):
+        for path, name in layer_names.items():
+            line = line.replace(path, name)
         if bar := _PERCENT.match(line):
             feedback.setProgress(int(bar[2]))
         elif line.startswith("warning: "):
@@ -35,7 +37,8 @@ def _pass_on(lines: Iterable[str], feedback: Any, said: list[str]) -> None:
             feedback.pushInfo(line)
 
 
-def run_yure(arguments: list[str], feedback: Any) -> None:
+def run_yure(arguments: list[str], feedback: Any, layer_names: dict[str, str]) -> None:
+    """`layer_names` has the user's name for each temporary file, to show in its place."""
     try:
         process = subprocess.Popen(
             [SETTINGS["python"], "-P", "-m", "yure", *arguments],
@@ -52,7 +55,7 @@ def run_yure(arguments: list[str], feedback: Any) -> None:
             f"yure cannot be started ({error}). If it has moved, run `yure qgis-plugin` and install the plugin again."
         ) from None
     said: list[str] = []
-    reader = threading.Thread(target=_pass_on, args=(process.stdout, feedback, said))
+    reader = threading.Thread(target=_pass_on, args=(process.stdout, feedback, said, layer_names))
     reader.start()
     while reader.is_alive() and not feedback.isCanceled():
         reader.join(_POLL_SECONDS)

@@ -3,17 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingLayerPostProcessorInterface, QgsWkbTypes
-
-from .running import SETTINGS
-
-
-def _style_of(layer: Any, path: Path) -> Path:
-    """A map's layer has its style beside it. A table takes the plugin's, by its fields."""
-    if path.suffix in (".tif", ".geojson") and path.with_suffix(".qml").exists():
-        return path.with_suffix(".qml")
-    field = next((name for name in SETTINGS["styled_fields"] if name in layer.fields().names()), None)
-    return Path(__file__).with_name("styles") / f"{field}-{QgsWkbTypes.geometryDisplayString(layer.geometryType())}.qml"
+from qgis.core import QgsProcessingLayerPostProcessorInterface
 
 
 class Styler(QgsProcessingLayerPostProcessorInterface):
@@ -21,9 +11,9 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self._path = path
+        self._style = path.with_suffix(".qml")
         self._alive.append(self)
 
     def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
-        if (style := _style_of(layer, self._path)).exists():
-            layer.loadNamedStyle(str(style))
+        if self._style.exists():
+            layer.loadNamedStyle(str(self._style))

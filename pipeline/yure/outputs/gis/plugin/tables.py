@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
     QgsProcessing,
@@ -15,13 +14,12 @@ from qgis.core import (
 )
 
 from .algorithm import Algorithm, Inputs, flags
-from .running import run_yure
 
 _ANY, _POLYGONS = [QgsProcessing.SourceType.TypeVector], [QgsProcessing.SourceType.TypeVectorPolygon]
 
 
 class _Table(Algorithm):
-    def initAlgorithm(self, _config: Any = None) -> None:
+    def add_parameters(self) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
         self.addParameter(QgsProcessingParameterFile("RESULTS", "Folder of a map's results", folder))
         self.add_own_parameters()
@@ -35,8 +33,7 @@ class _Table(Algorithm):
 
     def table(self, inputs: Inputs, layer: str, **options: object) -> dict[str, str]:
         output, results = inputs.get("FileOutput", "OUTPUT"), inputs.get("File", "RESULTS")
-        arguments = [self.key, *flags(output=output, **options), "--", results, str(inputs.layer(layer))]
-        run_yure(arguments, inputs.feedback)
+        inputs.run(self.key, flags(output=output, **options), results, str(inputs.layer(layer)))
         inputs.load(Path(output), self.title)
         return {"OUTPUT": output}
 

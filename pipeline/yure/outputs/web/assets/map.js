@@ -3,7 +3,7 @@ const canvas = byId("map"), pen = canvas.getContext("2d");
 const squeeze = Math.cos(((content.view[1] + content.view[3]) / 2) * Math.PI / 180);
 const view = { lon: 0, lat: 0, scale: 1 }; // the centre, and pixels in a degree of latitude
 const colours = new Uint32Array(content.count);
-let selected = null, pending = false;
+let selected = null, clickedStation = null, pending = false;
 
 const toScreen = ([lon, lat]) => [
   canvas.clientWidth / 2 + (lon - view.lon) * view.scale * squeeze,
@@ -13,6 +13,7 @@ const toDegrees = (x, y) => [
   view.lon + (x - canvas.clientWidth / 2) / (view.scale * squeeze),
   view.lat - (y - canvas.clientHeight / 2) / view.scale,
 ];
+const isOnScreen = ([x, y]) => x >= 0 && y >= 0 && x <= canvas.clientWidth && y <= canvas.clientHeight;
 
 function colourCells(layer, period) {
   const bytes = layer.legend.colours.flatMap((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)).concat(255));
@@ -60,12 +61,11 @@ function draw() {
   canvas.height = Math.max(1, canvas.clientHeight * ratio);
   drawCells(ratio);
   pen.scale(ratio, ratio);
-  drawPlaces();
   for (const plane of content.planes) outline(plane, content.planes.length > 12 ? 0.4 : 1.6);
   const dot = content.points.length > 1 ? 1.4 : 8;
   for (const [x, y] of content.points.map(toScreen)) pen.fillRect(x - dot / 2, y - dot / 2, dot, dot);
-  pen.lineWidth = 0.6;
-  for (const [x, y] of content.stations.map(toScreen)) pen.strokeRect(x - 1.5, y - 1.5, 3, 3);
+  drawStations();
+  drawPlaces();
   if (selected !== null && selected >= 0) {
     const [x, y] = toScreen([100 + (cols[selected] + 0.5) / perLon, (rows[selected] + 0.5) / perLat]);
     const w = Math.max(8, (view.scale * squeeze) / perLon), h = Math.max(8, view.scale / perLat);

@@ -1,5 +1,5 @@
 // The controls and the side panel. Text goes in only through textContent, so that it stays text.
-let language = navigator.language.startsWith("ja") ? "ja" : "en";
+let language = content.language ?? (navigator.language.startsWith("ja") ? "ja" : "en");
 const words = () => content.words[language];
 const translated = (value) => (Object.hasOwn(words().values ?? {}, value) ? words().values[value] : value);
 
@@ -48,8 +48,9 @@ function drawSpectra(cell) {
   });
 }
 
-function describe(layer, cell) {
-  const value = valueOf(layer, cell);
+const describe = (layer, cell) => describeValue(layer, valueOf(layer, cell));
+
+function describeValue(layer, value) {
   if (!layer.legend.edges) return classLabel(layer, value - 1);
   if (layer.name === "intensity") return `${value.toFixed(2)} (${classLabel(layer, classOf(layer, value))})`;
   return `${+value.toPrecision(3)} ${layer.unit}`;
@@ -58,16 +59,23 @@ function describe(layer, cell) {
 function showCell() {
   const found = selected !== null && selected >= 0;
   byId("hint").textContent = found ? "" : selected === null ? words().hint : words().sea;
+  showStations();
   byId("spectra").replaceChildren();
   byId("spectra").style.display = found && layers.sa ? "" : "none";
   if (!found) return fillTable("cell", []);
   const lon = 100 + (cols[selected] + 0.5) / perLon, lat = (rows[selected] + 0.5) / perLat;
   fillTable("cell", [
     [words().mesh, meshCode(selected)],
-    [words().position, `${lat.toFixed(4)}°N ${lon.toFixed(4)}°E`],
+    [words().position, words().degrees.replace("{lat}", lat.toFixed(4)).replace("{lon}", lon.toFixed(4))],
     ...content.layers.filter((layer) => !layer.spectra).map((layer) => [words().layers[layer.name], describe(layer, selected)]),
   ]);
   if (layers.sa) drawSpectra(selected);
+}
+
+function select(cell, station = null) {
+  [selected, clickedStation] = [cell, station];
+  showCell();
+  redraw();
 }
 
 function showLayer() {
@@ -87,15 +95,18 @@ function showAll() {
   document.documentElement.lang = language;
   for (const place of document.querySelectorAll("[data-word]")) place.textContent = words()[place.dataset.word];
   for (const option of byId("layer").options) option.textContent = words().layers[option.value];
-  fillTable("facts", Object.entries(content.facts).map(([key, value]) => [words().facts[key], translated(value)]));
-  fillList("warnings", content.warnings.length ? content.warnings : [words().none]);
+  const texts = content.texts[language];
+  document.title = byId("title").textContent = texts.title;
+  fillTable("facts", Object.entries(texts.facts).map(([key, value]) => [words().facts[key], value]));
+  fillList("warnings", texts.warnings.length ? texts.warnings : [words().none]);
+  fillList("credits", texts.credits);
   showLayer();
   showCell();
   showSearch();
   showHardestHit();
+  showStrongestStations();
 }
 
-byId("title").textContent = content.title;
 byId("synthetic").hidden = !content.synthetic;
 byId("thinned").hidden = !content.thinned;
 byId("layer").append(...content.layers.map((layer) => new Option("", layer.name)));
@@ -107,11 +118,9 @@ byId("language").onclick = () => {
 };
 canvas.onclick = (event) => {
   if (dragged > 4) return;
-  selected = cellAt(...toDegrees(event.offsetX, event.offsetY));
-  showCell();
-  redraw();
+  const station = stationNear(event.offsetX, event.offsetY);
+  select(cellAt(...(station?.position ?? toDegrees(event.offsetX, event.offsetY))), station);
 };
-fillList("credits", content.credits);
 showAll();
 resetView();
 document.body.dataset.ready = "true";

@@ -1,5 +1,8 @@
-// Borders and cities: on the map, in the search box, and in the table of the hardest hit.
-const HARDEST_HIT = 10, NAME_GAP = [110, 34], CITY_SCALE = 400;
+// Borders and municipalities: on the map, in the search box, and in the table of the hardest hit.
+const HARDEST_HIT = 10, MOST_FOUND = 12, NAME_GAP = [110, 34], PLACE_SCALE = 400, KM_A_DEGREE = 111;
+const places = content.places.map(([en, ja, prefectureEn, prefectureJa, lon, lat, roomKm]) => (
+  { en, ja, prefecture: { en: prefectureEn, ja: prefectureJa }, lon, lat, roomKm }
+));
 
 function drawPlaces() {
   pen.save();
@@ -7,45 +10,56 @@ function drawPlaces() {
   for (const line of content.borders) line.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...toScreen(point)));
   Object.assign(pen, { strokeStyle: "#333333b0", lineWidth: 0.7 }).stroke();
   Object.assign(pen, { font: "12px sans-serif", strokeStyle: "#ffffffd0", lineWidth: 3, lineJoin: "round" });
-  const drawn = [];
-  for (const city of content.cities) { // the largest come first, and so keep their room
-    const [x, y] = toScreen([city.lon, city.lat]);
-    const isHidden = x < 0 || y < 0 || x > canvas.clientWidth || y > canvas.clientHeight;
-    if (isHidden || drawn.some(([a, b]) => Math.abs(x - a) < NAME_GAP[0] && Math.abs(y - b) < NAME_GAP[1])) continue;
+  const drawn = [], leastKm = (NAME_GAP[1] / view.scale) * KM_A_DEGREE;
+  for (const place of places) { // the largest come first, and so keep their room
+    const [x, y] = toScreen([place.lon, place.lat]);
+    if (place.roomKm < leastKm || !isOnScreen([x, y])) continue;
+    if (drawn.some(([a, b]) => Math.abs(x - a) < NAME_GAP[0] && Math.abs(y - b) < NAME_GAP[1])) continue;
     drawn.push([x, y]);
-    pen.strokeText(city[language], x + 5, y - 3);
-    pen.fillText(city[language], x + 5, y - 3);
+    pen.strokeText(place[language], x + 5, y - 3);
+    pen.fillText(place[language], x + 5, y - 3);
     pen.fillRect(x - 1.5, y - 1.5, 3, 3);
   }
   pen.restore();
 }
 
-function goTo(city) {
-  Object.assign(view, { lon: city.lon, lat: city.lat, scale: Math.max(view.scale, CITY_SCALE) });
-  selected = cellAt(city.lon, city.lat);
-  showCell();
-  redraw();
+function goTo(lon, lat, station = null) {
+  Object.assign(view, { lon, lat, scale: Math.max(view.scale, PLACE_SCALE) });
+  select(cellAt(lon, lat), station);
 }
 
-function cityButton(city) {
-  return Object.assign(element("button", city[language]), { onclick: () => goTo(city) });
+// With its prefecture, since many names are shared.
+function placeButton(place) {
+  const name = language === "ja" ? `${place.prefecture.ja} ${place.ja}` : `${place.en}, ${place.prefecture.en}`;
+  return Object.assign(element("button", name), { onclick: () => goTo(place.lon, place.lat) });
 }
 
-// Kōchi, kochi and 高知市 all find 高知.
-const searchKey = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f\s-]|市$/g, "").toLowerCase();
+// Kōchi, kochi-shi and Kochi City are alike, and so are 鎌ケ谷 and 鎌ヶ谷, and Nanbu and Nambu.
+const searchKey = (text) => text.normalize("NFKD").toLowerCase()
+  .replace(/[\s-](shi|ku|cho|machi|mura|son|city|ward|town|village)$/, "")
+  .replace(/[\u0300-\u036f\s,'’-]/g, "").replace(/ヶ/g, "ケ").replace(/m(?=[bmp])/g, "n");
+
+// A name that is typed in full comes first, and a prefecture may stand before or after it.
+function placesFound(text) {
+  const key = searchKey(text.trim());
+  const keysOf = ({ en, ja, prefecture }) => [en, ja.replace(/(?<=.)[市区町村]$/, ""), ja, en + prefecture.en, prefecture.ja + ja].map(searchKey);
+  const found = places.filter((place) => key && keysOf(place).some((each) => each.startsWith(key)));
+  return found.sort((a, b) => keysOf(b).includes(key) - keysOf(a).includes(key));
+}
 
 function showSearch() {
-  const key = searchKey(byId("search").value.trim());
-  const found = content.cities.filter((city) => key && [city.en, city.ja].some((name) => searchKey(name).startsWith(key)));
-  byId("found").replaceChildren(...(key && !found.length ? [words().notFound] : found.slice(0, 8).map(cityButton)));
+  const text = byId("search").value, found = placesFound(text);
+  const more = found.length > MOST_FOUND ? [" …"] : [];
+  byId("found").replaceChildren(...(text.trim() && !found.length ? [words().notFound] : [...found.slice(0, MOST_FOUND).map(placeButton), ...more]));
 }
 
 function showHardestHit() {
   const layer = content.layers.find((each) => !each.spectra);
-  const onMap = content.cities.map((city) => ({ city, cell: cellAt(city.lon, city.lat) })).filter(({ cell }) => cell >= 0);
+  const onMap = places.filter((place) => place.ja !== "東京") // its wards are listed
+    .map((place) => ({ place, cell: cellAt(place.lon, place.lat) })).filter(({ cell }) => cell >= 0);
   onMap.sort((a, b) => valueOf(layer, b.cell) - valueOf(layer, a.cell));
   byId("cities-part").hidden = !["intensity", "pga", "pgv"].includes(layer.name) || !onMap.length;
-  fillTable("cities", onMap.slice(0, HARDEST_HIT).map(({ city, cell }) => [cityButton(city), describe(layer, cell)]));
+  fillTable("cities", onMap.slice(0, HARDEST_HIT).map(({ place, cell }) => [placeButton(place), describe(layer, cell)]));
 }
 
 byId("search").oninput = showSearch;

@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= ../shared/data
 UV := .venv-uv/bin/uv
+# The manual and the files that it links to, which keep their places so that one link serves here and on the site.
+PAGES := README.md README.ja.md LICENSE docs benchmarks/README.md scenarios layers/*-LICENSE layers/landforms.csv \
+	benchmarks/peer/scenario.py pipeline/yure/assessment/cabinet_office.csv pipeline/yure/models/components.csv \
+	pipeline/yure/fitting/regional/form.py
 
-.PHONY: demo japan test test-lowest lint lock model validate sensitivity gallery peer-check bench
+.PHONY: demo japan test test-lowest lint lock model validate sensitivity gallery peer-check bench docs
 
 demo: .venv/installed  ## All of Japan on a synthetic ground
 	$(BIN)/yure run chuetsu-oki-2007 --demo -o out/demo
@@ -29,6 +33,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+docs: .venv/installed-dev  ## The manual as a site, in out/site. A broken link fails it
+	rm -rf out/site-pages && mkdir -p out/site-pages
+	tar cf - $(PAGES) | tar xf - -C out/site-pages
+	$(BIN)/mkdocs build --strict
+
 lock: | $(UV)  ## Fit requirements.lock to pyproject.toml; UPGRADE=1 also moves every pin to the newest release
 	$(UV) pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 --fork-strategy fewest \
 		--no-annotate --custom-compile-command 'make lock' --output-file requirements.lock $(if $(UPGRADE),--upgrade)
@@ -47,7 +56,7 @@ validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md a
 sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for docs/hazard.md
 	$(BIN)/python benchmarks/sensitivity.py $(DATA)
 
-gallery: .venv/installed  ## Redraw the manual's pictures
+gallery: .venv/installed  ## Redraw the manual's pictures. The report's needs Chromium
 	$(BIN)/python benchmarks/gallery.py $(DATA)
 
 peer-check: .venv/installed .venv-peer/installed  ## Compare results with OpenQuake

@@ -32,7 +32,7 @@ def draw(published, ours):
     axes.plot(ends, ends, color="0.5", linewidth=1)
     axes.scatter(published, ours, zorder=3)
     for name in MISSES.values():
-        axes.annotate(name, (published[name], ours[name]), **LABELS[name in ("Nagano", "Yokohama")])
+        axes.annotate(name, (published[name], ours[name]), **LABELS[name in ("Nagano", "Yokohama", "Matsue")])
     ticks = [1, 2, 5, 10, 20, 50, 100]
     axes.set(xscale="log", yscale="log", xlim=ends, ylim=ends, xlabel="Published, %", ylabel="yure, %")
     axes.set(xticks=ticks, xticklabels=ticks, yticks=ticks, yticklabels=ticks, title="6-lower or more in 30 years")

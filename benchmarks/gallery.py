@@ -3,6 +3,9 @@
 python benchmarks/gallery.py DATA
 """
 
+import os
+import subprocess
+
 import matplotlib.pyplot as plt
 import real_damage
 from matplotlib.colors import BoundaryNorm, ListedColormap
@@ -29,7 +32,7 @@ def keep_figure(figure, name):
 
 
 def map_of(name, source, **options):
-    yure.run(source, GROUND, output=SCRATCH / name, formats=["nc", "png"], periods=[1.0], **options)
+    yure.run(source, GROUND, output=SCRATCH / name, formats=["nc", "png", "html"], periods=[1.0], **options)
     keep(SCRATCH / name / "map.png", f"{name}.png")
     return SCRATCH / name
 
@@ -59,15 +62,69 @@ def choropleth(frame, column, box, title, name):
     keep_figure(figure, name)
 
 
+def exposure(data, towns):
+    tokyo = SCRATCH / "tokyo"
+    yure.run("tokyo", GROUND, output=tokyo, formats="nc")
+    people = yure.zones(tokyo, towns, exposure=data / "admin/pop_1km_mesh1000h30.csv.gz", exposure_field="PTN_2015")
+    people["strong"] = people[["exposed_6_lower", "exposed_6_upper", "exposed_7"]].sum(axis=1)
+    choropleth(people, "strong", (139.1, 35.2, 140.5, 36.2), "People at intensity 6-lower or more", "people.png")
+
+
+def report(folder):
+    unprotected = ["--no-sandbox"] if os.geteuid() == 0 else []  # Chromium will not start as root otherwise
+    shot = [f"--screenshot={SCRATCH / 'report.png'}", "--window-size=1200,860", "--virtual-time-budget=5000"]
+    command = ["chromium", "--headless", "--disable-background-networking", *unprotected, *shot]
+    subprocess.run([*command, (folder / "report.html").as_uri()], check=True, capture_output=True)
+    keep(SCRATCH / "report.png", "report.png")
+
+
+def source_area(data):
+    yure.source_area(data / "events/tohoku-2011/intensity.csv", data / "plates", GROUND, SCRATCH / "area")
+    keep(SCRATCH / "area/source_area.png", "source-area.png")
+
+
+def slopes(data):
+    tables = yure.fit_attenuation(sorted(data.glob("jma/i*.zip")), component="larger")
+    each, fits = tables["earthquakes"], tables["regressions"].set_index("method")["a"]
+    figure, axes = plt.subplots(figsize=(7, 4.2), layout="constrained")
+    axes.scatter(
+        each["magnitude"], each["slope"], each["records"] / 12, alpha=0.4, label="an earthquake, by its records"
+    )
+    for (method, slope), dashes in zip(fits.items(), ("-", "--"), strict=True):
+        axes.axhline(slope, color="black", linestyle=dashes, label=f"{method}: {slope:.2f}")
+    axes.set(xlabel="Mj", ylabel="a", ylim=(-5, 1), title="The slope of log PGA on log distance")
+    axes.legend()
+    figure.supxlabel("Records: JMA.", fontsize=8, color="grey")
+    keep_figure(figure, "slopes.png")
+
+
+def hazard(data):
+    model = SCRATCH / "national.toml"
+    model.write_text(f'name = "J-SHIS 2017"\n[[jshis]]\nfolder = "{data}/faults/jshis"\n')
+    yure.run_hazard(model, GROUND, output=SCRATCH / "hazard", model="national", formats="png")
+    keep(SCRATCH / "hazard/hazard.png", "hazard.png")
+
+
 def main():
     data = data_folder()
     towns = data / "admin/municipalities_0.1pct.geojson"
     map_of("chuetsu-oki-2007", "chuetsu-oki-2007")
-    map_of("noto-2024", data / "events/noto-2024", event="2024-01-01T16:10", station_table=data / "jma")
+    noto = {"source": data / "events/noto-2024", "event": "2024-01-01T16:10", "station_table": data / "jma"}
+    map_of("noto-2024", **noto)
+    map_of("noto-2024-ja", **noto, language="ja")
+    (SCRATCH / "fault.toml").write_text((ROOT / "docs/scenarios.md").read_text().split("```toml")[1].split("```")[0])
+    map_of("my-fault", SCRATCH / "fault.toml")
+    tohoku = data / "events/tohoku-2011"
+    map_of("tohoku-2011", tohoku / "rupture.json", stations=tohoku / "stationlist.json")
     kumamoto = map_of("kumamoto-2016", data / "jma/i2016.zip", event="2016-04-16T01:25")
     lost = yure.damage(kumamoto, real_damage.homes(data), zones=towns)
     choropleth(lost, "expected_total_collapse", (130.2, 32.3, 131.6, 33.3), "Homes expected to collapse", "damage.png")
+    report(SCRATCH / "chuetsu-oki-2007")
+    exposure(data, towns)
     realizations()
+    source_area(data)
+    slopes(data)
+    hazard(data)
 
 
 if __name__ == "__main__":

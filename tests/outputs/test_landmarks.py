@@ -22,7 +22,10 @@ def test_every_municipality_is_listed_once_and_lies_within_mlits_borders(towns):
     assert (
         len(places) == len(landmarks.places()) == 1741
     )  # all of Japan's but the island of Toshima, and Tokyo as a whole
-    assert len(areas.index.difference(list(places))) == 6 + 3  # the Northern Territories, and land of no municipality
+    unlisted = {
+        name.removeprefix("北海道") for name in areas.index.difference(list(places)) if "所属未定地" not in name
+    }
+    assert unlisted == {"色丹村", "留夜別村", "留別村", "紗那村", "蘂取村"}  # of the Northern Territories
     shared = areas.index.intersection(list(places))
     degrees = shapely.distance(areas[shared].to_numpy(), shapely.points([places[name][4:6] for name in shared]))
     assert len(shared) > 1730

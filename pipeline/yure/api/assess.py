@@ -51,16 +51,18 @@ def sample(
     "outside", with no values; or "bad_position". `attrs["counts"]` counts them. The result has geometry unless a table
     goes to a table.
 
-    lon_field, lat_field: the columns of longitude and latitude, or of easting and northing, if their names do not say.
-    mesh_field: instead, the column of mesh codes.
-    crs: their coordinate system: "tokyo", a plane rectangular zone such as "plane-9", or an EPSG code.
-    layer: the sheets or layers to read, in place of all.
+    - `lon_field`, `lat_field`: the columns of longitude and latitude, or of easting and northing, if their names do not
+      say.
+    - `mesh_field`: instead, the column of mesh codes.
+    - `crs`: their coordinate system: "tokyo", a plane rectangular zone such as "plane-9", or an EPSG code.
+    - `layer`: the sheets or layers to read, in place of all.
 
-    >>> table = yure.sample("out", "buildings.csv")
-    >>> table[["name", "status"]]
-         name   status
-    0  School   inside
-    1    Buoy  outside
+    Examples:
+        >>> table = yure.sample("out", "buildings.csv")
+        >>> table[["name", "status"]]
+             name   status
+        0  School   inside
+        1    Buoy  outside
     """
     check_suffix(output)
     atomic.refuse_overwriting(output, as_inputs(points, "points"))
@@ -101,9 +103,10 @@ def zones(
     `crs` and `layer` say how the polygons are read, as for `sample`. `lon_field`, `lat_field`, `mesh_field`,
     `exposure_crs` and `exposure_layer` do so for the exposure.
 
-    >>> towns = yure.zones("out", "towns.geojson", exposure="people.csv", exposure_field="people")
-    >>> round(sum(towns.attrs["exposure"].values()))
-    1200
+    Examples:
+        >>> towns = yure.zones("out", "towns.geojson", exposure="people.csv", exposure_field="people")
+        >>> round(sum(towns.attrs["exposure"].values()))
+        1200
     """
     check_suffix(output)
     counted_from = [] if exposure is None else as_inputs(exposure, "exposure")
@@ -141,17 +144,19 @@ def export(
 ) -> None:
     """Write the map for another tool. `to` is one of:
 
-    "csv": a table by JIS mesh code. "parquet", "gpkg", "geojson": the same with each cell's polygon.
-    "contours": the area of each JMA class, to a .gpkg or .geojson.
-    "shakemap": grid.xml and uncertainty.xml in a folder.
-    "geotiff": a GeoTIFF for each variable in a folder, in `crs`: a zone such as "plane-9", or an EPSG code.
-    "openquake": sites.csv and gmfs.csv in a folder, with the `realizations`, `seed` and `measures` of `simulate` at
-        `sites`. Those are read as the points of `sample` are, with `crs` and the options after `measures`.
+    - "csv": a table by JIS mesh code.
+    - "parquet", "gpkg", "geojson": the same with each cell's polygon.
+    - "contours": the area of each JMA class, to a .gpkg or .geojson.
+    - "shakemap": grid.xml and uncertainty.xml in a folder.
+    - "geotiff": a GeoTIFF for each variable in a folder, in `crs`: a zone such as "plane-9", or an EPSG code.
+    - "openquake": sites.csv and gmfs.csv in a folder, with the `realizations`, `seed` and `measures` of `simulate` at
+      `sites`. Those are read as the points of `sample` are, with `crs` and the options after `measures`.
 
-    >>> yure.export("out", "contours", "classes.gpkg")
-    >>> yure.export("out", "geotiff", "plane", crs="plane-9")
-    >>> Path("plane/pga.tif").exists()
-    True
+    Examples:
+        >>> yure.export("out", "contours", "classes.gpkg")
+        >>> yure.export("out", "geotiff", "plane", crs="plane-9")
+        >>> Path("plane/pga.tif").exists()
+        True
     """
     exporting.check_request(to, output, crs)
     for_fields = (sites, realizations, measures, lon_field, mesh_field, layer)

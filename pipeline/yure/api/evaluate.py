@@ -53,16 +53,17 @@ def read_stations(
     of the horizontals), pga_vertical, intensity, class_only, at_least (the intensity is a lower bound), truncated (it
     is cut to one decimal, as JMA lists it) and time. Flagged values are empty.
 
-    station_table: where the stations of JMA's reports are: code_p.dat, stations.json, or a table of name, lon and lat.
-        Those beside the report and in the cache of `fetch` are used too.
-    event: one earthquake among several, by its ID or its time in Japan, such as "2007-07-16T10:13".
-    component: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
-    lon_field, lat_field, crs, layer: how a table is read, as for `sample`.
+    - `station_table`: where the stations of JMA's reports are: code_p.dat, stations.json, or a table of name, lon and
+      lat. Those beside the report and in the cache of `fetch` are used too.
+    - `event`: one earthquake among several, by its ID or its time in Japan, such as "2007-07-16T10:13".
+    - `component`: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
+    - `lon_field`, `lat_field`, `crs`, `layer`: how a table is read, as for `sample`.
 
-    >>> import pandas as pd
-    >>> table = pd.DataFrame({"station": ["A"], "lon": [139.7], "lat": [35.7], "pga (g)": [0.1]})
-    >>> yure.read_stations(table)["pga"].round(1).tolist()
-    [98.1]
+    Examples:
+        >>> import pandas as pd
+        >>> table = pd.DataFrame({"station": ["A"], "lon": [139.7], "lat": [35.7], "pga (g)": [0.1]})
+        >>> yure.read_stations(table)["pga"].round(1).tolist()
+        [98.1]
     """
     options = options_among(locals(), StationOptions)
     frame = station_frame(files, options)
@@ -104,9 +105,10 @@ def validate(
     yure2026 by default, the first row is that intensity, with the model's name in place of a site model. `output` gets
     every table as CSV, and validation.html.
 
-    >>> scores = yure.validate("tokyo", "stations.csv", "japan.nc", site_models=["avs30", "none"])
-    >>> scores["site_model"].unique().tolist()
-    ['avs30', 'none']
+    Examples:
+        >>> scores = yure.validate("tokyo", "stations.csv", "japan.nc", site_models=["avs30", "none"])
+        >>> scores["site_model"].unique().tolist()
+        ['avs30', 'none']
     """
     options = options_among(locals(), ValidateOptions)
     return compare(
@@ -142,11 +144,22 @@ def source_area(
 
     Returns each plate point that has `min_stations` near it: lon, lat, depth (km), stations, against, ratio, in_area
     and stray. `output` gets GIS layers, pictures and source.toml. If the reports show no such earthquake, this raises
-    an InputError. docs/source-area.md explains the thresholds.
+    an InputError.
 
-    >>> points = yure.source_area("great.csv", "plate.csv", "japan.nc")
-    >>> bool(points["in_area"].any())
-    True
+    - `plates`: Slab2 depth grids, or tables of lon, lat and depth.
+    - `mw`: the magnitude at which shaking is taken to saturate.
+    - `intensity`: the JMA intensity whose distance is the search radius, within which `min_stations` are needed.
+    - `max_ratio`: the greatest share of those stations that may speak against a point.
+    - `depths`, `spacing`: the least and greatest depth of the plate points in km, and their spacing in degrees.
+    - `stray_distance`: km from the main area, beyond which points are dropped.
+    - `time_step`: seconds between the areas, if the reports have times.
+
+    The other options are those of `read_stations`.
+
+    Examples:
+        >>> points = yure.source_area("great.csv", "plate.csv", "japan.nc")
+        >>> bool(points["in_area"].any())
+        True
     """
     from yure.observations import source_area as method
     from yure.observations.plates import read_plates

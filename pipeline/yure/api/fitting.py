@@ -39,8 +39,9 @@ def fit_attenuation(
     `records` are JMA bulletins, or tables with event, mj or mw, distance and the measure. Returns "regressions" and
     "earthquakes". The model file holds the two-stage fit.
 
-    >>> yure.fit_attenuation("records.csv", "mine.toml", measure="pgv")["regressions"]["method"].tolist()
-    ['two-stage', 'pooled']
+    Examples:
+        >>> yure.fit_attenuation("records.csv", "mine.toml", measure="pgv")["regressions"]["method"].tolist()
+        ['two-stage', 'pooled']
     """
     check_model_output(output)
     if (parsed := table.parse_measure(measure)) is None:
@@ -69,8 +70,9 @@ def fit_magnitude(
     Give pairs of source and stations with a ground, or a table of `records` with event, mw, depth, type, distance
     (km to the rupture), and pga or pgv (on Vs 600 m/s). Returns "event_terms" and "polynomials".
 
-    >>> list(yure.fit_magnitude(records="records.csv", output="magnitude.toml"))
-    ['event_terms', 'polynomials']
+    Examples:
+        >>> list(yure.fit_magnitude(records="records.csv", output="magnitude.toml"))
+        ['event_terms', 'polynomials']
     """
     check_model_output(output)
     if shape not in ("linear", "quadratic"):
@@ -103,9 +105,10 @@ def fit_classes(
     Give pairs of source and stations with spectra, or a table of `hv` sites with the `corrections` that turn H/V into
     amplification. Returns "site_curves", "class_means", "quartics" and "peak_correlations".
 
-    >>> tables = yure.fit_classes([("tokyo", "stations.csv")], "japan.nc", "classes.toml")
-    >>> "13b" in tables["quartics"]["site_unit"].tolist()
-    True
+    Examples:
+        >>> tables = yure.fit_classes([("tokyo", "stations.csv")], "japan.nc", "classes.toml")
+        >>> "13b" in tables["quartics"]["site_unit"].tolist()
+        True
     """
     check_model_output(output)
     equations = equations_for({}, "none")
@@ -136,9 +139,10 @@ def fit_sites(
     Returns "held_out": the standard deviation of log10 residuals in each earthquake when it is left out of the fit,
     beside those of the published site models.
 
-    >>> tables = yure.fit_sites([("tokyo", "stations.csv")], "japan.nc", "sites.toml")
-    >>> yure.shake("tokyo", "japan.nc", site_model="sites.toml", periods=1.0).site_model
-    'sites.toml...'
+    Examples:
+        >>> tables = yure.fit_sites([("tokyo", "stations.csv")], "japan.nc", "sites.toml")
+        >>> yure.shake("tokyo", "japan.nc", site_model="sites.toml", periods=1.0).site_model
+        'sites.toml...'
     """
     check_model_output(output)
     equations = equations_for({"model": model}, "avs30")
@@ -162,18 +166,19 @@ def fit_regional(
 ) -> Tables:
     """Learn a model like yure2026 from JMA's yearly intensity bulletins, and write it to `output`, such as "my.npz".
 
-    bulletins: files, zips or folders of them.
-    station_table: JMA's code_p.dat; by default the one beside each bulletin.
-    positions: a table of code, lon and lat that places stations more finely than code_p.dat's minute of arc.
-    ruptures: pairs of an earthquake's time in Japan and its fault, which then gives its distances.
-    earthquakes: pairs of source and stations with spectra, to fit how the learned terms carry over to PGV and SA.
-        Without them, the weights of yure2026 are kept. `component` is that of a station table which does not say.
+    - `bulletins`: files, zips or folders of them.
+    - `station_table`: JMA's code_p.dat; by default the one beside each bulletin.
+    - `positions`: a table of code, lon and lat that places stations more finely than code_p.dat's minute of arc.
+    - `ruptures`: pairs of an earthquake's time in Japan and its fault, which then gives its distances.
+    - `earthquakes`: pairs of source and stations with spectra, to fit how the learned terms carry over to PGV and SA.
+      Without them, the weights of yure2026 are kept. `component` is that of a station table which does not say.
 
     Returns "held_out": the errors of intensity in cross-validation.
 
-    >>> tables = yure.fit_regional("i2030.dat", "japan.nc", "mine.npz")
-    >>> yure.shake("tokyo", "japan.nc", model="mine.npz", periods=1.0).model
-    'mine.npz...'
+    Examples:
+        >>> tables = yure.fit_regional("i2030.dat", "japan.nc", "mine.npz")
+        >>> yure.shake("tokyo", "japan.nc", model="mine.npz", periods=1.0).model
+        'mine.npz...'
     """
     paths = as_paths(bulletins)
     refuse_overwriting(output, [*paths, ground, station_table, positions])

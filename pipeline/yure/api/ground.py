@@ -23,8 +23,9 @@ def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
 
     `mirror` is the address of a folder that holds the same files under the same names.
 
-    >>> [path.name for path in yure.fetch("mesh")]  # doctest: +SKIP
-    ['Z-V4-JAPAN-AMP-VS400_M250.zip']
+    Examples:
+        >>> [path.name for path in yure.fetch("mesh")]  # doctest: +SKIP
+        ['Z-V4-JAPAN-AMP-VS400_M250.zip']
     """
     from yure.files.download import download
 
@@ -70,10 +71,11 @@ def build_ground(
     The Dataset holds landform_class, site_unit, avs30 (m/s), and upland_distance, river_distance and
     natural_distance (km).
 
-    >>> import pandas as pd
-    >>> cells = pd.DataFrame({"mesh": ["53394611", "53394612"], "class": ["9", "13"], "avs30": [300, 160]})
-    >>> yure.build_ground(cells, "two-cells.nc", classes="paper").avs30.values
-    array([[300., 160.]], dtype=float32)
+    Examples:
+        >>> import pandas as pd
+        >>> cells = pd.DataFrame({"mesh": ["53394611", "53394612"], "class": ["9", "13"], "avs30": [300, 160]})
+        >>> yure.build_ground(cells, "two-cells.nc", classes="paper").avs30.values
+        array([[300., 160.]], dtype=float32)
     """
     from yure.files.choices import Choices
     from yure.grid.mesh import SPLITS

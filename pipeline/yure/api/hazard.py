@@ -48,15 +48,16 @@ def hazard_maps(
 ) -> "xr.Dataset":
     """Shaking at each return period, and the probability of each strong JMA class in 30 years, as a lazy Dataset.
 
-    rate(level) = Σ over earthquakes of yearly rate × P(motion > level), with truncated lognormal scatter
+        rate(level) = Σ over earthquakes of yearly rate × P(motion > level), with truncated lognormal scatter
 
     `seismicity` is a TOML file (docs/hazard.md) or "example". `return_periods` (years), `sigma` (log10), `truncation`
     (sigmas), `min_magnitude`, `max_distance` (km) and the choices of models replace the file's. The other options are
     those of `shake`, and the default periods are 0.3 and 1 s.
 
-    >>> hazard = yure.hazard_maps("example", "japan.nc", return_periods=[75, 475])
-    >>> hazard.pga.dims
-    ('return_period', 'lat', 'lon')
+    Examples:
+        >>> hazard = yure.hazard_maps("example", "japan.nc", return_periods=[75, 475])
+        >>> hazard.pga.dims
+        ('return_period', 'lat', 'lon')
     """
     from yure.maps.datasets import to_dataset
 
@@ -96,8 +97,9 @@ def hazard_curves(
     `lon_field`, `lat_field`, `crs` and `layer` say how `sites` is read, as for `sample`. The other options are those of
     `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
 
-    >>> list(yure.hazard_curves("faults.toml", "japan.nc", periods=1.0))
-    ['curves', 'uniform_hazard', 'causes']
+    Examples:
+        >>> list(yure.hazard_curves("faults.toml", "japan.nc", periods=1.0))
+        ['curves', 'uniform_hazard', 'causes']
     """
     options = options_among(locals(), HazardOptions)
     study = Study(seismicity, ground, options)
@@ -138,9 +140,10 @@ def run_hazard(
 ) -> None:
     """Write the results of `hazard_maps` and `hazard_curves`, with `formats`, `language` and `scheduler` as for `run`.
 
-    >>> yure.run_hazard("faults.toml", "japan.nc", output="hazard", formats="nc", periods=1.0)
-    >>> Path("hazard/curves.csv").exists()
-    True
+    Examples:
+        >>> yure.run_hazard("faults.toml", "japan.nc", output="hazard", formats="nc", periods=1.0)
+        >>> Path("hazard/curves.csv").exists()
+        True
     """
     options = options_among(locals(), HazardOptions)
     chosen = checked_formats(formats, ("nc", "tif", "qgis", "png"))

@@ -42,16 +42,17 @@ def simulate(
 ) -> "xr.Dataset":
     """Possible maps of one earthquake, as a lazy Dataset whose measures have a first dimension `realization`.
 
-    log10 motion = log10 median + an event term + a field that is correlated in space and between measures
+        log10 motion = log10 median + an event term + a field that is correlated in space and between measures
 
     A conditioned map's realisations keep to its stations. A value depends only on the map, the `seed`, the cell and the
     number of the realisation. `measures` chooses among "intensity", "pga", "pgv", "sa" and such as "sa(1.0)".
     The folder `output` gets fields.nc, which is computed on the `scheduler`, as for `run`.
 
-    >>> fields = yure.simulate("out", 100, seed=1, measures="intensity")
-    >>> chance_of_6_lower = (fields.intensity >= 5.5).mean("realization")
-    >>> chance_of_6_lower.dims
-    ('lat', 'lon')
+    Examples:
+        >>> fields = yure.simulate("out", 100, seed=1, measures="intensity")
+        >>> chance_of_6_lower = (fields.intensity >= 5.5).mean("realization")
+        >>> chance_of_6_lower.dims
+        ('lat', 'lon')
     """
     from yure.workflows.simulating import open_median, simulate_fields
 
@@ -89,21 +90,22 @@ def damage(
 ) -> pd.DataFrame:
     """The user's buildings, with `p_total_collapse` and `p_half_or_worse`, or the expected counts in `zones`.
 
-    chance = Φ((JMA intensity - mean) / sigma), by structure and year built
+        chance = Φ((JMA intensity - mean) / sigma), by structure and year built
 
     The curves are the Cabinet Office's, which have run two to three times high in recent earthquakes, unless
     `fragility` names a table of your own. `attrs["damage"]` has the totals.
 
-    buildings: a table or a layer, read as the points of `sample` are, with a row a building or a count.
-    structure_field, year_field, count_field: those columns, if their names do not say.
-    structure, year: what to assume for a row that does not say. Without them, such a row is not assessed.
-    realizations, seed, scheduler: for the range of the counts over that many of the maps of `simulate`.
-    zones_crs, zones_layer: how the polygons are read.
+    - `buildings`: a table or a layer, read as the points of `sample` are, with a row a building or a count.
+    - `structure_field`, `year_field`, `count_field`: those columns, if their names do not say.
+    - `structure`, `year`: what to assume for a row that does not say. Without them, such a row is not assessed.
+    - `realizations`, `seed`, `scheduler`: for the range of the counts over that many of the maps of `simulate`.
+    - `zones_crs`, `zones_layer`: how the polygons are read.
 
-    >>> import pandas as pd
-    >>> house = pd.DataFrame({"lon": [139.7], "lat": [35.7], "構造": ["木造"], "建築年": ["昭和45年"]})
-    >>> yure.damage("out", house)["curve"].tolist()
-    ['wood 1961-1980']
+    Examples:
+        >>> import pandas as pd
+        >>> house = pd.DataFrame({"lon": [139.7], "lat": [35.7], "構造": ["木造"], "建築年": ["昭和45年"]})
+        >>> yure.damage("out", house)["curve"].tolist()
+        ['wood 1961-1980']
     """
     check_suffix(output)
     atomic.refuse_overwriting(output, [*as_inputs(buildings, "buildings"), zones, fragility])

@@ -58,30 +58,31 @@ def shake(
 ) -> "xr.Dataset":
     """The median shaking of one earthquake, as a lazy Dataset with a dask chunk a tile.
 
-    surface motion = ground-motion model (magnitude, distance) × site model (site unit, AVS30)
+        surface motion = ground-motion model (magnitude, distance) × site model (site unit, AVS30)
 
     The Dataset holds sa and pga (cm/s²), pgv (cm/s), intensity (JMA), rrup (km), site_unit and avs30 (m/s), as far as
     the model gives them. `source` is anything that `read_source` takes or returns. `ground` is a ground file or the
     Dataset of `build_ground`. Each option is the flag of `yure run` with the same name:
 
-    demo: use the synthetic ground instead of `ground`.
-    model, site_model: a name, or a file from one of the `fit_` functions.
-    intensity_model: "yure2026", "own" or a file. By default it is yure2026, unless model or site_model is given.
-    nonlinear: whether soft soil amplifies strong shaking less. By default, as each model has it.
-    periods: seconds. By default, the model's own from 0.1 to 2 s.
-    bbox: west, south, east and north, in degrees.
-    max_distance: km from the rupture.
-    layers: any of "bedrock", "amplification" and "sigma".
-    magnitude_cap: by default the model's own; "none" lifts it.
-    mw, mj, depth, type: replace the source's.
-    stations: files or a table of observations to condition the map on. See `read_stations` for them and for
-        station_table, event, component, lon_field, lat_field, crs and layer.
-    no_stations: do not condition the map on the observations in the source's own report.
-    tile_size: cells along the side of a tile. It does not change the values.
+    - `demo`: use the synthetic ground instead of `ground`.
+    - `model`, `site_model`: a name, or a file from one of the `fit_` functions.
+    - `intensity_model`: "yure2026", "own" or a file. By default it is yure2026, unless model or site_model is given.
+    - `nonlinear`: whether soft soil amplifies strong shaking less. By default, as each model has it.
+    - `periods`: seconds. By default, the model's own from 0.1 to 2 s.
+    - `bbox`: west, south, east and north, in degrees.
+    - `max_distance`: km from the rupture.
+    - `layers`: any of "bedrock", "amplification" and "sigma".
+    - `magnitude_cap`: by default the model's own; "none" lifts it.
+    - `mw`, `mj`, `depth`, `type`: replace the source's.
+    - `stations`: files or a table of observations to condition the map on. See `read_stations` for them and for
+      station_table, event, component, lon_field, lat_field, crs and layer.
+    - `no_stations`: do not condition the map on the observations in the source's own report.
+    - `tile_size`: cells along the side of a tile. It does not change the values.
 
-    >>> shaking = yure.shake("tokyo", "japan.nc", periods=[0.3, 1.0])
-    >>> shaking.sa.dims, shaking.sa.units
-    (('period', 'lat', 'lon'), 'cm s-2')
+    Examples:
+        >>> shaking = yure.shake("tokyo", "japan.nc", periods=[0.3, 1.0])
+        >>> shaking.sa.dims, shaking.sa.units
+        (('period', 'lat', 'lon'), 'cm s-2')
     """
     from yure.maps.datasets import to_dataset
 
@@ -135,8 +136,9 @@ def run(
     is reported by an InputError once all the others are done. Reports, or a folder of them, write a folder for each
     earthquake and no envelope. Returns each folder with "written", "skipped" or "withdrawn".
 
-    >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
-    'written'
+    Examples:
+        >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
+        'written'
     """
     options = options_among(locals(), ShakeOptions)
     chosen = checked_formats(formats)
@@ -171,10 +173,11 @@ def write(
     `source` is drawn on the maps. `formats` and `language` are as for `run`. This holds every land cell in memory;
     `run` does not.
 
-    >>> shaking = yure.shake("tokyo", "japan.nc", periods=1.0)
-    >>> yure.write(shaking.where(shaking.intensity >= 4.5), "strong", formats="tif")
-    >>> Path("strong/intensity.tif").exists()
-    True
+    Examples:
+        >>> shaking = yure.shake("tokyo", "japan.nc", periods=1.0)
+        >>> yure.write(shaking.where(shaking.intensity >= 4.5), "strong", formats="tif")
+        >>> Path("strong/intensity.tif").exists()
+        True
     """
     cellmap = open_map(dataset, None)
     cellmap.attrs.setdefault("title", "Shaking")

@@ -31,9 +31,10 @@ def read_source(
     The result has `name`, `magnitude`, `magnitude_scale`, `type`, `time`, `hypocentre`, `planes` (n, 4, 3) and `points`
     (n, 3). Positions are longitude, latitude and depth in km.
 
-    >>> source = yure.read_source("kumamoto-2016", mw=7.1)
-    >>> source.magnitude, source.type
-    (7.1, 'crustal')
+    Examples:
+        >>> source = yure.read_source("kumamoto-2016", mw=7.1)
+        >>> source.magnitude, source.type
+        (7.1, 'crustal')
     """
     return reader.amended(one_source(source, {"depth": depth}, event), mw, depth, type, mj)
 
@@ -42,8 +43,9 @@ def read_source(
 def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
     """A table of the bundled scenarios, or of the faults or the earthquakes in a file.
 
-    >>> "nankai" in yure.scenarios()["source"].tolist()
-    True
+    Examples:
+        >>> "nankai" in yure.scenarios()["source"].tolist()
+        True
     """
     import pandas as pd
 

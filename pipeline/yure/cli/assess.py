@@ -11,7 +11,7 @@ from yure.cli.options import given
 
 @click.command()
 @options.results
-@click.argument("points")
+@click.argument("points", nargs=-1, required=True)
 @options.table_output
 @options.snap
 @options.reading("POINTS")

@@ -16,9 +16,9 @@ from yure.cli.options import Listed, given
 @click.argument("name", type=click.Choice(["mesh", "rivers", "stations"]))
 @click.option("--mirror", metavar="URL", envvar="YURE_MIRROR", help="A web folder with the same files, to use instead.")
 def fetch(name: str, mirror: str | None) -> None:
-    """Download the national mesh, the rivers or JMA's station tables into your cache.
+    """Download the mesh, the rivers or JMA's station tables.
 
-    This is the only command that uses the network. YURE_CACHE moves the cache.
+    They go into your cache, which YURE_CACHE moves. This is the only command that uses the network.
     """
     from yure.ground.cache import entry
 
@@ -103,7 +103,7 @@ def run(**chosen: Any) -> None:
 @click.command()
 @click.argument("file", required=False)
 def scenarios(file: str | None) -> None:
-    """List the bundled scenarios, or the faults or earthquakes in FILE."""
+    """List the bundled scenarios, or the sources in FILE."""
     table = yure.scenarios(file)
     width = max(6, table["source"].str.len().max())
     click.echo(f"{'source':<{width}}  size    type           lon    lat  depth  geometry      name")

@@ -162,6 +162,8 @@ def realizations(text: str, *, required: bool = False) -> Decorator:
 def writing(formats: str) -> Decorator:
     chosen = click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all.")
     language = click.option(
-        "--language", type=click.Choice(["en", "ja"]), help="Of the pictures and the QGIS project. Default: en."
+        "--language",
+        type=click.Choice(["en", "ja"]),
+        help="Of the pictures, the QGIS project and the report. Default: en, and the report follows the browser.",
     )
     return together(chosen, language, scheduler, tile_size)

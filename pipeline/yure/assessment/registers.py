@@ -3,7 +3,7 @@
 import math
 import re
 
-from yure.files.dates import ERAS, fields_of
+from yure.files.dates import ERAS, fields_of, in_figures
 from yure.files.text import name_key, plain
 
 WOOD, NON_WOOD = "wood", "non_wood"
@@ -18,6 +18,7 @@ _UNSURE = re.compile(r"不明|不詳|混|以外|その他|unknown|mixed|other|[?
 _ROOF = re.compile("葺|ぶき|ふき|屋根")
 _CODES = {"旧耐震": (-math.inf, 1980.0), "新耐震": (1981.0, math.inf)}
 _ERA = "|".join(ERAS)
+# Only for buildings, of which the year alone matters: in a catalogue, 1970.4 may be a year with its fraction.
 _YEAR_AND_MONTH = re.compile(rf"^(?:(\d{{4}})(?:[-/.]|(?=\d\d$))|((?:{_ERA})(?:元|\d\d?))[-/.])(\d\d?)$", re.IGNORECASE)
 _EARLIEST, _LATEST = 600, 2100  # Japan's oldest buildings are of the seventh century
 _DASH = r" ?(?:[-~〜–]|から|to) ?"
@@ -48,7 +49,7 @@ def _year(text: str) -> float:
 
 def years(text: str) -> Years | None:
     """From a year, a date or a span: 1970, 昭和45年3月, S45.3.1, 昭和36～45年, 1981年以降, -1960, 旧耐震."""
-    text = re.sub(r"基準$", "", plain(text))
+    text = re.sub(r"基準$", "", in_figures(plain(text)))
     first = last = _year(text)
     if text in _CODES:
         return _CODES[text]

@@ -33,10 +33,18 @@ _WHOLE = (
 )
 _MAYBE_WHOLE = ("year", "年", "time", "発生時刻", "発震時", "時刻")
 _SPLIT = (("year", "yr", "年", "西暦"), ("month", "mon", "mo", "月"), ("day", "dy", "日"))
+_KANJI_DIGITS = str.maketrans("〇一二三四五六七八九壱弐参", "0123456789123")
+_TENS = re.compile(r"(?<![\d十拾百千])([2-9])?[十拾]([1-9])?(?![\d十拾百千])")
+
+
+def in_figures(text: str) -> str:
+    """昭和四十五年 and 一九七〇年, as land registers write them, become 昭和45年 and 1970年."""
+    return _TENS.sub(lambda found: (found[1] or "1") + (found[2] or "0"), text.translate(_KANJI_DIGITS))
 
 
 def fields_of(text: str) -> tuple[float, float, float]:
     """Year, month and day, with NaN for what is not given."""
+    text = text if text.isascii() else in_figures(text)
     found = _PACKED.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)
     parts = found.groupdict() if found else {}
     if parts.get("era"):

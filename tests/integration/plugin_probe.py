@@ -38,4 +38,6 @@ for path, details in context.layersToLoadOnCompletion().items():
     if details.postProcessor():
         details.postProcessor().postProcessLayer(layer, context, feedback)
     loaded[details.name] = layer.renderer().type()
+    if isinstance(layer, QgsVectorLayer) and layer.labelsEnabled():
+        loaded[details.name] = f"labelled by {layer.labeling().rootRule().children()[0].settings().fieldName}"
 print(json.dumps({"is_done": is_done, "loaded": loaded}))

@@ -76,7 +76,12 @@ def test_a_drawn_fault_is_sized_by_the_recipe_and_dips_to_the_right(qgis, ground
     parameters = {"FAULT": layer(tmp_path / "f.gpkg", lines, PLANE_9), "DIP": 45, "WIDTH": 18, "GROUND": ground}
     assert "has 2 lines" in qgis.run("fault", succeeds=False, OUTPUT=tmp_path / "o", **parameters)
     answer = qgis.probe("fault", parameters | {"OUTPUT": tmp_path / "o"}, select_first_of="FAULT")
-    assert answer == {"is_done": True, "loaded": {"intensity": "singlebandpseudocolor", "rupture": "singleSymbol"}}
+    assert answer["loaded"] == {
+        "intensity": "singlebandpseudocolor",
+        "rupture": "singleSymbol",
+        "borders": "singleSymbol",
+        "cities": "labelled by en",
+    }
     bounds = gpd.read_file(tmp_path / "o/rupture.geojson").to_crs(PLANE_9).total_bounds
     assert bounds == pytest.approx([0, -20_000, 18_000 / 2**0.5, 20_000], abs=120)
     assert opened(tmp_path / "o").attrs["magnitude"] == pytest.approx(6.9, abs=0.02)
@@ -109,7 +114,7 @@ def test_a_report_is_mapped_in_japanese_with_its_stations_and_more_options(qgis,
     report = telegrams.telegram(telegrams.inbox(tmp_path / "in") / "r.xml")
     parameters = {"FILE": report, "GROUND": ground, "LANGUAGE": 1, "OPTIONS": '--periods "0.3, 1"'}
     answer = qgis.probe("run", parameters | {"OUTPUT": tmp_path / "o"})
-    assert answer["loaded"]["stations"] == "categorizedSymbol"
+    assert (answer["loaded"]["stations"], answer["loaded"]["cities"]) == ("categorizedSymbol", "labelled by ja")
     assert (opened(tmp_path / "o").stations_used, opened(tmp_path / "o").period.values.tolist()) == (4, [0.3, 1])
     assert "都道府県界" in (tmp_path / "o/shaking.qgs").read_text(encoding="utf-8")
 

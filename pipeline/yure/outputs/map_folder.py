@@ -13,7 +13,7 @@ from yure.maps.netcdf import write_netcdf
 from yure.maps.scheduler import Scheduler
 from yure.maps.spool import spooled
 from yure.outputs import captions, landmarks
-from yure.outputs.gis import geojson, qgis
+from yure.outputs.gis import geojson, print_layout, qgis
 from yure.outputs.gis.geotiff import write_geotiff
 from yure.outputs.gis.place_layers import base_map, place_layers
 from yure.outputs.japanese import translated
@@ -42,11 +42,21 @@ def add_vector(stage: Stage, name: str, layer: qgis.Layer, features: list[geojso
 
 
 def write_project(
-    stage: Stage, stem: str, attrs: dict[str, Any], layers: list[qgis.Layer], view: Box, language: str | None = None
+    stage: Stage,
+    stem: str,
+    attrs: dict[str, Any],
+    subtitle: str,
+    layers: list[qgis.Layer],
+    view: Box,
+    language: str | None = None,
 ) -> None:
     layers = [*place_layers(stage, stem, language), *layers, base_map()]
-    credit = "\n".join(translated(line, language) for line in (captions.credit(attrs), landmarks.CREDIT))
-    stage.write_text(f"{stem}.qgs", qgis.project_file(attrs["title"], layers, view, credit, language))
+    texts = print_layout.Texts(
+        title=translated(attrs["title"], language),
+        subtitle=translated(subtitle, language, captions.SEPARATOR),
+        credit="\n".join(translated(line, language) for line in (captions.credit(attrs), landmarks.CREDIT)),
+    )
+    stage.write_text(f"{stem}.qgs", qgis.project_file(texts, layers, view, language))
 
 
 def _vector_layers(stage: Stage, cellmap: CellMap, overlay: Overlay) -> list[qgis.Layer]:
@@ -108,7 +118,8 @@ def _write_views(
     stem = cellmap.attrs.get("yure_format", "shaking")
     if "qgis" in formats:
         view = view_of(cellmap, preview, overlay.source)
-        write_project(stage, stem, cellmap.attrs, vectors + _raster_layers(cellmap), view, overlay.language)
+        layers = vectors + _raster_layers(cellmap)
+        write_project(stage, stem, cellmap.attrs, captions.subtitle(cellmap.attrs), layers, view, overlay.language)
     if "png" in formats:
         from yure.outputs.pictures.picture import write_picture
 

@@ -56,11 +56,15 @@ def _draw(axes: Axes, points: pd.DataFrame | None, reports: pd.DataFrame, spacin
     axes.scatter(ordered["lon"], ordered["lat"], size * 0.6, colours, edgecolors="#333333", linewidths=0.2, zorder=3)
 
 
-def _picture(stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, attrs: dict[str, Any], view: Box) -> None:
-    subtitle = (
+def _subtitle(points: pd.DataFrame, attrs: dict[str, Any]) -> str:
+    return (
         f"{points['in_area'].sum()} plate points at Mw {attrs['magnitude']:g}. Its extent across the coast is "
         "poorly resolved."
     )
+
+
+def _picture(stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, attrs: dict[str, Any], view: Box) -> None:
+    subtitle = _subtitle(points, attrs)
     figure, axes = canvas.new_map(attrs["title"], subtitle, captions.credit(attrs), view, SYNTHETIC in attrs["ground"])
     _draw(axes, points, reports, attrs["spacing"])
     marks = [
@@ -160,7 +164,7 @@ def write_source_area(
         for name, kind, style, features in contents
     ]
     view = (area["lon"].min() - 2.2, area["lat"].min() - 1.6, area["lon"].max() + 1.6, area["lat"].max() + 1.6)
-    write_project(stage, "source_area", attrs, layers, view)
+    write_project(stage, "source_area", attrs, _subtitle(points, attrs), layers, view)
     _picture(stage, points, reports, attrs, view)
     if steps:
         _steps_picture(stage, steps, reports, attrs, view)

@@ -32,11 +32,13 @@ def place_layers(stage: Stage, stem: str, language: str | None) -> list[qgis.Lay
     cities_file, borders_file = f"{stem}_cities.geojson", f"{stem}_borders.geojson"
     for name, text in zip((cities_file, borders_file), _file_texts(), strict=True):
         stage.write_text(name, text)
-    unseen = node("renderer-v2", type="nullSymbol")
+    unseen, line = node("renderer-v2", type="nullSymbol"), qgis.plain_style("Line")
+    stage.write_text(f"{stem}_cities.qml", qgis.style_file(unseen, _names(language or "en")))
+    stage.write_text(f"{stem}_borders.qml", qgis.style_file(line))
     return [
         qgis.Layer("cities", cities_file, unseen, language != "ja", "Point", "places", _names("en")),
         qgis.Layer("市区町村名", cities_file, unseen, language == "ja", "Point", "places", _names("ja")),
-        qgis.Layer("prefecture borders", borders_file, qgis.plain_style("Line"), True, "Line", "places"),
+        qgis.Layer("prefecture borders", borders_file, line, True, "Line", "places"),
     ]
 
 

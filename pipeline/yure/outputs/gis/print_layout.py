@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from yure.maps.cellmap import Box
@@ -10,8 +11,14 @@ from yure.outputs.markup import node
 SEA_COLOUR = {"red": 220, "green": 230, "blue": 238}
 _PAGE, _MAP, _LABEL, _LEGEND, _SCALE_BAR = 65638, 65639, 65641, 65642, 65646  # QgsLayoutItemRegistry's types
 _MAP_ID = "{5f0c1a52-7d3e-4b69-9a41-2c8e6b0d7f13}"
-_MAP_MM = (10, 22, 220, 172)  # left, top, width and height
+_MAP_MM = (10, 24, 220, 170)  # left, top, width and height
 _FIT_WIDTH = 1  # QgsScaleBarSettings.SegmentSizeFitWidth
+
+
+class Texts(NamedTuple):
+    title: str
+    subtitle: str
+    credit: str
 
 
 def _item(kind: int, place: tuple[float, ...], *children: Element, **attributes: object) -> Element:
@@ -37,7 +44,7 @@ def _map(view: Box, crs: Element) -> Element:
     return _item(_MAP, _MAP_MM, extent, crs, sea, uuid=_MAP_ID, frame="true", background="true")
 
 
-def layouts(title: str, credit: str, view: Box, legend_entries: Iterable[Element]) -> Element:
+def layouts(texts: Texts, view: Box, legend_entries: Iterable[Element]) -> Element:
     lon, lat = (view[0] + view[2]) / 2, (view[1] + view[3]) / 2
     local = f"+proj=tmerc +lat_0={lat:.4f} +lon_0={lon:.4f} +k=1 +x_0=0 +y_0=0 +ellps=GRS80 +units=m +no_defs"
     legend_tree = node("layer-tree-group", *legend_entries)
@@ -47,10 +54,11 @@ def layouts(title: str, credit: str, view: Box, legend_entries: Iterable[Element
         "Layout",
         node("PageCollection", _item(_PAGE, (0, 0, 297, 210))),
         _map(view, node("crs", node("spatialrefsys", node("proj4", local)))),
-        _label(title, (10, 8, 277, 12), 18),
-        _item(_LEGEND, (234, 22, 55, 140), legend_tree, map_uuid=_MAP_ID, symbolWidth=7, symbolHeight=4),
+        _label(texts.title, (10, 7, 277, 9), 18),
+        _label(texts.subtitle, (10, 16, 277, 8), 9),
+        _item(_LEGEND, (234, 24, 55, 140), legend_tree, map_uuid=_MAP_ID, symbolWidth=7, symbolHeight=4),
         _item(_SCALE_BAR, (234, 180, 55, 14), mapUuid=_MAP_ID, **scale),
-        _label(credit, (10, 196, 277, 10), 7),
+        _label(texts.credit, (10, 196, 277, 10), 7),
         name="Map",
         units="mm",
         printResolution=300,

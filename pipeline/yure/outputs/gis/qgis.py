@@ -165,9 +165,13 @@ def graded_style(field: str, legend: Legend, geometry: str, *, with_no_value: bo
     return node("renderer-v2", node("ranges", *ranges), node("symbols", *symbols), type="graduatedSymbol", attr=field)
 
 
-def style_file(style: Element) -> str:
+def style_file(style: Element, labels: Element | None = None) -> str:
     """A .qml, which QGIS applies by itself to the file of the same name."""
-    return document(node("qgis", style, version=_VERSION, styleCategories="Symbology"))
+    if labels is None:
+        return document(node("qgis", style, version=_VERSION, styleCategories="Symbology"))
+    return document(
+        node("qgis", style, labels, version=_VERSION, styleCategories="Symbology|Labeling", labelsEnabled=1)
+    )
 
 
 def _crs(tag: str) -> Element:
@@ -245,9 +249,8 @@ def _properties() -> Element:
     )
 
 
-def project_file(title: str, layers: Sequence[Layer], view: Box, credit: str, language: str | None) -> str:
+def project_file(texts: print_layout.Texts, layers: Sequence[Layer], view: Box, language: str | None) -> str:
     """The text of a .qgs with the layers from top to bottom, which opens on the box `view`."""
-    title = translated(title, language)
     tree, definitions = node("layer-tree-group"), node("projectlayers")
     groups: dict[str, Element] = {}
     in_legend = []
@@ -262,14 +265,14 @@ def project_file(title: str, layers: Sequence[Layer], view: Box, credit: str, la
         definitions.append(_definition(layer, identity))
     root = node(
         "qgis",
-        node("title", title),
+        node("title", texts.title),
         _crs("projectCrs"),
         tree,
         _canvas(view),
         definitions,
         _properties(),
-        print_layout.layouts(title, credit, view, in_legend),
-        projectname=title,
+        print_layout.layouts(texts, view, in_legend),
+        projectname=texts.title,
         version=_VERSION,
     )
     for entry in root.iterfind(".//*[@label]") if language == "ja" else ():

@@ -22,6 +22,7 @@ from .running import run_yure
 from .styling import Styler
 
 _CHECKED_ROWS = 1000
+_MORE_OPTIONS = "If a message names an option that has no field here, type it under More options, with its value."
 
 
 def _refuse_garbled_text(layer: Any, name: str) -> None:
@@ -102,7 +103,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.title
 
     def shortHelpString(self) -> str:
-        paragraphs = inspect.cleandoc(self.__doc__ or "").split("\n\n")
+        paragraphs = [*inspect.cleandoc(self.__doc__ or "").split("\n\n"), _MORE_OPTIONS]
         return "\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)
 
     def createInstance(self) -> Algorithm:
@@ -110,8 +111,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_parameters()
-        label = "More options, as yure's messages name them (such as --lon-field X)"
-        self.addParameter(QgsProcessingParameterString("OPTIONS", label, optional=True))
+        self.addParameter(QgsProcessingParameterString("OPTIONS", "More options", optional=True))
 
     def add_parameters(self) -> None:
         raise NotImplementedError

@@ -29,6 +29,7 @@ from .running import SETTINGS
 _RESOLUTIONS, _TYPES = ["1km", "250m"], ["crustal", "interface", "intraslab"]
 _SCENARIOS, _MODELS = ["(from the file below)", *SETTINGS["scenarios"]], ["(default)", *SETTINGS["models"]]
 _LANGUAGES = ["English", "日本語"]
+_OVER_A_MAP = ["rupture.geojson", "shaking_borders.geojson", "shaking_cities.geojson", "stations.geojson"]
 _LINES = [QgsProcessing.SourceType.TypeVectorLine]
 _FROM_TOKYO = (  # EPSG:15483
     "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +ellps=bessel "
@@ -60,7 +61,7 @@ class _Map(Algorithm):
     def add_map_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterFile("GROUND", "Ground file", extension="nc"))
         self.addParameter(QgsProcessingParameterEnum("MODEL", "Ground-motion model", _MODELS, defaultValue=0))
-        self.addParameter(QgsProcessingParameterEnum("LANGUAGE", "Language of the picture", _LANGUAGES, defaultValue=0))
+        self.addParameter(QgsProcessingParameterEnum("LANGUAGE", "Language", _LANGUAGES, defaultValue=0))
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the results"))
 
     def map(self, inputs: Inputs, source: str, **more: object) -> dict[str, str]:
@@ -71,9 +72,9 @@ class _Map(Algorithm):
         measures = [name for name in ("intensity.tif", "pga.tif") if (folder / name).exists()]
         if not measures:
             inputs.feedback.pushWarning(f"There is a map for each of several earthquakes. Open them from {folder}.")
-        for name in [*measures[:1], "rupture.geojson", "stations.geojson"]:
+        for name in [*measures[:1], *_OVER_A_MAP]:
             if (folder / name).exists():
-                inputs.load(folder / name, Path(name).stem)
+                inputs.load(folder / name, Path(name).stem.removeprefix("shaking_"))
         return {"OUTPUT": str(folder)}
 
 
@@ -139,6 +140,7 @@ class MapDrawnFault(_Map):
     which you drew it, and to the left with a dip over 90.
 
     For a crustal fault, a width or magnitude that is not set is suggested from the length, and shown in the log.
+    A focal depth that is not set is that of the fault's middle.
     """
 
     key, title = "fault", "Map a drawn fault"
@@ -149,7 +151,7 @@ class MapDrawnFault(_Map):
         self.add_number("TOP", "Depth of the top edge, km", 0, 700, 2)
         self.add_number("WIDTH", "Width down the dip, km", 0.1, 500)
         self.add_number("MW", "Moment magnitude", 4, 9.5)
-        self.add_number("DEPTH", "Focal depth, km (by default the fault's middle)", 0, 700)
+        self.add_number("DEPTH", "Focal depth, km", 0, 700)
         self.addParameter(QgsProcessingParameterEnum("TYPE", "Earthquake type", _TYPES, defaultValue=0))
         self.add_map_parameters()
 

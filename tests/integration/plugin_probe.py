@@ -5,6 +5,7 @@ import sys
 
 from qgis.core import (
     QgsApplication,
+    QgsPointXY,
     QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
@@ -40,4 +41,21 @@ for path, details in context.layersToLoadOnCompletion().items():
     loaded[details.name] = layer.renderer().type()
     if isinstance(layer, QgsVectorLayer) and layer.labelsEnabled():
         loaded[details.name] = f"labelled by {layer.labeling().rootRule().children()[0].settings().fieldName}"
-print(json.dumps({"is_done": is_done, "loaded": loaded}))
+answer = {"is_done": is_done, "loaded": loaded}
+
+
+def shown(layer):
+    if isinstance(layer, QgsVectorLayer):
+        first = next(layer.getFeatures())
+        return {name: first[name] for name in first.fields().names() if isinstance(first[name], float)}
+    return layer.dataProvider().sample(QgsPointXY(*request["at"]), 1)[0]
+
+
+if again := request.get("again_with"):  # with the first run's layers in the project
+    for path, details in context.layersToLoadOnCompletion().items():
+        layer = context.takeResultLayer(QgsProcessingUtils.mapLayerFromString(path, context).id())
+        layer.setName(details.name)
+        shown(QgsProject.instance().addMapLayer(layer))
+    algorithm.run(parameters | again, context, feedback)
+    answer["shown"] = {layer.name(): shown(layer) for layer in QgsProject.instance().mapLayers().values()}
+print(json.dumps(answer))

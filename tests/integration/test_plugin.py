@@ -112,11 +112,45 @@ def test_a_file_is_mapped_and_warnings_and_errors_are_passed_on(qgis, ground, tm
 
 def test_a_report_is_mapped_in_japanese_with_its_stations_and_more_options(qgis, ground, tmp_path):
     report = telegrams.telegram(telegrams.inbox(tmp_path / "in") / "r.xml")
-    parameters = {"FILE": report, "GROUND": ground, "LANGUAGE": 1, "OPTIONS": '--periods "0.3, 1"'}
+    parameters = {"FILE": report, "GROUND": ground, "LANGUAGE": 1, "OPTIONS": '--periods\u3000"0.3, 1"'}
     answer = qgis.probe("run", parameters | {"OUTPUT": tmp_path / "o"})
-    assert (answer["loaded"]["stations"], answer["loaded"]["cities"]) == ("categorizedSymbol", "labelled by ja")
+    assert (answer["loaded"]["観測点"], answer["loaded"]["市区町村名"]) == ("categorizedSymbol", "labelled by ja")
     assert (opened(tmp_path / "o").stations_used, opened(tmp_path / "o").period.values.tolist()) == (4, [0.3, 1])
     assert "都道府県界" in (tmp_path / "o/shaking.qgs").read_text(encoding="utf-8")
+
+
+def test_a_second_run_into_one_folder_shows_the_second_earthquake(qgis, ground, tmp_path):
+    report = telegrams.telegram(telegrams.inbox(tmp_path / "in") / "r.xml")
+    source = write(tmp_path / "s.toml", 'mw = 7.4\ndepth = 10\ntype = "crustal"\nepicentre = [139.7, 35.8]\n')
+    parameters, place = {"FILE": report, "GROUND": ground, "OUTPUT": tmp_path / "o"}, centre(SOUTH + 60, WEST + 60)
+    shown = qgis.probe("run", parameters, again_with={"FILE": source}, at=place)["shown"]
+    assert shown["intensity"] == pytest.approx(float(at(opened(tmp_path / "o"), *place).intensity))
+    assert shown["rupture"]["magnitude"] == 7.4
+    assert "stations" not in shown
+
+
+def test_a_second_run_into_one_file_shows_its_rows_and_columns(qgis, results, tmp_path):
+    first = layer(tmp_path / "a.gpkg", shapely.points([centre(SOUTH + 90, WEST + 20)]), height=[3.5])
+    place = centre(SOUTH + 60, WEST + 60)
+    second = layer(tmp_path / "b.gpkg", shapely.points([place]), floors=[2.5], area=[80.5])
+    parameters = {"RESULTS": results, "POINTS": first, "OUTPUT": tmp_path / "o.gpkg"}
+    (shown,) = qgis.probe("sample", parameters, again_with={"POINTS": second})["shown"].values()
+    assert (shown["floors"], shown["pga"]) == (2.5, pytest.approx(float(at(opened(results), *place).pga), rel=1e-3))
+
+
+def test_an_earlier_map_is_not_loaded_in_place_of_several(qgis, ground, tmp_path):
+    source = write(tmp_path / "s.toml", 'mw = 7\ndepth = 10\ntype = "crustal"\nepicentre = [139.7, 35.8]\n')
+    yure.run(source, ground, output=tmp_path / "o", formats="tif", periods=[1])
+    parameters = {"FILE": source, "GROUND": ground, "OPTIONS": "--periods 1 --formats tif tokyo"}
+    assert qgis.probe("run", parameters | {"OUTPUT": tmp_path / "o"}) == {"is_done": True, "loaded": {}}
+
+
+def test_opposed_parts_are_warned_of_and_the_dialog_is_not_overruled(qgis, ground, tmp_path):
+    parts = shapely.MultiLineString([[(0, -20_000), (0, 0)], [(0, 20_000), (0, 0)]])
+    parameters = {"FAULT": layer(tmp_path / "f.gpkg", [parts], PLANE_9), "DIP": 45, "GROUND": ground}
+    said = qgis.run("fault", succeeds=False, OUTPUT=tmp_path / "o", OPTIONS="--mw 6", **parameters)
+    assert "dip to opposite sides" in said
+    assert "Take --mw out" in said
 
 
 def test_an_error_names_the_users_layer(qgis, results, tmp_path):
@@ -136,17 +170,19 @@ def test_a_run_shows_its_progress_and_if_cancelled_writes_nothing(qgis, japan, t
 def test_selected_points_are_sampled_and_styled(qgis, results, tmp_path):
     places = [centre(SOUTH + 60, WEST + 60), centre(SOUTH + 90, WEST + 20)]
     points = layer(tmp_path / "p.gpkg", shapely.points(places), 名前=["甲", "乙"])
+    gpd.read_file(points).assign(geom="text").to_file(points := tmp_path / "p.geojson")
     parameters = {"RESULTS": results, "POINTS": points, "OUTPUT": tmp_path / "o.gpkg"}
     assert qgis.probe("sample", parameters, select_first_of="POINTS")["loaded"] == {
         "Shaking at points": "graduatedSymbol"
     }
     (row,) = gpd.read_file(tmp_path / "o.gpkg").to_dict("records")
+    assert list(row)[:3] == ["名前", "geom", "status"]
     assert (row["名前"], row["pga"]) == ("甲", pytest.approx(float(at(opened(results), *places[0]).pga), rel=1e-3))
 
 
 def test_people_by_polygon_from_a_table_of_mesh_codes(qgis, results, tmp_path):
     towns = layer(tmp_path / "t.gpkg", [square(50, 50, 20, 20), square(100, 50, 20, 20)], town=["A", "B"])
-    rows = f"mesh,people\n{code(SOUTH + 60, WEST + 60)},700\n{code(SOUTH + 110, WEST + 60)},30\n"
+    rows = f"KEY_CODE,people\n,人口（総数）\n{code(SOUTH + 60, WEST + 60)},700\n{code(SOUTH + 110, WEST + 60)},30\n"
     people = write(tmp_path / "people.csv", rows)
     qgis.run("zones", RESULTS=results, POLYGONS=towns, EXPOSURE=people, FIELD="people", OUTPUT=tmp_path / "o.gpkg")
     assert gpd.read_file(tmp_path / "o.gpkg")["exposed_total"].tolist() == [700, 30]

@@ -1,5 +1,6 @@
 """The layers of sample, zones, damage and export, as real QGIS colours them."""
 
+import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -51,3 +52,19 @@ def test_a_users_own_style_is_kept_and_a_table_gets_none(results, houses, tmp_pa
     yure.sample(results, houses, tmp_path / "b.csv")
     assert mine.read_text() == "<qgis/>"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.gpkg", "a.qml", "b.csv"]
+
+
+def test_a_style_that_another_file_needs_is_warned_of(results, houses, tmp_path):
+    yure.sample(results, houses, tmp_path / "a.gpkg")
+    with warnings.catch_warnings(record=True, action="always") as said:
+        yure.sample(results, houses, tmp_path / "a.geojson")
+    assert not [each for each in said if "share the style" in str(each.message)]
+    with pytest.warns(yure.YureWarning, match="share the style a.qml"):
+        yure.damage(results, houses, tmp_path / "a.parquet")
+
+
+def test_an_empty_point_is_written_and_several_points_in_one_are_warned_of(results, tmp_path):
+    points = gpd.GeoDataFrame(geometry=[shapely.MultiPoint([NEAR, FAR]), shapely.Point()], crs=6668)
+    with pytest.warns(yure.YureWarning, match="several points"):
+        yure.sample(results, points, tmp_path / "a.geojson")
+    assert gpd.read_file(tmp_path / "a.geojson")["status"].tolist() == ["inside", "outside"]

@@ -161,7 +161,9 @@ def export(
     exporting.check_request(to, output, crs)
     for_fields = (sites, realizations, measures, lon_field, mesh_field, layer)
     if to != "openquake" and any(option is not None for option in for_fields):
-        raise InputError("--sites, --realizations and their options are for --to openquake. Leave them out.")
+        raise InputError(
+            "--sites, --realizations, --measures and their options are for --to openquake. Leave them out."
+        )
     if to == "openquake":
         from yure.assessment.fields.simulator import checked_count
         from yure.workflows.simulating import export_openquake, open_median

@@ -98,7 +98,7 @@ def validate(
     crs: str | int | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """Compare the map of one earthquake with its stations, for each site model. The options are those of `shake`.
+    """Compare the map of one earthquake with its stations, for each of `site_models`. The rest is as in `shake`.
 
     Returns the count, bias, standard deviation and RMS of log10(observed / predicted) by site model and measure;
     for intensity, of the plain difference. Where a map would take its intensity from another model, as it does from

@@ -52,7 +52,8 @@ def hazard_maps(
 
     `seismicity` is a TOML file (docs/hazard.md) or "example". `return_periods` (years), `sigma` (log10), `truncation`
     (sigmas), `min_magnitude`, `max_distance` (km) and the choices of models replace the file's. The other options are
-    those of `shake`, and the default periods are 0.3 and 1 s.
+    those of `shake`, and the default periods are 0.3 and 1 s. `lon_field`, `lat_field`, `crs` and `layer` describe the
+    `sites` of `hazard_curves`, and do nothing here.
 
     Examples:
         >>> hazard = yure.hazard_maps("example", "japan.nc", return_periods=[75, 475])

@@ -50,7 +50,7 @@ def simulate(
 
     Examples:
         >>> fields = yure.simulate("out", 100, seed=1, measures="intensity")
-        >>> chance_of_6_lower = (fields.intensity >= 5.5).mean("realization")
+        >>> chance_of_6_lower = (fields.intensity >= 5.495).mean("realization")  # JMA rounds that to 5.5
         >>> chance_of_6_lower.dims
         ('lat', 'lon')
     """

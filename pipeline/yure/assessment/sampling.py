@@ -3,6 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from yure.assessment.cell_table import beside, columns_at
 from yure.errors import InputError, tell, warn
@@ -33,6 +34,15 @@ def _report(places: Places) -> None:
         )
     if (blank := ~positions.known & ~positions.bad).any():
         warn(f"{places.where}: {blank.sum():,} rows have no position ({table.rows_named(blank)}), and get no values")
+    if (shapes := places.shapes) is not None:
+        several = (shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT) & (
+            shapely.get_num_geometries(shapes) > 1
+        )
+        if several.any():
+            warn(
+                f"{places.where}: {several.sum():,} features have several points ({table.rows_named(several)}), and "
+                "get the values at one; split them into single parts to have each"
+            )
 
 
 def _with_points(frame: pd.DataFrame, lon: np.ndarray, lat: np.ndarray) -> gpd.GeoDataFrame:

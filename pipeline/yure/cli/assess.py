@@ -19,7 +19,8 @@ from yure.cli.options import given
 def sample(**chosen: Any) -> None:
     """Add the shaking at each of your points to their table.
 
-    DIR holds the results of `yure run`. POINTS is a CSV or xlsx table with lon and lat or mesh codes, or a GIS layer.
+    DIR holds the results of `yure run` or `yure hazard`. POINTS is a CSV or xlsx table with lon and lat or mesh codes,
+    or a GIS layer.
     """
     counts = yure.sample(**given(chosen)).attrs["counts"]
     click.echo(
@@ -83,7 +84,7 @@ def zones(**chosen: Any) -> None:
 @click.option("--crs", metavar="CRS", help="Of a geotiff, or of --sites: plane-1 to plane-19, or an EPSG: code.")
 @click.option("--sites", multiple=True, metavar="POINTS", help="For openquake: where your assets are.")
 @options.realizations("For openquake: how many possible maps.")
-@options.measures
+@options.measures("For openquake: any")
 @options.snap
 @options.position_fields("--sites")
 @options.mesh_field

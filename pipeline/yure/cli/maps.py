@@ -79,7 +79,9 @@ def ground(**chosen: Any) -> None:
 @options.stations("Observations to condition the map on.")
 @click.option("--no-stations", is_flag=True, help="Do not condition the map on the observations in a report.")
 @options.station_details
-@options.writing("nc, tif, qgis, png, html")
+@options.writing(
+    "nc, tif, qgis, png, html", "the picture, project and report. Default: en, and the report follows the browser"
+)
 def run(**chosen: Any) -> None:
     """Map the shaking of one or more earthquakes.
 
@@ -97,7 +99,8 @@ def run(**chosen: Any) -> None:
         click.echo(f"Folders in {chosen['output']}: {tally}.")
     for folder in [folder for folder, state in states.items() if state != "withdrawn"][-1:]:
         first = [str(folder / name) for name in ("map.png", "report.html", "shaking.qgs") if (folder / name).exists()]
-        click.echo(f"Results are in {folder}." + (f" Open {', '.join(first)}." if first else ""))
+        which = "Results are" if len(states) == 1 or folder.name == "envelope" else "The last is"
+        click.echo(f"{which} in {folder}." + (f" Open {', '.join(first)}." if first else ""))
 
 
 @click.command()
@@ -162,7 +165,7 @@ def models() -> None:
 @click.option("--sites", metavar="FILE", help="Table of name, lon and lat for curves, besides the file's own sites.")
 @options.reading("--sites")
 @click.option("--sites-only", is_flag=True, help="Write the curves and no maps.")
-@options.writing("nc, tif, qgis, png")
+@options.writing("nc, tif, qgis, png", "the pictures and the QGIS project. Default: en")
 def hazard(**chosen: Any) -> None:
     """Map the shaking to expect in a return period.
 

@@ -56,7 +56,11 @@ periods = click.option(
 )
 bbox = click.option("--bbox", type=Listed(float, 4), metavar="W,S,E,N", help="Only the cells in this box, in degrees.")
 model = together(
-    click.option("--model", metavar="NAME|FILE", help="Ground-motion model; see `yure models`. Default: kanno2006."),
+    click.option(
+        "--model",
+        metavar="NAME|FILE",
+        help="Ground-motion model; see `yure models`. Default: kanno2006, but yure2026 for intensity.",
+    ),
     click.option(
         "--magnitude-cap", metavar="M|none", help="Greatest magnitude given to the model. Default: the model's own."
     ),
@@ -74,7 +78,8 @@ motion = together(
     click.option(
         "--nonlinear/--linear",
         default=None,
-        help="Whether soft soil amplifies strong shaking less. Default: in yure2026, and in hazard with no model.",
+        help="Whether soft soil amplifies strong shaking less. Default: linear, except in yure2026 and in a hazard "
+        "map with no --model.",
     ),
 )
 source = together(
@@ -145,11 +150,13 @@ scheduler = click.option(
 tile_size = click.option(
     "--tile-size", type=int, metavar="CELLS", help="Side of a tile; it does not change the values. Default: 128."
 )
-measures = click.option(
-    "--measures", type=Listed(), metavar="M,M,…", help="Any of intensity, pga, pgv, sa, or such as sa(1.0)."
-)
 results = click.argument("results", metavar="DIR")
 table_output = output("FILE", "File to write: .csv, .xlsx, .gpkg, .geojson or .parquet.")
+
+
+def measures(start: str) -> Decorator:
+    text = f"{start} of intensity, pga, pgv, sa, or such as sa(1.0)."
+    return click.option("--measures", type=Listed(), metavar="M,M,…", help=text)
 
 
 def realizations(text: str, *, required: bool = False) -> Decorator:
@@ -159,11 +166,7 @@ def realizations(text: str, *, required: bool = False) -> Decorator:
     )
 
 
-def writing(formats: str) -> Decorator:
+def writing(formats: str, in_language: str) -> Decorator:
     chosen = click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all.")
-    language = click.option(
-        "--language",
-        type=click.Choice(["en", "ja"]),
-        help="Of the pictures, the QGIS project and the report. Default: en, and the report follows the browser.",
-    )
+    language = click.option("--language", type=click.Choice(["en", "ja"]), help=f"Of {in_language}.")
     return together(chosen, language, scheduler, tile_size)

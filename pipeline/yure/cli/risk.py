@@ -13,7 +13,7 @@ from yure.cli.options import given
 @options.results
 @options.realizations("How many possible maps to draw.", required=True)
 @options.folder
-@options.measures
+@options.measures("Any")
 @options.bbox
 @options.scheduler
 @options.tile_size

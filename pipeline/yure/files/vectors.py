@@ -25,7 +25,7 @@ from yure.files.table_files import arrow_buffer, chosen_names
 
 SUFFIXES = (".shp", ".gpkg", ".fgb", ".parquet", ".geojson", ".json", ".gml", ".kml")
 _JSON = (".geojson", ".json")
-_NOT_THE_USERS = ("", "fid", "ogc_fid", "yure_fid")  # names of a layer's key that mean nothing
+_NOT_THE_USERS = ("", "fid", "ogc_fid", "yure_fid", "qgis_row")  # names of a layer's key that mean nothing
 Reader = Callable[[], pd.DataFrame]  # a GeoDataFrame, unless the layer has no geometry
 
 

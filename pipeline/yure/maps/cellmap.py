@@ -294,6 +294,11 @@ def check_format(attrs: dict[str, Any], kind: str | None, where: object) -> None
     `kind` is "ground", "shaking" or None for any. `where` names the map in the message.
     """
     found = attrs.get("yure_format")
+    if (kind, found) == ("shaking", "hazard"):
+        raise InputError(
+            f"{where}: this holds hazard, and an earthquake's map from `yure run` is needed. Hazard can be sampled, or "
+            "exported as a table, cells or GeoTIFF without --min-intensity."
+        )
     if kind and found != kind:
         maker = {"ground": "yure ground", "shaking": "yure run"}[kind]
         holds = f" (it holds {found})" if found else ""

@@ -7,6 +7,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from yure.errors import warn
 from yure.files.atomic import new_file
 from yure.outputs.gis import qgis
 from yure.outputs.legends import named_legend
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
 _MARK = "<!-- yure replaces this style with its layer, unless you have saved it again from QGIS -->"
+_NOT_LAYERS = (".qml", ".csv", ".xlsx", ".dbf", ".shx", ".prj", ".cpg", ".gpkg-wal", ".gpkg-shm")
 # A layer is coloured by the first of these columns that it has. Those of a hazard map end in the return period.
 _LEGENDS = {
     "p_total_collapse": "chance_of_collapse",
@@ -35,18 +37,22 @@ def _coloured_by(names: list[str]) -> tuple[str, str] | None:
     return None
 
 
-def _is_shared(style: Path, layer: Path) -> bool:
-    """Whether QGIS would give the style to another file too, as to towns.shp beside towns.gpkg."""
-    return any(path.stem == style.stem and path not in (style, layer) for path in style.parent.iterdir())
+def _namesake(layer: Path) -> Path | None:
+    """Another file to which QGIS would give the same style, as to towns.shp beside towns.gpkg."""
+    others = (path for path in layer.parent.iterdir() if path.stem == layer.stem and path != layer)
+    return next((path for path in others if path.suffix.lower() not in _NOT_LAYERS), None)
 
 
 def write_style(layer: Path, frame: "gpd.GeoDataFrame") -> None:
     """A style that the user has saved under that name is left alone."""
-    path = layer.with_suffix(".qml")
-    if path.exists() and not (path.is_file() and _MARK.encode() in path.read_bytes()):
-        return
+    path, namesake = layer.with_suffix(".qml"), _namesake(layer)
+    earlier = path.read_text(encoding="utf-8", errors="replace") if path.is_file() else ""
     shapes = {kind.removeprefix("Multi").removesuffix("String") for kind in frame.geom_type.dropna().unique()}
     chosen = _coloured_by([str(name) for name in frame.columns])
+    if earlier and namesake and not (chosen and re.search(f"[\"']{chosen[0]}[\"']", earlier)):
+        warn(f"{layer} and {namesake.name} share the style {path.name}, which can suit only one; choose another name")
+    if path.exists() and _MARK not in earlier:
+        return
     if chosen is None or shapes not in ({"Point"}, {"Line"}, {"Polygon"}):  # a style is for one kind of shape
         path.unlink(missing_ok=True)
         return
@@ -54,7 +60,7 @@ def write_style(layer: Path, frame: "gpd.GeoDataFrame") -> None:
     if field == "intensity_from":  # the lowest of the contours has no lower edge
         style = qgis.graded_style(f'coalesce("{field}", 0)', named_legend(legend), shape)
     else:
-        may_lack = frame[field].isna().any() or _is_shared(path, layer)
+        may_lack = frame[field].isna().any() or namesake is not None
         style = qgis.graded_style(field, named_legend(legend), shape, with_no_value=may_lack)
     with new_file(path) as part:
         part.write_text(f"{qgis.style_file(style)}{_MARK}\n", encoding="utf-8")

@@ -125,6 +125,7 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
     if suffix == ".parquet":
         frame.to_parquet(part, index=False)
         return
+    frame.loc[frame.is_empty.to_numpy(), frame.active_geometry_name] = None  # GeoJSON has no empty point
     about = {key: value for key, value in frame.attrs.items() if isinstance(value, str)}
     buffer = io.BytesIO()  # GDAL will not write under a name that ends in .part
     options: dict[str, Any] = {"layer_options": {"RFC7946": "YES", "DESCRIPTION": about.get("ground", "")}}

@@ -18,6 +18,7 @@ from qgis.core import (
     QgsVectorFileWriter,
 )
 
+from .replaced import OpenResults
 from .running import run_yure
 from .styling import Styler
 
@@ -56,7 +57,8 @@ class Inputs:
             QgsProcessingUtils.generateTempFilename(f"{name.lower()}.gpkg"),
             QgsVectorFileWriter.SaveVectorOptions(),
         )
-        options.driverName, options.layerOptions = "GPKG", ["FID=qgis_row"]  # a field named fid need not be unique
+        options.driverName = "GPKG"
+        options.layerOptions = ["FID=qgis_row", "GEOMETRY_NAME=qgis_shape"]  # the user may have fields fid and geom
         features = source.materialize(QgsFeatureRequest(), self.feedback)
         if self.feedback.isCanceled():
             raise QgsProcessingException("Cancelled.")
@@ -66,18 +68,25 @@ class Inputs:
         )
         if code != QgsVectorFileWriter.WriterError.NoError:
             raise QgsProcessingException(f"{source.sourceName()} cannot be passed to yure: {cause}")
-        self._layer_names[str(Path(path))] = self._layer_names[path] = source.sourceName()
+        self._layer_names |= dict.fromkeys([path, str(Path(path)), Path(path).name], source.sourceName())
         return path
+
+    def _typed_options(self) -> list[str]:
+        typed = shlex.shlex(self.get("String", "OPTIONS") or "", posix=True)
+        typed.whitespace_split, typed.escape, typed.commenters = True, "", ""  # a Windows path has backslashes
+        typed.whitespace += "\u3000"  # the space of a Japanese keyboard
+        try:
+            words = list(typed)
+        except ValueError:
+            raise QgsProcessingException("In More options, a quotation mark is not closed.") from None
+        for word in words:
+            if word.startswith("-o") or word.partition("=")[0] in ("--output", *self._algorithm.own_options):
+                raise QgsProcessingException(f"Take {word} out of More options: the dialog has a field for that.")
+        return words
 
     def run(self, command: str, options: list[str], *arguments: str) -> None:
         """Run yure's command with these options, and then any that the user has typed."""
-        typed = shlex.shlex(self.get("String", "OPTIONS") or "", posix=True)
-        typed.whitespace_split, typed.escape, typed.commenters = True, "", ""  # a Windows path has backslashes
-        try:
-            more = list(typed)
-        except ValueError:
-            raise QgsProcessingException("In More options, a quotation mark is not closed.") from None
-        run_yure([command, *options, *more, "--", *arguments], self.feedback, self._layer_names)
+        run_yure([command, *options, *self._typed_options(), "--", *arguments], self.feedback, self._layer_names)
 
     def load(self, path: Path, title: str) -> None:
         details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
@@ -95,6 +104,7 @@ class Algorithm(QgsProcessingAlgorithm):
     """A subclass has a `key`, a `title`, and a docstring that is the help in its dialog."""
 
     key = title = ""
+    own_options: tuple[str, ...] = ()  # those that More options may not overrule, since the log would then be wrong
 
     def name(self) -> str:
         return self.key
@@ -119,6 +129,14 @@ class Algorithm(QgsProcessingAlgorithm):
     def add_number(self, name: str, label: str, least: float, most: float, default: float | None = None) -> None:
         kind = QgsProcessingParameterNumber.Type.Double
         self.addParameter(QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most))
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, _feedback: Any) -> bool:
+        self._open_results = OpenResults(context.project(), self.parameterAsFileOutput(parameters, "OUTPUT", context))
+        return True
+
+    def postProcessAlgorithm(self, _context: Any, _feedback: Any) -> dict[str, str]:
+        self._open_results.bring_up_to_date()
+        return {}  # which keeps the results of processAlgorithm
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:
         return self.work(Inputs(self, parameters, context, feedback))

@@ -15,6 +15,12 @@ class Segment(NamedTuple):
     km: float
 
 
+def turns_back(segments: list[Segment]) -> bool:
+    """Whether a piece runs against the longest, as when traces that were drawn from either end are merged."""
+    longest = max(segments, key=lambda each: each.km)
+    return any(math.cos(math.radians(each.strike - longest.strike)) < -0.5 for each in segments)
+
+
 def suggested_width(length: float, dip: float, top: float) -> float:
     """Square, until it reaches the bottom of the seismogenic layer."""
     return min(length, (_SEISMOGENIC_BOTTOM_KM - top) / math.sin(math.radians(dip)))

@@ -24,12 +24,21 @@ from qgis.core import (
 
 from . import drawn_fault
 from .algorithm import Algorithm, Inputs, flags
+from .replaced import stamp
 from .running import SETTINGS
 
 _RESOLUTIONS, _TYPES = ["1km", "250m"], ["crustal", "interface", "intraslab"]
-_SCENARIOS, _MODELS = ["(from the file below)", *SETTINGS["scenarios"]], ["(default)", *SETTINGS["models"]]
+_SCENARIOS = ["(from the file below)", *SETTINGS["scenarios"]]
+_MODELS = ["(intensity from yure2026, spectra from kanno2006)", *SETTINGS["models"]]
 _LANGUAGES = ["English", "日本語"]
-_OVER_A_MAP = ["rupture.geojson", "shaking_borders.geojson", "shaking_cities.geojson", "stations.geojson"]
+# The files that are loaded, each with its title in those languages. The first of the measures is enough.
+_MEASURES = {"intensity.tif": ("intensity", "震度"), "pga.tif": ("pga", "最大加速度")}
+_OVER_A_MAP = {
+    "rupture.geojson": ("rupture", "震源"),
+    "shaking_borders.geojson": ("borders", "都道府県界"),
+    "shaking_cities.geojson": ("cities", "市区町村名"),
+    "stations.geojson": ("stations", "観測点"),
+}
 _LINES = [QgsProcessing.SourceType.TypeVectorLine]
 _FROM_TOKYO = (  # EPSG:15483
     "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +ellps=bessel "
@@ -67,14 +76,16 @@ class _Map(Algorithm):
     def map(self, inputs: Inputs, source: str, **more: object) -> dict[str, str]:
         folder, model = Path(inputs.get("FileOutput", "OUTPUT")), inputs.get("Enum", "MODEL")
         options = flags(ground=inputs.get("File", "GROUND"), model=_MODELS[model] if model else None, output=folder)
-        language = "ja" if inputs.get("Enum", "LANGUAGE") else None
-        inputs.run("run", [*options, *flags(language=language, **more)], source)
-        measures = [name for name in ("intensity.tif", "pga.tif") if (folder / name).exists()]
-        if not measures:
-            inputs.feedback.pushWarning(f"There is a map for each of several earthquakes. Open them from {folder}.")
-        for name in [*measures[:1], *_OVER_A_MAP]:
-            if (folder / name).exists():
-                inputs.load(folder / name, Path(name).stem.removeprefix("shaking_"))
+        language, titles = inputs.get("Enum", "LANGUAGE") or 0, _MEASURES | _OVER_A_MAP
+        before = {name: stamp(folder / name) for name in titles}
+        inputs.run("run", [*options, *flags(language="ja" if language else None, **more)], source)
+        # Several earthquakes go into subfolders, and an earlier map may still lie beside them.
+        written = [name for name in titles if stamp(folder / name) not in (None, before[name])]
+        if not (measures := [name for name in written if name in _MEASURES]):
+            inputs.feedback.pushWarning(f"The run wrote no single map to load. Open its results from {folder}.")
+        for name in written:
+            if name not in measures[1:]:
+                inputs.load(folder / name, titles[name][language])
         return {"OUTPUT": str(folder)}
 
 
@@ -119,6 +130,7 @@ def _segments(source: Any, context: Any) -> list[drawn_fault.Segment]:
     if not source.sourceCrs().isValid():
         raise QgsProcessingException("The fault's layer has no coordinate system. Set it in the layer's properties.")
     degrees, line, earth = QgsCoordinateReferenceSystem("EPSG:6668"), features[0].geometry(), QgsDistanceArea()
+    line.convertToStraightSegment()
     _to_degrees(line, source.sourceCrs(), context)
     earth.setSourceCrs(degrees, context.transformContext())
     earth.setEllipsoid("EPSG:7019")  # GRS80
@@ -144,6 +156,7 @@ class MapDrawnFault(_Map):
     """
 
     key, title = "fault", "Map a drawn fault"
+    own_options = ("--mw", "--mj", "--depth", "--type")
 
     def add_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("FAULT", "Fault line", _LINES))
@@ -159,6 +172,11 @@ class MapDrawnFault(_Map):
         segments = _segments(inputs.get("Source", "FAULT"), inputs.context)
         dip, top, width, mw, depth = (inputs.get("Double", name) for name in ("DIP", "TOP", "WIDTH", "MW", "DEPTH"))
         kind, length = _TYPES[inputs.get("Enum", "TYPE") or 0], sum(each.km for each in segments)
+        if dip != 90 and drawn_fault.turns_back(segments):
+            inputs.feedback.pushWarning(
+                "Parts of the line run in opposite directions, so they dip to opposite sides. If they should not, "
+                "reverse one."
+            )
         if width is None:
             width = drawn_fault.suggested_width(length, dip, top) if kind == "crustal" else 0
         if width <= 0 or (mw is None and kind != "crustal"):

@@ -115,9 +115,13 @@ def test_a_city_is_found_and_the_hardest_hit_are_in_order(browser, results):
     load(browser, results)
     assert search(browser, "府中") == ["Fuchu, Tokyo", "Fuchu, Hiroshima", "Fuchu, Hiroshima"]
     assert search(browser, "津")[0] == "Tsu, Mie"
+    assert search(browser, "梼原") == ["Yusuhara, Kochi"]  # its official spelling is 檮原
+    assert search(browser, "大阪市北区") == ["Osaka, Osaka"]
+    assert search(browser, "石川県鳳珠郡能登町宇出津") == ["Noto, Ishikawa"]
+    assert search(browser, "Ishikawa")[:2] == ["Ishikawa, Fukushima", "Kanazawa, Ishikawa"]
     for typed in ("Hachiōji City", "hachioji-shi", "東京都八王子市", "八王子"):
         assert search(browser, typed) == ["Hachioji, Tokyo"]
-    browser.find_element("css selector", "#found button").click()
+    browser.find_element("id", "search").send_keys(webdriver.Keys.ENTER)
     assert "533932" in browser.find_element("id", "cell").text  # the 10 km square of 35.66° N, 139.32° E
     values = [float(cell.text.split()[0]) for cell in browser.find_elements("css selector", "#cities td")]
     assert len(values) == 10
@@ -143,6 +147,34 @@ def test_a_station_shows_what_it_observed_and_a_japanese_report_is_all_japanese(
     click(browser, 200, 200)
     drawing(browser)
     assert browser.execute_script(pixel) == [165, 0, 33, 255]  # JMA's colour for 6-upper
+
+
+def test_land_that_was_cut_off_is_not_sea(browser, ground, tmp_path):
+    yure.run(write(tmp_path / "s.toml", SCENARIO), ground, output=tmp_path, formats="html", bbox=(139.5, 35.7, 140, 36))
+    load(browser, tmp_path)
+    search(browser, "八王子" + webdriver.Keys.ENTER)
+    assert "outside this map" in browser.find_element("id", "hint").text
+    drawing(browser)
+    pixel = "return [...map.getContext('2d').getImageData(map.width / 2 - 9, map.height / 2 + 9, 1, 1).data]"
+    assert browser.execute_script(pixel) == [184, 184, 184, 255]
+    search(browser, "札幌" + webdriver.Keys.ENTER)  # which is not in this ground
+    assert "no land cell" in browser.find_element("id", "hint").text
+
+
+def test_tied_stations_are_all_listed_and_keep_their_cells(browser, ground, tmp_path):
+    """Whole minutes of arc, as JMA's positions are, lie on the edges of cells."""
+    minutes = np.arange(14)
+    classes = ["6+", *["6-"] * 12, "5+"]
+    stations = pd.DataFrame({"lon": 139 + (30 + minutes) / 60, "lat": 35 + (47 + minutes) / 60, "intensity": classes})
+    yure.run(write(tmp_path / "s.toml", SCENARIO), ground, output=tmp_path, periods=[1], stations=stations)
+    sampled = yure.sample(tmp_path, tmp_path / "stations.geojson")
+    assert sampled["mesh"].tolist() == yure.sample(tmp_path, stations)["mesh"].tolist()
+    load(browser, tmp_path)
+    assert [cell.text for cell in browser.find_elements("css selector", "#strongest td")] == ["6+"]
+    assert browser.find_element("id", "tied").text == "12 stations at 6-"
+    assert len(browser.find_elements("css selector", "#tied button")) == 12
+    browser.find_element("css selector", "#strongest button").click()
+    assert "53395440" in browser.find_element("id", "cell").text  # north-east of 35° 47′ N, 139° 30′ E
 
 
 def test_a_national_report_is_a_few_megabytes(browser, japan, tmp_path):

@@ -103,6 +103,15 @@ def test_an_unreported_station_is_a_lower_bound(stations, mapped, tmp_path, neig
     assert (drawn["status"], drawn["observed_class"], table["used"][0]) == ("lower bound", "5- or more", True)
 
 
+def test_a_higher_bound_and_a_station_at_sea_are_told_as_they_are(mapped):
+    stations = pd.DataFrame({"lon": [SPOT[0], 145.0], "lat": [SPOT[1], 35.0], "intensity": [">=6+", "4.2"]})
+    with pytest.warns(yure.YureWarning) as said:
+        _, table = mapped(stations.assign(station=["town", "seabed"]))
+    text = "\n".join(str(each.message) for each in said)
+    assert ("only a lower bound" in text, "5-lower" in text, "left out: seabed" in text) == (True, False, True)
+    assert table["observed_class"].tolist() == ["6+ or more", "4"]
+
+
 def test_lower_bounds_alone_make_a_map(mapped):
     shaking, _ = mapped(pd.DataFrame({"lon": [SPOT[0]], "lat": [SPOT[1]], "震度": ["5弱以上未入電"]}))
     assert at(shaking.intensity, *SPOT) > 4.5

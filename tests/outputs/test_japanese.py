@@ -56,12 +56,12 @@ def test_pictures_and_the_project_can_be_in_japanese(ground, tmp_path, monkeypat
 
     monkeypatch.setattr(canvas, "save", recording)
     yure.run("tokyo", ground, output=tmp_path, periods=1.0, formats="png,qgis", language="ja")
-    assert {"東京湾北部の地震 Mw 7.3(例示)", "計測震度", "6弱", "横浜市", "断層(太線は上端)"} <= set(drawn)
+    assert {"東京湾北部の地震 Mw 7.3(例示)", "震度", "6弱", "横浜市", "断層(太線は上端)"} <= set(drawn)
     assert [text for text in drawn if english_in(text)] == []
     ticked = ElementTree.parse(tmp_path / "shaking.qgs").iterfind(
         "layer-tree-group//layer-tree-layer[@checked='Qt::Checked']"
     )
-    assert [each.get("name") for each in ticked] == ["市区町村名", "都道府県界", "震源", "震度"]
+    assert [each.get("name") for each in ticked] == ["市区町村名", "都道府県界", "震源", "震度", "データなし"]
     yure.run_hazard("example", ground, output=tmp_path, sites_only=True, periods=1.0, language="ja")
     assert {"ハザードカーブ", "年超過頻度", "再現期間 475年"} <= set(drawn)
 

@@ -82,7 +82,7 @@ def _recognised(folder: Path, kind: str) -> list[str]:
     if kind == "fields":
         return ["fields.nc"]
     names = [f"{kind}.nc", f"{kind}.qgs", *(_BESIDE_HAZARD if kind == "hazard" else _BESIDE_A_MAP)]
-    names += [f"{kind}_{places}{suffix}" for places in ("cities", "borders") for suffix in (".geojson", ".qml")]
+    names += [f"{kind}_{places}{suffix}" for places in ("cities", "borders", "land") for suffix in (".geojson", ".qml")]
     names += [f"{variable}{suffix}" for variable in variables for suffix in (".tif", ".qml")]
     paths = [folder / name for name in names if (folder / name).is_file()]
     return [path.name for path in paths if path.suffix not in _MARKS or _MARKS[path.suffix] in path.read_bytes()]

@@ -29,8 +29,8 @@ def encode(keys: np.ndarray, split: int) -> str:
     return f"{split}:{packed}"
 
 
-def decode(text: str, split: int) -> np.ndarray | None:
-    """The keys of the land in rising order, or None if the text is of another size of cell."""
+def runs(text: str, split: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """The first key and the length of each run of land, in rising order, or None if it is of another size of cell."""
     own_split, _, packed = text.partition(":")
     if own_split != str(split):
         return None
@@ -39,11 +39,18 @@ def decode(text: str, split: int) -> np.ndarray | None:
         steps = np.frombuffer(unpacked, "<i8")
         starts, stops = np.cumsum(steps).reshape(-1, 2).T
         lengths = stops - starts
-        count = lengths.sum()
-        if not 0 < count <= _MOST_CELLS:
+        if not 0 < lengths.sum() <= _MOST_CELLS or (lengths < 0).any():
             raise ValueError
-        # Within a run, a cell's key exceeds its position among all the cells by a constant.
-        offsets = stops - np.cumsum(lengths)
-        return np.repeat(offsets, lengths) + np.arange(count)
+        return starts, lengths
     except (ValueError, zlib.error):
         raise InputError(f"the map's attribute {ATTRIBUTE} is damaged. Make the map again.") from None
+
+
+def decode(text: str, split: int) -> np.ndarray | None:
+    """The keys of the land in rising order, or None if the text is of another size of cell."""
+    if (found := runs(text, split)) is None:
+        return None
+    starts, lengths = found
+    # Within a run, a cell's key exceeds its position among all the cells by a constant.
+    offsets = starts + lengths - np.cumsum(lengths)
+    return np.repeat(offsets, lengths) + np.arange(lengths.sum())

@@ -13,6 +13,11 @@ from yure.observations import table
 from yure.shaking.prediction import Prediction
 
 
+def some_names(stations: pd.DataFrame) -> str:
+    names = stations["name"].fillna(stations["station"]) if "name" in stations else stations["station"]
+    return ", ".join(names[:8].astype(str)) + (" …" if len(names) > 8 else "")
+
+
 @dataclass
 class Sited:
     """Stations on the ground: those in a land cell or near one, with the values of that cell."""
@@ -37,8 +42,13 @@ class Sited:
 
     @property
     def notes(self) -> list[str]:
-        off = f"{len(self.off_map)} stations are over {SNAP_KM:g} km from any land cell of the ground, and are left out"
-        return [*self.frame.attrs.get("notes", []), *([off] if len(self.off_map) else [])]
+        notes = list(self.frame.attrs.get("notes", []))
+        if len(self.off_map):
+            notes.append(
+                f"{len(self.off_map)} stations are over {SNAP_KM:g} km from any land cell of the ground, and are left "
+                f"out: {some_names(self.off_map)}"
+            )
+        return notes
 
     def take(self, keep: np.ndarray) -> "Sited":
         ground = {name: values[keep] for name, values in self.ground.items()}

@@ -4,6 +4,8 @@ import re
 from typing import Any
 
 from yure.maps.cellmap import SYNTHETIC
+from yure.outputs import landmarks
+from yure.outputs.japanese import translated
 
 SEPARATOR = " · "
 
@@ -41,3 +43,11 @@ def credit(attrs: dict[str, Any]) -> str:
         + ("" if SYNTHETIC in ground else " Outline: Natural Earth.")
         + f" yure {attrs.get('yure_version', '')}"
     )
+
+
+def credit_lines(attrs: dict[str, Any], language: str | None = None) -> tuple[str, str]:
+    """For the foot of a map: the ground, and then the places and the earthquake."""
+    sentences = [landmarks.CREDIT]
+    if reference := attrs.get("source_reference"):
+        sentences.append(f"Earthquake from: {reference}")
+    return translated(credit(attrs), language), " ".join(translated(each, language) for each in sentences)

@@ -4,13 +4,19 @@ import json
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
+from yure.grid import mesh
+from yure.maps.cellmap import Cells
 from yure.resources import LAYERS, csv_rows
 
 CREDIT = "Borders: japanmap. Places: Geolonia and GeoNames (CC BY 4.0)."
+_HARDEST_HIT = 10
+_SPLIT = 4  # districts are stored as cells of 250 m
 
 
 class Place(NamedTuple):
-    """A point in the built-up part of a city, town or village. `room_km` is its distance from any larger one."""
+    """A city, town or village, at the likeliest point of its centre. `room_km` is the gap to any larger one."""
 
     en: str
     ja: str
@@ -19,6 +25,14 @@ class Place(NamedTuple):
     lon: float
     lat: float
     room_km: float
+
+
+class Hit(NamedTuple):
+    """A place, with the middle of the cell in which it shakes most."""
+
+    place: Place
+    lon: float
+    lat: float
 
 
 @cache
@@ -36,3 +50,22 @@ def places() -> list[Place]:
 def borders() -> list[list[list[float]]]:
     """Lines of longitude and latitude. The coast is not among them."""
     return json.loads((LAYERS / "prefecture_borders.geojson").read_text(encoding="utf-8"))["coordinates"]
+
+
+@cache
+def _districts() -> np.ndarray:
+    """Three rows: for each district, its municipality's number in `places`, and its cell's row and column."""
+    with np.load(LAYERS / "districts.npz") as file:
+        return file["steps"].cumsum(axis=1)
+
+
+def hardest_hit(cells: Cells, values: np.ndarray, least: float) -> list[Hit]:
+    """The municipalities with the greatest value in any of their districts, from the top down to `least`."""
+    numbers, row, col = _districts()
+    order, step = np.argsort(cells.keys), _SPLIT // cells.split
+    found = mesh.find(cells.keys[order], mesh.key(row // step, col // step))
+    numbers, at = numbers[found >= 0], order[found[found >= 0]]
+    ranking = np.argsort(-values[at], kind="stable")[: np.count_nonzero(values[at] >= least)]
+    tops = ranking[np.sort(np.unique(numbers[ranking], return_index=True)[1])[:_HARDEST_HIT]]
+    centres = zip(*mesh.centres(cells.row[at[tops]], cells.col[at[tops]], cells.split), strict=True)
+    return [Hit(places()[n], float(lon), float(lat)) for n, (lon, lat) in zip(numbers[tops], centres, strict=True)]

@@ -10,6 +10,7 @@ from yure.landforms import DESCRIPTIONS
 from yure.maps.cellmap import Variable
 from yure.resources import layer_toml
 
+LAND = "#b8b8b8"  # where a map has no value
 _UNITS = {"cm s-2": "cm/s²", "cm s-1": "cm/s", "m s-1": "m/s", "1": ""}
 
 

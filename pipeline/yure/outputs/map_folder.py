@@ -12,10 +12,10 @@ from yure.maps.cellmap import SYNTHETIC, Box, CellMap, Cells
 from yure.maps.netcdf import write_netcdf
 from yure.maps.scheduler import Scheduler
 from yure.maps.spool import spooled
-from yure.outputs import captions, landmarks
+from yure.outputs import captions
 from yure.outputs.gis import geojson, print_layout, qgis
 from yure.outputs.gis.geotiff import write_geotiff
-from yure.outputs.gis.place_layers import base_map, place_layers
+from yure.outputs.gis.place_layers import base_map, land_layer, place_layers
 from yure.outputs.japanese import translated
 from yure.outputs.legends import usual_band
 from yure.outputs.view import Overlay, lead_variable, view_of
@@ -50,11 +50,11 @@ def write_project(
     view: Box,
     language: str | None = None,
 ) -> None:
-    layers = [*place_layers(stage, stem, language), *layers, base_map()]
+    layers = [*place_layers(stage, stem, language), *layers, base_map(), land_layer(stage, stem)]
     texts = print_layout.Texts(
         title=translated(attrs["title"], language),
         subtitle=translated(subtitle, language, captions.SEPARATOR),
-        credit="\n".join(translated(line, language) for line in (captions.credit(attrs), landmarks.CREDIT)),
+        credit="\n".join(captions.credit_lines(attrs, language)),
     )
     stage.write_text(f"{stem}.qgs", qgis.project_file(texts, layers, view, language))
 

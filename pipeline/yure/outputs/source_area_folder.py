@@ -17,6 +17,7 @@ from yure.outputs.gis import geojson, qgis
 from yure.outputs.legends import named_legend
 from yure.outputs.map_folder import add_vector, write_project
 from yure.outputs.pictures import canvas, lettering
+from yure.outputs.pictures.place_names import draw_places
 from yure.sources.scenario import points_toml
 from yure.sources.source import Source
 
@@ -65,7 +66,8 @@ def _subtitle(points: pd.DataFrame, attrs: dict[str, Any]) -> str:
 
 def _picture(stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, attrs: dict[str, Any], view: Box) -> None:
     subtitle = _subtitle(points, attrs)
-    figure, axes = canvas.new_map(attrs["title"], subtitle, captions.credit(attrs), view, SYNTHETIC in attrs["ground"])
+    figure, axes = canvas.new_map(attrs, subtitle, view, SYNTHETIC in attrs["ground"])
+    draw_places(axes, None)
     _draw(axes, points, reports, attrs["spacing"])
     marks = [
         Line2D([], [], color="black", label="source area"),

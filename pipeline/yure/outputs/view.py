@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from yure.maps.cellmap import Box, CellMap, Cells
+from yure.outputs import landmarks
 from yure.outputs.gis.geojson import Feature
 from yure.outputs.legends import usual_band
 from yure.sources.source import Source
 
 MAIN_ISLANDS = (122.5, 23.5, 149.5, 46.0)
 _LEAST_DEGREES = 0.6
+_LEAST_FELT = {"intensity": 0.495, "pga": 1.0, "pgv": 0.05}  # about the foot of JMA's class 1
 
 
 @dataclass
@@ -26,6 +28,14 @@ def lead_variable(cellmap: CellMap) -> str:
     return next(
         (name for name in ("intensity", "pga", "pgv", "sa") if name in cellmap.variables), next(iter(cellmap.variables))
     )
+
+
+def hardest_hit(cellmap: CellMap, preview: Cells) -> list[landmarks.Hit]:
+    """By the measure that the map shows first."""
+    if (name := lead_variable(cellmap)) not in _LEAST_FELT:
+        return []
+    values = np.atleast_2d(preview.values[name])[usual_band(cellmap.variables[name])]
+    return landmarks.hardest_hit(preview, values, _LEAST_FELT[name])
 
 
 def view_of(cellmap: CellMap, preview: Cells, source: Source | None) -> Box:

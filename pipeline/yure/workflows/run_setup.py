@@ -138,7 +138,7 @@ class RunSetup:
             cellmap = scenario_map.shaking_map(ground, prediction, self.inputs, layers=self.layers, unwritten=unwritten)
             return MapToWrite(cellmap, Overlay(prediction.source, language=self.language))
 
-        from yure.observations.conditioning import condition
+        from yure.observations.honouring import condition
         from yure.outputs.gis.geojson import station_features
 
         with one_blas_thread():

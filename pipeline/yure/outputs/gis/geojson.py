@@ -28,7 +28,8 @@ def collection(features: Iterable[Feature], note: str = "") -> str:
 
 
 def point(lon: float, lat: float) -> dict[str, Any]:
-    return {"type": "Point", "coordinates": [round(float(lon), 5), round(float(lat), 5)]}
+    """A whole minute of arc lies on a cell's edge, and with fewer digits would often cross it."""
+    return {"type": "Point", "coordinates": [round(float(lon), 10), round(float(lat), 10)]}
 
 
 def station_features(table: "pd.DataFrame") -> list[Feature]:

@@ -1,4 +1,4 @@
-"""The layers of a QGIS project that say where the map is: cities, borders and a base map."""
+"""The layers of a QGIS project that say where the map is: cities, borders, the land and a base map."""
 
 from functools import cache
 from xml.etree.ElementTree import Element
@@ -6,7 +6,9 @@ from xml.etree.ElementTree import Element
 from yure.files.atomic import Stage
 from yure.outputs import landmarks
 from yure.outputs.gis import geojson, qgis
+from yure.outputs.legends import LAND
 from yure.outputs.markup import node
+from yure.resources import LAYERS
 
 _GSI_TILES = "https://cyberjapandata.gsi.go.jp/xyz/pale/%7Bz%7D/%7Bx%7D/%7By%7D.png"
 _ROOM_MM = 12  # a place is named once it is this far, on the screen or the page, from any larger one
@@ -40,6 +42,13 @@ def place_layers(stage: Stage, stem: str, language: str | None) -> list[qgis.Lay
         qgis.Layer("市区町村名", cities_file, unseen, language == "ja", "Point", "places", _names("ja")),
         qgis.Layer("prefecture borders", borders_file, line, True, "Line", "places"),
     ]
+
+
+def land_layer(stage: Stage, stem: str) -> qgis.Layer:
+    """It lies under the map, so that land which was cut off does not pass for sea. Writes its file."""
+    name = f"{stem}_land.geojson"
+    stage.write_text(name, (LAYERS / "japan_outline.geojson").read_text(encoding="utf-8"))
+    return qgis.Layer("no data", name, qgis.filled_style(LAND), True, "Polygon")
 
 
 def base_map() -> qgis.Layer:

@@ -122,11 +122,17 @@ def plain_style(geometry: str, size: float = 1.0) -> Element:
     return node("renderer-v2", node("symbols", _symbol(0, geometry, **looks)), type="singleSymbol")
 
 
+def filled_style(colour: str) -> Element:
+    symbol = _symbol(0, "Polygon", color=colour, outline_style="no")
+    return node("renderer-v2", node("symbols", symbol), type="singleSymbol")
+
+
 def station_style() -> Element:
     """A dot in the colour of the class that was observed, a triangle for a lower bound and a cross for an outlier."""
     dot = {"name": "circle", "size": 1.8}
     looks = {name: dot | {"color": colour} for name, colour in class_colours().items()}
-    looks["used"] = dot | {"color": "#ffffff"}
+    looks["used"] = dot | {"color": "#ffffff"}  # it stands for all the classes in the print layout's legend
+    looks["no intensity"] = {"name": "cross", "size": 1.8, "color": "#000000"}
     looks["lower bound"] = {"name": "triangle", "size": 3, "color": "#ffffff"}
     looks["left out"] = {"name": "cross2", "size": 2.5, "color": "#000000"}
     categories = (node("category", value=key, label=key, symbol=n, render="true") for n, key in enumerate(looks))
@@ -134,7 +140,7 @@ def station_style() -> Element:
         _symbol(number, "Point", outline_color="#000000", outline_width=0.15, **look)
         for number, look in enumerate(looks.values())
     )
-    kind = """if(not "used", 'left out', if("status" = 'used', coalesce("observed_class", 'used'), "status"))"""
+    kind = """if(not "used", 'left out', if("status" = 'used', coalesce("observed_class", 'no intensity'), "status"))"""
     parts = node("categories", *categories), node("symbols", *symbols)
     return node("renderer-v2", *parts, type="categorizedSymbol", attr=kind)
 

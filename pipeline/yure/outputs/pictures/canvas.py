@@ -18,16 +18,15 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from yure.maps.cellmap import Box
-from yure.outputs import captions, landmarks
+from yure.outputs import captions
 from yure.outputs.japanese import translated
-from yure.outputs.legends import Legend
+from yure.outputs.legends import LAND, Legend
 from yure.outputs.markup import printable
 from yure.outputs.pictures.lettering import caption, translate_labels
-from yure.outputs.pictures.place_names import draw_places
 from yure.resources import LAYERS
 from yure.sources.source import Source
 
-SEA, LAND = "#d3e3f0", "#b8b8b8"
+SEA = "#d3e3f0"
 _SIZE, _DPI = (9.0, 7.6), 130
 _FRAME = (0.065, 0.085, 0.70, 0.815)  # left, bottom, width and height, as shares of the figure
 _SHAPE = _FRAME[2] * _SIZE[0] / (_FRAME[3] * _SIZE[1])
@@ -56,18 +55,17 @@ def frame(figure: Figure, place: tuple[float, float, float, float], view: Box) -
 
 
 def new_map(
-    title: str, subtitle: str, credit: str, box: Box, synthetic: bool, language: str | None = None
+    attrs: dict[str, Any], subtitle: str, box: Box, synthetic: bool, language: str | None = None
 ) -> tuple[Figure, Axes]:
-    """The texts are in English, and the subtitle is a list as `captions.subtitle` makes it."""
+    """The subtitle is in English, and is a list as `captions.subtitle` makes it."""
     figure = Figure(figsize=_SIZE, dpi=_DPI)
     view = filling(box, _SHAPE)
     axes = frame(figure, _FRAME, view)
     _graticule(axes, view)
-    draw_places(axes, language)
-    caption(figure, _FRAME[0], 0.955, translated(title, language), 72, fontsize=14, weight="bold")
+    caption(figure, _FRAME[0], 0.955, translated(attrs["title"], language), 72, fontsize=14, weight="bold")
     caption(figure, _FRAME[0], 0.92, translated(subtitle, language, captions.SEPARATOR), 125, fontsize=9)
-    caption(figure, _FRAME[0], 0.028, translated(credit, language), 165, fontsize=7, color="#444444")
-    caption(figure, _FRAME[0], 0.01, translated(landmarks.CREDIT, language), 165, fontsize=7, color="#444444")
+    for height, line in zip((0.028, 0.01), captions.credit_lines(attrs, language), strict=True):
+        caption(figure, _FRAME[0], height, line, 160, fontsize=7, color="#444444")
     _scale_bar(axes, view)
     if synthetic:
         box_style = {"facecolor": "white", "edgecolor": "#b00020", "pad": 5}

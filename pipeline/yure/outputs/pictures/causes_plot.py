@@ -31,14 +31,16 @@ def _panel(axes: Axes, rows: pd.DataFrame, colours: dict[str, str], language: st
             va="center",
             fontsize=8,
         )
-        labels.append(translated(row.group, language) if is_group else row.name[:58] + ("…" if row.name[58:] else ""))
-    axes.set(xlim=(0, 1.25), ylim=(len(rows) - 0.4, -0.6), xticks=[0, 0.25, 0.5, 0.75, 1])
+        name = translated(row.group if is_group else row.name, language)
+        labels.append(name[:58] + ("…" if name[58:] else ""))
+    axes.set(xlim=(0, 1.4), ylim=(len(rows) - 0.4, -0.6), xticks=[0, 0.25, 0.5, 0.75, 1])
     axes.set_yticks(range(len(rows)), labels, fontsize=8)
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     for text, kind in zip(axes.get_yticklabels(), rows["kind"], strict=True):
         text.set(**lettering.text_style(text.get_text()) | {"color": "black" if kind == "group" else "#666666"})
     first = rows.iloc[0]
-    title = f"{first['site']}: {first['measure']} {first['level']:.3g}, once in {first['return_period']:,.0f} years"
+    level = f"{first['level']:.2f}" if first["measure"] == "intensity" else f"{first['level']:.4g}"
+    title = f"{first['site']}: {first['measure']} {level}, once in {first['return_period']:,.0f} years"
     axes.set_title(title, loc="left", fontsize=10).set(**lettering.text_style(title))
 
 

@@ -13,10 +13,11 @@ from matplotlib.patches import Patch, Rectangle
 from yure.grid import mesh
 from yure.maps.cellmap import CellMap, Cells
 from yure.outputs import captions
-from yure.outputs.legends import Legend, legend_for, unit_text, usual_band
+from yure.outputs.legends import LAND, Legend, legend_for, unit_text, usual_band
 from yure.outputs.pictures import canvas
+from yure.outputs.pictures.place_names import draw_places
 from yure.outputs.pictures.station_marks import draw_stations
-from yure.outputs.view import MAIN_ISLANDS, Overlay, lead_variable, view_of
+from yure.outputs.view import MAIN_ISLANDS, Overlay, hardest_hit, lead_variable, view_of
 from yure.resources import layer_toml
 
 _INSET = (0.785, 0.085, 0.2, 0.25)
@@ -36,8 +37,8 @@ class _Pixels(Artist):
         renderer.draw_image(renderer.new_gc(), round(self.axes.bbox.x0), round(self.axes.bbox.y0), self.rgba)
 
 
-def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
-    """Look up the cell under each pixel, so the cost is the picture's size and not the map's."""
+def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> np.ndarray:
+    """Look up the cell under each pixel, so the cost is the picture's size and not the map's. Returns their classes."""
     width, height = (round(side) for side in axes.bbox.size)
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     lon = west + (np.arange(width) + 0.5) * (east - west) / width
@@ -51,7 +52,9 @@ def _paint(axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
     grid = np.full((len(rows), len(cols)), -1, np.int16)
     grid[down[seen], across[seen]] = index[seen]
     palette = (255 * to_rgba_array([*legend.colours, "none"])).round().astype(np.uint8).view(np.uint32)
-    axes.add_artist(_Pixels(palette[grid[np.ix_(row_of[::-1], col_of)]].view(np.uint8).reshape(height, width, 4)))
+    classes = grid[np.ix_(row_of[::-1], col_of)]
+    axes.add_artist(_Pixels(palette[classes].view(np.uint8).reshape(height, width, 4)))
+    return classes
 
 
 def _inset(figure: Figure, axes: Axes, cells: Cells, index: np.ndarray, legend: Legend) -> None:
@@ -70,16 +73,16 @@ def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay
     values = np.atleast_2d(preview.values[name])[band]
     index = np.where(variable.has_data(values), legend.index(values), -1)
     view = view_of(cellmap, preview, overlay.source)
-    figure, axes = canvas.new_map(
-        attrs["title"], captions.subtitle(attrs), captions.credit(attrs), view, cellmap.synthetic, overlay.language
-    )
-    _paint(axes, preview, index, legend)
-    extras: list[Artist] = [Patch(facecolor=canvas.LAND, label="no data")]
+    figure, axes = canvas.new_map(attrs, captions.subtitle(attrs), view, cellmap.synthetic, overlay.language)
+    classes = _paint(axes, preview, index, legend)
+    draw_places(axes, overlay.language, hardest_hit(cellmap, preview), classes)
+    extras: list[Artist] = [Patch(facecolor=LAND, label="no data")]
     if overlay.source:
         extras += canvas.draw_source(axes, overlay.source)
     if overlay.stations:
-        extras += draw_stations(axes, overlay.stations)
-    title = layer_toml("words")[overlay.language or "en"]["layers"].get(name, name)
+        extras += draw_stations(axes, overlay.stations, name, legend)
+    words = layer_toml("words")[overlay.language or "en"]
+    title = words["classes"] if name == "intensity" else words["layers"].get(name, name)
     details = (variable.bands[band], unit_text(variable))
     canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)
     if view != MAIN_ISLANDS:

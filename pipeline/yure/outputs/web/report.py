@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from yure import jma
+from yure.grid import mesh
 from yure.landforms import DESCRIPTIONS, UNITS
+from yure.maps import land
 from yure.maps.cellmap import CellMap, Cells
 from yure.outputs import captions, landmarks
 from yure.outputs.japanese import LANGUAGES, translated
-from yure.outputs.legends import class_colours, legend_for, unit_text
+from yure.outputs.legends import LAND, class_colours, legend_for, unit_text
 from yure.outputs.markup import printable
-from yure.outputs.view import Overlay, lead_variable, view_of
+from yure.outputs.view import Overlay, hardest_hit, lead_variable, view_of
 from yure.outputs.web import packing, pages
 from yure.resources import layer_toml
 
@@ -52,6 +54,8 @@ def _facts(attrs: dict[str, Any]) -> dict[str, str]:
     if "magnitude" in facts:
         facts["magnitude"] = f"{attrs['magnitude_scale']} {attrs['magnitude']:.3g}"
         facts["hypocentre_depth"] = f"{attrs['hypocentre_depth']:.3g}"
+    if facts.get("source_geometry") in ("1 points", "1 planes"):
+        facts["source_geometry"] = facts["source_geometry"].removesuffix("s")
     return {key: printable(value) for key, value in facts.items()}
 
 
@@ -79,6 +83,17 @@ def _station(shape: dict[str, Any], about: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _land(cellmap: CellMap, *, has_blanks: bool) -> dict[str, Any] | None:
+    """The whole ground's land as runs of cells along rows, unless the map covers all of it."""
+    split = cellmap.window.split
+    runs = land.runs(cellmap.land_attrs[land.ATTRIBUTE], split)
+    if runs is None or (runs[1].sum() == len(cellmap.cells) and not has_blanks):
+        return None
+    starts, lengths = runs
+    packed = [packing.integers(each) for each in (*mesh.unkey(starts), lengths)]
+    return {"split": split, "colour": LAND, "runs": packed}
+
+
 def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
     lead, attrs, source = lead_variable(cellmap), cellmap.attrs, overlay.source
     known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
@@ -102,10 +117,14 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
         "classColours": list(class_colours().items()),
         "borders": landmarks.borders(),
         "places": landmarks.places(),
+        "hardestHit": hardest_hit(cellmap, preview),
+        "land": _land(cellmap, has_blanks=len(cells) < len(preview)),
         "words": layer_toml("words"),
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    scripts = "".join(pages.asset(name) for name in ("data.js", "map.js", "places.js", "stations.js", "panel.js"))
+    scripts = "".join(
+        pages.asset(name) for name in ("data.js", "map.js", "land.js", "places.js", "stations.js", "panel.js")
+    )
     body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
     body += f'<script type="module">\n{scripts}</script>'
     return pages.page(attrs["title"], body)

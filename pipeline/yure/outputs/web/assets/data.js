@@ -6,7 +6,7 @@ async function integers(text) {
   const packed = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  const n = content.count, values = new Int32Array(n);
+  const n = bytes.length / 4, values = new Int32Array(n);
   for (let i = 0, sum = 0; i < n; i++) {
     const step = bytes[i] | (bytes[n + i] << 8) | (bytes[2 * n + i] << 16) | (bytes[3 * n + i] << 24);
     values[i] = sum += (step >>> 1) ^ -(step & 1);
@@ -43,6 +43,7 @@ function classOf(layer, value) {
 }
 
 const perLon = 80 * content.split, perLat = 120 * content.split;
+const ON_EDGE = 1e-7; // of a cell, as in grid/mesh.py
 
 // Cells are in order from north to south, then from west to east. This is the first at or after a place.
 function firstFrom(row, col) {
@@ -56,7 +57,7 @@ function firstFrom(row, col) {
 }
 
 function cellAt(lon, lat) {
-  const row = Math.floor(lat * perLat), col = Math.floor((lon - 100) * perLon), cell = firstFrom(row, col);
+  const row = Math.floor(lat * perLat + ON_EDGE), col = Math.floor((lon - 100) * perLon + ON_EDGE), cell = firstFrom(row, col);
   return rows[cell] === row && cols[cell] === col ? cell : -1;
 }
 

@@ -2,8 +2,9 @@
 const canvas = byId("map"), pen = canvas.getContext("2d");
 const squeeze = Math.cos(((content.view[1] + content.view[3]) / 2) * Math.PI / 180);
 const view = { lon: 0, lat: 0, scale: 1 }; // the centre, and pixels in a degree of latitude
+const STAR = "M0 -10L2.4 -3.2L9.5 -3.1L3.8 1.2L5.9 8.1L0 4L-5.9 8.1L-3.8 1.2L-9.5 -3.1L-2.4 -3.2Z";
 const colours = new Uint32Array(content.count);
-let selected = null, clickedStation = null, pending = false;
+let selected = null, isSelectedLand = false, clickedStation = null, foundPlace = null, pending = false;
 
 const toScreen = ([lon, lat]) => [
   canvas.clientWidth / 2 + (lon - view.lon) * view.scale * squeeze,
@@ -43,6 +44,16 @@ function outline(ring, width) {
   pen.stroke();
 }
 
+// `shape` is an SVG path in pixels about the point.
+function drawMark(shape, point) {
+  const mark = new Path2D();
+  mark.addPath(new Path2D(shape), new DOMMatrix().translate(...toScreen(point)));
+  pen.save();
+  Object.assign(pen, { fillStyle: "#fff", strokeStyle: "#000", lineWidth: 1 }).fill(mark);
+  pen.stroke(mark);
+  pen.restore();
+}
+
 function drawScale() {
   const perKm = view.scale / 111, most = 150 / perKm, power = 10 ** Math.floor(Math.log10(most));
   const km = power * [5, 2, 1].find((step) => step * power <= most), y = canvas.clientHeight - 16;
@@ -60,10 +71,11 @@ function draw() {
   canvas.width = Math.max(1, canvas.clientWidth * ratio);
   canvas.height = Math.max(1, canvas.clientHeight * ratio);
   drawCells(ratio);
+  drawLand(ratio);
   pen.scale(ratio, ratio);
   for (const plane of content.planes) outline(plane, content.planes.length > 12 ? 0.4 : 1.6);
-  const dot = content.points.length > 1 ? 1.4 : 8;
-  for (const [x, y] of content.points.map(toScreen)) pen.fillRect(x - dot / 2, y - dot / 2, dot, dot);
+  if (content.points.length === 1) drawMark(STAR, content.points[0]);
+  else for (const [x, y] of content.points.map(toScreen)) pen.fillRect(x - 0.7, y - 0.7, 1.4, 1.4);
   drawStations();
   drawPlaces();
   if (selected !== null && selected >= 0) {

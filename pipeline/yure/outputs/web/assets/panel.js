@@ -58,7 +58,7 @@ function describeValue(layer, value) {
 
 function showCell() {
   const found = selected !== null && selected >= 0;
-  byId("hint").textContent = found ? "" : selected === null ? words().hint : words().sea;
+  byId("hint").textContent = found ? "" : selected === null ? words().hint : isSelectedLand ? words().offMap : words().sea;
   showStations();
   byId("spectra").replaceChildren();
   byId("spectra").style.display = found && layers.sa ? "" : "none";
@@ -72,8 +72,8 @@ function showCell() {
   if (layers.sa) drawSpectra(selected);
 }
 
-function select(cell, station = null) {
-  [selected, clickedStation] = [cell, station];
+function select(point, station = null) {
+  [selected, isSelectedLand, clickedStation] = [cellAt(...point), isLand(...point), station];
   showCell();
   redraw();
 }
@@ -81,13 +81,13 @@ function select(cell, station = null) {
 function showLayer() {
   const layer = layers[byId("layer").value];
   byId("period-choice").hidden = !layer.spectra;
-  const entries = layer.legend.colours.map((colour, index) => {
-    const swatch = element("i");
-    swatch.style.background = colour;
-    return element("div", swatch, classLabel(layer, index));
-  });
-  const heading = element("b", words().layers[layer.name] + (layer.unit ? ` (${layer.unit})` : ""));
-  byId("legend").replaceChildren(heading, ...(layer.legend.edges ? entries.reverse() : entries));
+  const entry = (colour, label) => element("div", Object.assign(element("i"), { style: `background: ${colour}` }), label);
+  const entries = layer.legend.colours.map((colour, index) => entry(colour, classLabel(layer, index)));
+  if (layer.legend.edges) entries.reverse();
+  if (content.land) entries.push(entry(content.land.colour, words().noData));
+  if (content.points.length === 1) entries.push(element("div", `☆ ${words().epicentre}`));
+  const title = layer.name === "intensity" ? words().classes : words().layers[layer.name];
+  byId("legend").replaceChildren(element("b", title + (layer.unit ? ` (${layer.unit})` : "")), ...entries);
   colourCells(layer, byId("period").selectedIndex);
 }
 
@@ -119,7 +119,7 @@ byId("language").onclick = () => {
 canvas.onclick = (event) => {
   if (dragged > 4) return;
   const station = stationNear(event.offsetX, event.offsetY);
-  select(cellAt(...(station?.position ?? toDegrees(event.offsetX, event.offsetY))), station);
+  select(station?.position ?? toDegrees(event.offsetX, event.offsetY), station);
 };
 showAll();
 resetView();

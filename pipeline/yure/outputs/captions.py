@@ -49,5 +49,5 @@ def credit_lines(attrs: dict[str, Any], language: str | None = None) -> tuple[st
     """For the foot of a map: the ground, and then the places and the earthquake."""
     sentences = [landmarks.CREDIT]
     if reference := attrs.get("source_reference"):
-        sentences.append(f"Earthquake from: {reference}")
+        sentences.append(f"Earthquake: {reference}")
     return translated(credit(attrs), language), " ".join(translated(each, language) for each in sentences)

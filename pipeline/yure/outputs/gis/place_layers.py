@@ -11,11 +11,18 @@ from yure.outputs.markup import node
 from yure.resources import LAYERS
 
 _GSI_TILES = "https://cyberjapandata.gsi.go.jp/xyz/pale/%7Bz%7D/%7Bx%7D/%7By%7D.png"
+_NORMAL_WEIGHT = 50  # QFont.Normal
 _ROOM_MM = 12  # a place is named once it is this far, on the screen or the page, from any larger one
 
 
 def _names(field: str) -> Element:
-    text = node("text-style", node("text-buffer", bufferDraw=1, bufferSize=0.7), fieldName=field, fontSize=8)
+    text = node(
+        "text-style",
+        node("text-buffer", bufferDraw=1, bufferSize=0.7),
+        fieldName=field,
+        fontSize=8,
+        fontWeight=_NORMAL_WEIGHT,
+    )
     settings = node("settings", text, node("placement", dist=1), node("rendering", drawLabels=1))
     rule = node("rule", settings, filter=f'"room_km" * 1e6 / @map_scale > {_ROOM_MM}')
     return node("labeling", node("rules", rule), type="rule-based")

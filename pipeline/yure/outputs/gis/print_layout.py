@@ -54,7 +54,7 @@ def layouts(texts: Texts, view: Box, legend_entries: Iterable[Element]) -> Eleme
         "Layout",
         node("PageCollection", _item(_PAGE, (0, 0, 297, 210))),
         _map(view, node("crs", node("spatialrefsys", node("proj4", local)))),
-        _label(texts.title, (10, 7, 277, 9), 18),
+        _label(texts.title, (10, 6, 277, 12), 18),
         _label(texts.subtitle, (10, 16, 277, 8), 9),
         _item(_LEGEND, (234, 24, 55, 140), legend_tree, map_uuid=_MAP_ID, symbolWidth=7, symbolHeight=4),
         _item(_SCALE_BAR, (234, 180, 55, 14), mapUuid=_MAP_ID, **scale),

@@ -112,7 +112,8 @@ def centre(town, districts, namesakes):
         crowds = crowding(districts, counted)
         least = crowds.max() * (BUILT_UP_IN_GREAT_CITIES if town.bigCityFlag == CITY_WITH_WARDS else BUILT_UP)
         built_up = namesakes[crowding(namesakes, counted) >= least]
-        busiest = (crowds + crowding(districts, counted, ABOUT_KM)).argmax()
+        about = crowding(districts, counted, ABOUT_KM) + crowds.max() * crowding(districts, namesakes, ABOUT_KM)
+        busiest = (crowds + about).argmax()  # of several built-up parts, that in the busier country or by the name
         namesakes = built_up if len(built_up) else districts.iloc[[busiest]]
     spot = next(namesakes.itertuples(), town)
     return spot.longitude, spot.latitude

@@ -157,3 +157,13 @@ def test_a_ground_or_a_model_replaces_only_its_own_kind(results, tmp_path):
         yure.build_ground(mesh, results / "shaking.nc", classes="paper")
     with pytest.raises(yure.InputError, match="not an earlier output"):
         yure.fit_attenuation(records, write(tmp_path / "scenario.toml", SCENARIO))
+
+
+def test_a_column_added_to_a_geopackage_is_not_lost(results, tmp_path):
+    points, output = pd.DataFrame({"lon": [139.6], "lat": [35.8]}), tmp_path / "o.gpkg"
+    yure.sample(results, yure.sample(results, points), output)
+    yure.sample(results, points, output)
+    with closing(sqlite3.connect(output)) as package:
+        package.execute("ALTER TABLE o ADD COLUMN note TEXT")
+    with pytest.raises(yure.InputError, match="its columns note"):
+        yure.sample(results, points, output)

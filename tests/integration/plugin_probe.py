@@ -57,5 +57,6 @@ if again := request.get("again_with"):  # with the first run's layers in the pro
         layer.setName(details.name)
         shown(QgsProject.instance().addMapLayer(layer))
     algorithm.run(parameters | again, context, feedback)
+    answer["west"] = {layer.name(): layer.extent().xMinimum() for layer in QgsProject.instance().mapLayers().values()}
     answer["shown"] = {layer.name(): shown(layer) for layer in QgsProject.instance().mapLayers().values()}
 print(json.dumps(answer))

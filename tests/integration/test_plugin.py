@@ -123,7 +123,10 @@ def test_a_second_run_into_one_folder_shows_the_second_earthquake(qgis, ground, 
     report = telegrams.telegram(telegrams.inbox(tmp_path / "in") / "r.xml")
     source = write(tmp_path / "s.toml", 'mw = 7.4\ndepth = 10\ntype = "crustal"\nepicentre = [139.7, 35.8]\n')
     parameters, place = {"FILE": report, "GROUND": ground, "OUTPUT": tmp_path / "o"}, centre(SOUTH + 60, WEST + 60)
-    shown = qgis.probe("run", parameters, again_with={"FILE": source}, at=place)["shown"]
+    first = parameters | {"OPTIONS": "--bbox 139.6,35.7,140,36"}
+    answer = qgis.probe("run", first, again_with={"FILE": source, "OPTIONS": ""}, at=place)
+    shown = answer["shown"]
+    assert answer["west"]["intensity"] == pytest.approx(float(opened(tmp_path / "o").lon.min()) - 1 / 160)
     assert shown["intensity"] == pytest.approx(float(at(opened(tmp_path / "o"), *place).intensity))
     assert shown["rupture"]["magnitude"] == 7.4
     assert "stations" not in shown
@@ -136,6 +139,15 @@ def test_a_second_run_into_one_file_shows_its_rows_and_columns(qgis, results, tm
     parameters = {"RESULTS": results, "POINTS": first, "OUTPUT": tmp_path / "o.gpkg"}
     (shown,) = qgis.probe("sample", parameters, again_with={"POINTS": second})["shown"].values()
     assert (shown["floors"], shown["pga"]) == (2.5, pytest.approx(float(at(opened(results), *place).pga), rel=1e-3))
+
+
+def test_an_input_is_not_replaced(qgis, results, tmp_path):
+    points = layer(tmp_path / "a.gpkg", shapely.points([centre(SOUTH + 90, WEST + 20), centre(SOUTH + 60, WEST + 60)]))
+    yure.sample(results, points, tmp_path / "o.gpkg")
+    parameters = {"RESULTS": results, "POINTS": tmp_path / "o.gpkg", "OUTPUT": tmp_path / "o.gpkg"}
+    assert "is an input" in qgis.run("sample", succeeds=False, **parameters)
+    assert not qgis.probe("sample", parameters, select_first_of="POINTS")["is_done"]
+    assert len(gpd.read_file(tmp_path / "o.gpkg")) == 2
 
 
 def test_an_earlier_map_is_not_loaded_in_place_of_several(qgis, ground, tmp_path):

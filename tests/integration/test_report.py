@@ -157,7 +157,13 @@ def test_land_that_was_cut_off_is_not_sea(browser, ground, tmp_path):
     drawing(browser)
     pixel = "return [...map.getContext('2d').getImageData(map.width / 2 - 9, map.height / 2 + 9, 1, 1).data]"
     assert browser.execute_script(pixel) == [184, 184, 184, 255]
-    search(browser, "札幌" + webdriver.Keys.ENTER)  # which is not in this ground
+    search(browser, "札幌" + webdriver.Keys.ENTER)  # which is not in this ground either
+    assert "outside this map" in browser.find_element("id", "hint").text
+    drawing(browser)
+    assert browser.execute_script(pixel) == [184, 184, 184, 255]
+    for _ in range(4):
+        browser.find_element("id", "out").click()
+    click(browser, -100, -150)  # some 150 km to the north-west, in the Sea of Japan
     assert "no land cell" in browser.find_element("id", "hint").text
 
 

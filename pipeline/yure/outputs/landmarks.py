@@ -53,6 +53,13 @@ def borders() -> list[list[list[float]]]:
 
 
 @cache
+def outline() -> list[list[list[float]]]:
+    """The coast of each island, to within a few kilometres."""
+    polygons = json.loads((LAYERS / "japan_outline.geojson").read_text(encoding="utf-8"))["coordinates"]
+    return [polygon[0] for polygon in polygons]
+
+
+@cache
 def _districts() -> np.ndarray:
     """Three rows: for each district, its municipality's number in `places`, and its cell's row and column."""
     with np.load(LAYERS / "districts.npz") as file:

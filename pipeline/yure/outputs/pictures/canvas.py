@@ -1,6 +1,5 @@
 """The parts of a map picture: frame, outline, scale bar, legend and fault."""
 
-import json
 import math
 import warnings
 from collections.abc import Sequence
@@ -18,12 +17,11 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from yure.maps.cellmap import Box
-from yure.outputs import captions
+from yure.outputs import captions, landmarks
 from yure.outputs.japanese import translated
 from yure.outputs.legends import LAND, Legend
 from yure.outputs.markup import printable
 from yure.outputs.pictures.lettering import caption, translate_labels
-from yure.resources import LAYERS
 from yure.sources.source import Source
 
 SEA = "#d3e3f0"
@@ -34,8 +32,7 @@ _SHAPE = _FRAME[2] * _SIZE[0] / (_FRAME[3] * _SIZE[1])
 
 @cache
 def outline() -> list[np.ndarray]:
-    polygons = json.loads((LAYERS / "japan_outline.geojson").read_text(encoding="utf-8"))["coordinates"]
-    return [np.array(polygon[0]) for polygon in polygons]
+    return [np.array(ring) for ring in landmarks.outline()]
 
 
 def filling(box: Box, shape: float) -> Box:

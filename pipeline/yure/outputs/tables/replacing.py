@@ -28,7 +28,7 @@ _LATER_COLUMN = re.compile(
 )
 
 
-def _refuse_foreign_layers(path: Path) -> None:
+def _refuse_foreign_layers(path: Path, new_names: list[str]) -> None:
     """A GeoPackage is replaced whole, so it may hold nothing but one layer of ours, which has our key column."""
     if not path.is_file() or not path.stat().st_size:
         return
@@ -44,6 +44,8 @@ def _refuse_foreign_layers(path: Path) -> None:
         raise InputError(f"{path}: this is not an earlier output of yure. Choose another name.") from None
     if len(is_ours) > 1 or not all(is_ours.values()):
         raise InputError(f"{path}: writing it would destroy its layers {', '.join(is_ours)}. Choose another name.")
+    if is_ours and (added := _added_columns(_column_names(path), new_names)):
+        raise InputError(f"{path}: writing it would destroy its columns {', '.join(added)}. Choose another name.")
 
 
 def _column_names(path: Path) -> list[str]:
@@ -66,24 +68,30 @@ def _column_names(path: Path) -> list[str]:
     return list(pyogrio.read_info(path)["fields"])
 
 
+def _added_columns(names: list[str], new_names: list[str]) -> list[str] | None:
+    """Those that the user has added after ours, or None if the table has none of ours."""
+    plain = [name.removeprefix("yure_") for name in names]
+    for start in reversed(range(len(names))):  # an output may have been made from an earlier one
+        for first in _FIRST_COLUMNS:
+            later = slice(start + len(first), None)
+            if tuple(plain[start : later.start]) == first:
+                pairs = zip(names[later], plain[later], strict=True)
+                return [name for name, word in pairs if name not in new_names and not _LATER_COLUMN.fullmatch(word)]
+    return None
+
+
 def _is_ours(path: Path, new_names: list[str]) -> bool:
     try:
         names = _column_names(path)
     except (ValueError, KeyError, RuntimeError, OSError, csv.Error, zipfile.BadZipFile):
         return False
-    plain = [name.removeprefix("yure_") for name in names]
-    for first in _FIRST_COLUMNS:
-        for start in range(len(names)):
-            later = slice(start + len(first), None)
-            if tuple(plain[start : later.start]) == first:  # any column after these that we do not know is the user's
-                pairs = zip(names[later], plain[later], strict=True)
-                return all(name in new_names or _LATER_COLUMN.fullmatch(word) for name, word in pairs)
-    return names == new_names
+    added = _added_columns(names, new_names)
+    return names == new_names if added is None else not added
 
 
 def refuse_users_table(path: Path, new_names: list[str]) -> None:
     """Refuse to replace what is not our own. `new_names` are the columns of the table to be written."""
     if path.suffix.lower() == ".gpkg":
-        _refuse_foreign_layers(path)
+        _refuse_foreign_layers(path, new_names)
     else:
         refuse_replacing(path, lambda path: _is_ours(path, new_names))

@@ -22,6 +22,7 @@ from yure.resources import layer_toml
 # Layers stored in linear steps; the rest are in steps of log10.
 # Intensity is rounded as by JMA, so no cell changes class.
 _LINEAR_STEPS = {"intensity": 0.01, "sigma_intensity": 0.01, "rrup": 0.1}
+_NATIONAL_CELLS = 380_000  # of 1 km. J-SHIS's mesh has 386,806
 
 
 def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
@@ -84,14 +85,17 @@ def _station(shape: dict[str, Any], about: dict[str, Any]) -> dict[str, Any]:
 
 
 def _land(cellmap: CellMap, *, has_blanks: bool) -> dict[str, Any] | None:
-    """The whole ground's land as runs of cells along rows, unless the map covers all of it."""
+    """The ground's land as runs of cells along rows, unless the map covers all of it and that is all of Japan.
+
+    A ground of a few sheets does not know the rest, so Japan's rough outline is added.
+    """
     split = cellmap.window.split
-    runs = land.runs(cellmap.land_attrs[land.ATTRIBUTE], split)
-    if runs is None or (runs[1].sum() == len(cellmap.cells) and not has_blanks):
+    starts, lengths = land.runs(cellmap.land_attrs[land.ATTRIBUTE], split) or np.zeros((2, 0), np.int64)
+    is_national = lengths.sum() >= _NATIONAL_CELLS * split**2
+    if is_national and lengths.sum() == len(cellmap.cells) and not has_blanks:
         return None
-    starts, lengths = runs
     packed = [packing.integers(each) for each in (*mesh.unkey(starts), lengths)]
-    return {"split": split, "colour": LAND, "runs": packed}
+    return {"split": split, "colour": LAND, "runs": packed, "outline": [] if is_national else landmarks.outline()}
 
 
 def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
@@ -123,7 +127,7 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     scripts = "".join(
-        pages.asset(name) for name in ("data.js", "map.js", "land.js", "places.js", "stations.js", "panel.js")
+        pages.asset(name) for name in ("data.js", "land.js", "map.js", "places.js", "stations.js", "panel.js")
     )
     body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
     body += f'<script type="module">\n{scripts}</script>'

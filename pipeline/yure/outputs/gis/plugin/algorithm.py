@@ -12,13 +12,15 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
     QgsProcessingUtils,
     QgsVectorFileWriter,
+    QgsVectorLayer,
 )
 
-from .replaced import OpenResults
+from .replaced import OpenResults, file_of
 from .running import run_yure
 from .styling import Styler
 
@@ -33,6 +35,14 @@ def _refuse_garbled_text(layer: Any, name: str) -> None:
         raise QgsProcessingException(
             f"The text of {name} is garbled. Set its encoding, most likely Shift_JIS, in the layer's properties."
         )
+
+
+def _file_given(value: Any, context: Any) -> Path | None:
+    """The file of a layer in the dialog. yure sees only a copy, so it cannot refuse to replace it."""
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        value = value.source.staticValue()
+    layer = QgsProcessingUtils.mapLayerFromString(value, context) if isinstance(value, str) else value
+    return file_of(layer) if isinstance(layer, QgsVectorLayer) else None
 
 
 class Inputs:
@@ -131,11 +141,15 @@ class Algorithm(QgsProcessingAlgorithm):
         self.addParameter(QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most))
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, _feedback: Any) -> bool:
-        self._open_results = OpenResults(context.project(), self.parameterAsFileOutput(parameters, "OUTPUT", context))
+        output = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
+        for each in self.parameterDefinitions():
+            if each.type() == "source" and _file_given(parameters.get(each.name()), context) == output.resolve():
+                raise QgsProcessingException(f"{output} is an input, and would be replaced. Choose another name.")
+        self._open_results = OpenResults(context.project(), output)
         return True
 
-    def postProcessAlgorithm(self, _context: Any, _feedback: Any) -> dict[str, str]:
-        self._open_results.bring_up_to_date()
+    def postProcessAlgorithm(self, _context: Any, feedback: Any) -> dict[str, str]:
+        self._open_results.bring_up_to_date(feedback)
         return {}  # which keeps the results of processAlgorithm
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:

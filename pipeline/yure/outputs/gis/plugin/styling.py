@@ -16,4 +16,6 @@ class Styler(QgsProcessingLayerPostProcessorInterface):
 
     def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
         if self._style.exists():
+            opacity = layer.opacity()  # the user's, if the layer is in the project from an earlier run
             layer.loadNamedStyle(str(self._style))
+            layer.setOpacity(opacity)

@@ -64,7 +64,7 @@ function stationRows(station) {
 
 // A report gives only classes, so many stations tie. A tie that does not fit is folded away whole, and not cut.
 function showStrongestStations() {
-  const ranked = content.stations.filter((station) => station.status === "used" && station.class).sort((a, b) => strength(b) - strength(a));
+  const ranked = content.stations.filter((station) => ["used", "off the land"].includes(station.status) && station.class).sort((a, b) => strength(b) - strength(a));
   const cut = ranked.length > STRONGEST ? strength(ranked[STRONGEST]) : -Infinity;
   const strongest = ranked.filter((station) => strength(station) > cut);
   const tied = strongest.length < STRONGEST ? ranked.filter((station) => strength(station) === cut) : [];

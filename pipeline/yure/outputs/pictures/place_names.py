@@ -99,11 +99,12 @@ def draw_places(axes: Axes, language: str | None, hits: Sequence[Hit] = (), clas
     axes.add_collection(lines, autolim=False)
     halo = [withStroke(linewidth=1.6, foreground="white")]  # a plate would hide the colours
     for name in (names := _names(axes, language, hits, classes)):
-        axes.annotate(
+        x, y = _in_frame(axes, name.place.lon, name.place.lat)
+        axes.text(  # `annotate` lays its text out twice, which a batch would feel
+            x + 0.6 * _LETTER * name.east,
+            y + 0.4 * _LETTER * name.north,
             name.text,
-            (name.place.lon, name.place.lat),
-            (3 * name.east, 2 * name.north),
-            textcoords="offset points",
+            transform=axes.transAxes,
             ha="left" if name.east > 0 else "right",
             va="bottom" if name.north > 0 else "top",
             fontsize=7,

@@ -70,10 +70,9 @@ def hardest_hit(cells: Cells, values: np.ndarray, least: float) -> list[Hit]:
     """The municipalities with the greatest value in any of their districts, from the top down to `least`."""
     numbers, row, col = _districts()
     keys, step = cells.keys, _SPLIT // cells.split
-    order, wanted = np.argsort(keys, kind="stable"), mesh.key(row // step, col // step)  # tiles are sorted runs already
-    in_rows = (wanted >= keys.min(initial=2**62)) & (wanted <= keys.max(initial=0))
-    found = mesh.find(keys[order], wanted[in_rows])
-    numbers, at = numbers[in_rows][found >= 0], order[found[found >= 0]]
+    order = np.argsort(keys, kind="stable")  # which is the quicker on cells that are sorted within each tile
+    found = mesh.find(keys[order], mesh.key(row // step, col // step))
+    numbers, at = numbers[found >= 0], order[found[found >= 0]]
     ranking = np.argsort(-values[at], kind="stable")[: np.count_nonzero(values[at] >= least)]
     tops = ranking[np.sort(np.unique(numbers[ranking], return_index=True)[1])[:_HARDEST_HIT]]
     centres = zip(*mesh.centres(cells.row[at[tops]], cells.col[at[tops]], cells.split), strict=True)

@@ -18,7 +18,7 @@ from yure.outputs.gis.geotiff import write_geotiff
 from yure.outputs.gis.place_layers import base_map, land_layer, place_layers
 from yure.outputs.japanese import translated
 from yure.outputs.legends import usual_band
-from yure.outputs.view import Overlay, lead_variable, view_of
+from yure.outputs.view import Overlay, hardest_hit, lead_variable, view_of
 
 FORMATS = ("nc", "tif", "qgis", "png", "html")
 REPORTED = ("intensity", "pga", "pgv", "sa", "bedrock_sa", "rrup", "site_unit", "avs30", "sigma_intensity", "source")
@@ -120,12 +120,15 @@ def _write_views(
         view = view_of(cellmap, preview, overlay.source)
         layers = vectors + _raster_layers(cellmap)
         write_project(stage, stem, cellmap.attrs, captions.subtitle(cellmap.attrs), layers, view, overlay.language)
+    hits = hardest_hit(cellmap, preview)
     if "png" in formats:
         from yure.outputs.pictures.picture import write_picture
 
         with _DRAWING:
-            write_picture(stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay)
+            write_picture(
+                stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay, hits
+            )
     if "html" in formats:
         from yure.outputs.web.report import report_page
 
-        stage.write_text("report.html", report_page(cellmap, preview, overlay))
+        stage.write_text("report.html", report_page(cellmap, preview, overlay, hits))

@@ -30,12 +30,17 @@ def lead_variable(cellmap: CellMap) -> str:
     )
 
 
+def lead_values(cellmap: CellMap, preview: Cells) -> np.ndarray:
+    """What the map shows first: its lead variable, in the usual band."""
+    name = lead_variable(cellmap)
+    return np.asarray(np.atleast_2d(preview.values[name])[usual_band(cellmap.variables[name])])
+
+
 def hardest_hit(cellmap: CellMap, preview: Cells) -> list[landmarks.Hit]:
     """By the measure that the map shows first."""
     if (name := lead_variable(cellmap)) not in _LEAST_FELT:
         return []
-    values = np.atleast_2d(preview.values[name])[usual_band(cellmap.variables[name])]
-    return landmarks.hardest_hit(preview, values, _LEAST_FELT[name])
+    return landmarks.hardest_hit(preview, lead_values(cellmap, preview), _LEAST_FELT[name])
 
 
 def view_of(cellmap: CellMap, preview: Cells, source: Source | None) -> Box:
@@ -43,8 +48,7 @@ def view_of(cellmap: CellMap, preview: Cells, source: Source | None) -> Box:
     west, south, east, north = cellmap.window.bounds
     if east - west > 25:  # a few far islets would shrink the rest
         west, south, east, north = MAIN_ISLANDS
-    name = lead_variable(cellmap)
-    values = np.atleast_2d(preview.values[name])[usual_band(cellmap.variables[name])]
+    name, values = lead_variable(cellmap), lead_values(cellmap, preview)
     if not (values > 0).any():
         return west, south, east, north
     peak = np.nanmax(values)

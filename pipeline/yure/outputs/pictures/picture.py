@@ -13,11 +13,12 @@ from matplotlib.patches import Patch, Rectangle
 from yure.grid import mesh
 from yure.maps.cellmap import CellMap, Cells
 from yure.outputs import captions
+from yure.outputs.landmarks import Hit
 from yure.outputs.legends import LAND, Legend, legend_for, unit_text, usual_band
 from yure.outputs.pictures import canvas
 from yure.outputs.pictures.place_names import draw_places
 from yure.outputs.pictures.station_marks import draw_stations
-from yure.outputs.view import MAIN_ISLANDS, Overlay, hardest_hit, lead_variable, view_of
+from yure.outputs.view import MAIN_ISLANDS, Overlay, lead_values, lead_variable, view_of
 from yure.resources import layer_toml
 
 _INSET = (0.785, 0.085, 0.2, 0.25)
@@ -66,16 +67,16 @@ def _inset(figure: Figure, axes: Axes, cells: Cells, index: np.ndarray, legend: 
     inset.add_patch(Rectangle((west, south), east - west, north - south, fill=False, linewidth=0.8, zorder=3))
 
 
-def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay) -> None:
+def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[Hit]) -> None:
     name = lead_variable(cellmap)
     variable, attrs = cellmap.variables[name], cellmap.attrs
     band, legend = usual_band(variable), legend_for(name, variable)
-    values = np.atleast_2d(preview.values[name])[band]
+    values = lead_values(cellmap, preview)
     index = np.where(variable.has_data(values), legend.index(values), -1)
     view = view_of(cellmap, preview, overlay.source)
     figure, axes = canvas.new_map(attrs, captions.subtitle(attrs), view, cellmap.synthetic, overlay.language)
     classes = _paint(axes, preview, index, legend)
-    draw_places(axes, overlay.language, hardest_hit(cellmap, preview), classes)
+    draw_places(axes, overlay.language, hits, classes)
     extras: list[Artist] = [Patch(facecolor=LAND, label="no data")]
     if overlay.source:
         extras += canvas.draw_source(axes, overlay.source)

@@ -15,7 +15,7 @@ from yure.outputs import captions, landmarks
 from yure.outputs.japanese import LANGUAGES, translated
 from yure.outputs.legends import LAND, class_colours, legend_for, unit_text
 from yure.outputs.markup import printable
-from yure.outputs.view import Overlay, hardest_hit, lead_variable, view_of
+from yure.outputs.view import Overlay, lead_variable, view_of
 from yure.outputs.web import packing, pages
 from yure.resources import layer_toml
 
@@ -98,7 +98,7 @@ def _land(cellmap: CellMap, *, has_blanks: bool) -> dict[str, Any] | None:
     return {"split": split, "colour": LAND, "runs": packed, "outline": [] if is_national else landmarks.outline()}
 
 
-def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
+def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[landmarks.Hit]) -> str:
     lead, attrs, source = lead_variable(cellmap), cellmap.attrs, overlay.source
     known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
     cells = preview.take(known[np.lexsort((preview.col[known], -preview.row[known]))])
@@ -121,7 +121,7 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay) -> str:
         "classColours": list(class_colours().items()),
         "borders": landmarks.borders(),
         "places": landmarks.places(),
-        "hardestHit": hardest_hit(cellmap, preview),
+        "hardestHit": hits,
         "land": _land(cellmap, has_blanks=len(cells) < len(preview)),
         "words": layer_toml("words"),
     }

@@ -12,12 +12,12 @@ import set_aside
 from shared import ROOT, WORK, data_folder, national_ground, publish
 
 import yure
+from yure.conditioning import validation
+from yure.conditioning.fit import fit_field
+from yure.conditioning.residuals import on_ground, residuals
 from yure.models.periods import label
-from yure.observations import validation
-from yure.observations.conditioning import fit_field
-from yure.observations.residuals import on_ground, residuals
 from yure.shaking.prediction import Prediction
-from yure.workflows.opening import open_ground
+from yure.workflows.map_inputs import open_ground
 from yure.workflows.options import equations_for, for_one_earthquake
 
 MEASURES = {"sa(0.3)": "SA 0.3 s", "sa(1.0)": "SA 1 s", "pga": "PGA", "pgv": "PGV", "intensity": "Intensity"}
@@ -78,7 +78,7 @@ def calibrate(data, events, ground):
     pairs["Tohoku 2011"] = (events["Tohoku 2011"][0], data / "events/tohoku-2011/spectra.csv")  # it has more periods
     scores = yure.fit_sites(pairs.values(), ground, WORK / "calibrated.toml")["held_out"]
     note = "# From benchmarks/accuracy.py. Records: NIED K-NET and KiK-net, through USGS ShakeMap and PEER NGA-Sub.\n"
-    (ROOT / "pipeline/yure/models/calibrated.toml").write_text(note + (WORK / "calibrated.toml").read_text())
+    (ROOT / "pipeline/yure/models/site/calibrated.toml").write_text(note + (WORK / "calibrated.toml").read_text())
     for name in FITTED_ON:
         yure.fit_sites([pair for other, pair in pairs.items() if other != name], ground, WORK / f"without {name}.toml")
     rows = [

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from yure.files.text import read_text
-from yure.observations.readers import knet
-from yure.observations.stations import station_files
+from yure.readers.station_files import station_files
+from yure.readers.stations import knet
 
 HEADER = """\
 # Mean ratios to the geometric mean of the two horizontals, from benchmarks/component_ratios.py.

@@ -6,7 +6,7 @@ python benchmarks/fit_yure2026.py DATA
 from shared import data_folder, national_ground
 
 import yure
-from yure.models import yure_2026
+from yure.models.regional import yure_2026
 
 # The earthquakes of the bulletins that have a fault model, by their time in Japan.
 RUPTURES = {

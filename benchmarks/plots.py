@@ -10,12 +10,12 @@ from shared import ROOT, WORK
 import yure
 from yure import jma
 from yure.grid import geodesy
-from yure.models import yure_2026
 from yure.models.base import Earthquake
+from yure.models.regional import yure_2026
 from yure.models.regional.content import INTENSITY
 from yure.resources import layer_toml
 from yure.shaking.scenario_map import sites_of
-from yure.workflows.opening import open_ground
+from yure.workflows.map_inputs import open_ground
 
 PERIODS = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
 COLOURS = ("#e08214", "#8c8c8c", "#2166ac")

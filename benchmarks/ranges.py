@@ -10,12 +10,12 @@ from shared import WORK, data_folder, publish
 from with_stations import earthquakes, prediction
 
 from yure import jma
-from yure.assessment.fields import correlations
-from yure.assessment.fields.simulator import Simulator
+from yure.conditioning.residuals import on_ground, residuals
+from yure.fields import correlations
+from yure.fields.simulator import Simulator
 from yure.grid import geodesy
-from yure.observations.residuals import on_ground, residuals
 from yure.shaking.scenario_map import shaking_map
-from yure.workflows.opening import open_ground
+from yure.workflows.map_inputs import open_ground
 
 REALIZATIONS, LEAST_STATIONS = 400, 10
 BINS_KM = np.array([0.5, 2.5, 4, 6, 9, 14, 20, 30, 45, 70, 100, 150])

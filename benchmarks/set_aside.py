@@ -12,17 +12,17 @@ import plots
 from shared import WORK, data_folder, national_ground, publish
 
 import yure
+from yure.conditioning.residuals import on_ground
 from yure.fitting.regional import records, regression, spectra
 from yure.grid import mesh
 from yure.maps.lookup import nearest_cells
 from yure.models.base import Sites
 from yure.models.regional import content
-from yure.observations import table
-from yure.observations.residuals import on_ground
+from yure.readers.stations import table
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.workflows import options as api_options
-from yure.workflows.opening import open_ground
+from yure.workflows.map_inputs import open_ground
 
 YEARS = (2003, 2007, 2016, 2019)
 MODEL = WORK / "without set-aside years.npz"

@@ -12,16 +12,16 @@ from shared import MESH, PEER, RIVERS, ROOT, WORK
 from timing import FAULTS, GROUND, OUT, YURE, once, row, run, side_by_side, start, table
 
 import yure
-from yure.models import senna_midorikawa_2009 as senna
 from yure.models.base import coefficients
+from yure.models.site import senna_midorikawa_2009 as senna
 
 
 def against_hazardlib():
     source, periods = (
         yure.read_source("chuetsu-oki-2007"),
-        [p for p in coefficients("kanno_2006.csv").periods if 0.1 <= p <= 2],
+        [p for p in coefficients("gmpe/kanno_2006.csv").periods if 0.1 <= p <= 2],
     )
-    site = coefficients("kanno_2006.csv")(periods)
+    site = coefficients("gmpe/kanno_2006.csv")(periods)
     job = {
         "mw": source.magnitude,
         "planes": source.planes.tolist(),

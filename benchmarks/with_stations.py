@@ -11,12 +11,12 @@ from set_aside import rms
 from shared import WORK, data_folder, publish
 
 from yure import jma
+from yure.conditioning.fit import fit_field
+from yure.conditioning.residuals import on_ground, residuals
 from yure.fitting.regional import records
-from yure.observations.conditioning import fit_field
-from yure.observations.residuals import on_ground, residuals
 from yure.shaking.prediction import Prediction
 from yure.shaking.scenario_map import corrected
-from yure.workflows.opening import open_ground
+from yure.workflows.map_inputs import open_ground
 from yure.workflows.options import equations_for, for_one_earthquake
 
 HIDDEN_SHARE, STRONG = 0.2, 5.5

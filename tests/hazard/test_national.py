@@ -7,7 +7,7 @@ from scipy.stats import truncnorm
 import yure
 from helpers import SOUTH, WEST, at, centre, write
 from yure.hazard.seismicity_file import read_model_file, seismicity_of
-from yure.models import lines
+from yure.models.gmpe import lines
 
 LON, LAT = centre(SOUTH + 60, WEST + 10)
 SITE = f'[[site]]\nname = "a"\nlon = {LON}\nlat = {LAT}\n'

@@ -7,9 +7,9 @@ from yure import InputError
 from yure.landforms import UNIT_CODE
 from yure.models import intensity
 from yure.models.base import Earthquake
-from yure.models.lines import trench_distance
+from yure.models.gmpe.lines import trench_distance
 from yure.models.registry import published_models
-from yure.models.site import PUBLISHED
+from yure.models.site.terms import PUBLISHED
 from yure.workflows.options import equations_for
 
 # Senna and Midorikawa (2009), Table 2: the peak period and factor of each class's mean curve.

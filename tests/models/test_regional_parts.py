@@ -3,9 +3,9 @@ import pytest
 
 from yure.models.base import Earthquake
 from yure.models.regional import physics
-from yure.models.regional.grids import Axis, Grid, Table, on_lattice
+from yure.models.regional.grids import Grid, GridAxis, NodeTable, on_lattice
 from yure.models.registry import published_models
-from yure.models.seyhan_stewart_2014 import BEYOND_AVERAGE, Soil
+from yure.models.site.seyhan_stewart_2014 import BEYOND_AVERAGE, Soil
 
 
 def where(**values):
@@ -14,20 +14,20 @@ def where(**values):
 
 @pytest.mark.parametrize("last", [10, 1_000_000], ids=["small grid", "large grid"])
 def test_a_table_is_linear_between_nodes_and_zero_where_it_has_none(last):
-    grid = Grid((Axis("depth", (0, 10, 50)), Axis.even("lon", 0, last, 1)))
-    table = Table(grid, np.array([last + 1 + 3]), np.array([[8.0]]))  # the node at depth 10 and longitude 3
+    grid = Grid((GridAxis("depth", (0, 10, 50)), GridAxis.even("lon", 0, last, 1)))
+    table = NodeTable(grid, np.array([last + 1 + 3]), np.array([[8.0]]))  # the node at depth 10 and longitude 3
     found = table.at(where(depth=[10, 5, 30, 10, 10, 60], lon=[3, 3, 3.5, 2.25, 7, 3]))
     assert found.tolist() == [[8, 4, 2, 2, 0, 0]]
 
 
 def test_a_table_is_held_level_beyond_its_ends():
-    table = Table(Grid((Axis("magnitude", (4, 7)),)), np.array([0, 1]), np.array([[1.0, 4.0]]))
+    table = NodeTable(Grid((GridAxis("magnitude", (4, 7)),)), np.array([0, 1]), np.array([[1.0, 4.0]]))
     assert table.at(where(magnitude=[2, 5.5, 9])).tolist() == [[1, 2.5, 4]]
 
 
 def test_averaging_fixes_the_leading_axes():
-    grid = Grid((Axis("depth", (0, 10)), Axis("lon", (0, 1))))
-    table = Table(grid, np.arange(4), np.array([[0.0, 2, 10, 20]]))
+    grid = Grid((GridAxis("depth", (0, 10)), GridAxis("lon", (0, 1))))
+    table = NodeTable(grid, np.arange(4), np.array([[0.0, 2, 10, 20]]))
     averaged = table.averaged(where(depth=[0, 10]), np.array([0.75, 0.25]))
     assert averaged.at(where(lon=[0, 1])).tolist() == [[2.5, 6.5]]
 

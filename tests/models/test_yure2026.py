@@ -11,8 +11,8 @@ from scipy import ndimage
 import yure
 from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yure_command
 from yure.landforms import UNIT_CODE
-from yure.models import yure_2026
 from yure.models.base import Sites
+from yure.models.regional import yure_2026
 from yure.outputs import captions
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source

@@ -8,10 +8,10 @@ from matplotlib.text import Text
 
 import yure
 from helpers import english_in
-from yure.fitting.model_files import site_model_named, site_model_names
 from yure.models.registry import model_named, model_names
 from yure.outputs.japanese import in_japanese, translated
 from yure.outputs.pictures import canvas
+from yure.readers.model_files import site_model_named, site_model_names
 from yure.resources import layer_toml
 
 

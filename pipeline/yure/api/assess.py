@@ -18,17 +18,17 @@ from yure.files.inputs import PathLike
 from yure.maps.cellmap import Box
 from yure.maps.lookup import SNAP_KM
 from yure.outputs.tables.writers import check_suffix
-from yure.workflows import exporting
-from yure.workflows.assessing import (
+from yure.workflows import export as exports
+from yure.workflows.assessment_io import (
     open_results,
     read_exposure,
     read_points,
     read_polygons,
     realizations_of,
-    sum_by_zone,
     written_sample,
 )
-from yure.workflows.opening import MapLike
+from yure.workflows.map_inputs import MapLike
+from yure.workflows.zones import sum_by_zone
 
 
 @public
@@ -158,15 +158,15 @@ def export(
         >>> Path("plane/pga.tif").exists()
         True
     """
-    exporting.check_request(to, output, crs)
+    exports.check_request(to, output, crs)
     for_fields = (sites, realizations, measures, lon_field, mesh_field, layer)
     if to != "openquake" and any(option is not None for option in for_fields):
         raise InputError(
             "--sites, --realizations, --measures and their options are for --to openquake. Leave them out."
         )
     if to == "openquake":
-        from yure.assessment.fields.simulator import checked_count
-        from yure.workflows.simulating import export_openquake, open_median
+        from yure.fields.simulator import checked_count
+        from yure.workflows.simulate import export_openquake, open_median
 
         if sites is None or realizations is None or min_intensity is not None:
             raise InputError("--to openquake needs --sites and --realizations, and takes no --min-intensity.")
@@ -176,5 +176,5 @@ def export(
         )
         return
     system = named_crs(crs or WORLD, "--crs")
-    cellmap = exporting.part_to_export(results, to, bbox, min_intensity)
-    exporting.write_export(cellmap, to, output, system, is_cut=bbox is not None or min_intensity is not None)
+    cellmap = exports.part_to_export(results, to, bbox, min_intensity)
+    exports.write_export(cellmap, to, output, system, is_cut=bbox is not None or min_intensity is not None)

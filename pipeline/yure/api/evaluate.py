@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from yure.api.checking import public
+from yure.conditioning.residuals import on_ground
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.inputs import PathLike, as_paths
-from yure.observations.residuals import on_ground
 from yure.shaking import scenario_map
-from yure.workflows.comparing import ValidateOptions, compare
-from yure.workflows.finding_sources import one_source
-from yure.workflows.opening import MapLike, open_ground
+from yure.workflows.map_inputs import MapLike, open_ground
 from yure.workflows.options import (
     SourceLike,
     StationOptions,
@@ -22,6 +20,8 @@ from yure.workflows.options import (
     options_among,
     station_frame,
 )
+from yure.workflows.source_search import one_source
+from yure.workflows.validate import ValidateOptions, compare
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -161,9 +161,9 @@ def source_area(
         >>> bool(points["in_area"].any())
         True
     """
-    from yure.observations import source_area as method
-    from yure.observations.plates import read_plates
+    from yure.conditioning import source_area as method
     from yure.outputs.source_area_folder import write_source_area
+    from yure.readers.plates import read_plates
 
     options = options_among(locals(), StationOptions)
     if not 0.01 <= spacing <= 1:

@@ -9,18 +9,18 @@ from yure.errors import InputError
 from yure.files.atomic import new_file, refuse_overwriting, refuse_replacing
 from yure.files.frames import TableLike, as_files
 from yure.files.inputs import PathLike, as_paths
-from yure.fitting import attenuation, classes, magnitude, microtremor, model_files, sites
+from yure.fitting import attenuation, classes, magnitude, microtremor, sites
 from yure.fitting import records as record_files
-from yure.fitting.model_files import Tables
 from yure.fitting.regional import fit as regional
 from yure.fitting.regional import records as regional_records
 from yure.models.regional import content as regional_files
-from yure.observations import stations as station_files
-from yure.observations import table
-from yure.workflows.finding_sources import one_source
-from yure.workflows.fit_inputs import Earthquakes, check_model_output, open_ground_to_fit, read_events, saved, sited
-from yure.workflows.opening import MapLike
+from yure.readers import model_files, station_files
+from yure.readers.model_files import Tables
+from yure.readers.stations import table
+from yure.workflows.fit import Earthquakes, check_model_output, open_ground_to_fit, read_events, saved, sited
+from yure.workflows.map_inputs import MapLike
 from yure.workflows.options import SourceLike, checked_reach, equations_for
+from yure.workflows.source_search import one_source
 
 
 @public

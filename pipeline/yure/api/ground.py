@@ -83,7 +83,7 @@ def build_ground(
     from yure.ground.classes import NUMBERINGS
     from yure.ground.meshes import MeshOptions
     from yure.maps.datasets import to_dataset
-    from yure.workflows.preparing_ground import prepare_ground
+    from yure.workflows.ground import prepare_ground
 
     _one_of(resolution, SPLITS, "resolution")
     _one_of(classes, (None, *NUMBERINGS), "classes")

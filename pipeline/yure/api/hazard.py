@@ -13,9 +13,9 @@ from yure.grid import tiles
 from yure.maps.cellmap import Box, check_tile_size
 from yure.outputs.japanese import checked_language
 from yure.outputs.map_folder import checked_formats
+from yure.workflows.hazard import Study, write_study
 from yure.workflows.hazard_settings import HazardOptions
-from yure.workflows.hazard_study import Study, write_study
-from yure.workflows.opening import MapLike
+from yure.workflows.map_inputs import MapLike
 from yure.workflows.options import options_among
 
 if TYPE_CHECKING:

@@ -8,10 +8,10 @@ import pandas as pd
 
 from yure.api.checking import public
 from yure.assessment import fragility as damage_curves
-from yure.assessment.damage import Reading, check_assumptions, read_buildings
-from yure.assessment.fields.maps import Draw
-from yure.assessment.fields.simulator import Simulator, checked_count, chosen_measures
+from yure.assessment.damage import BuildingColumns, check_assumptions, read_buildings
 from yure.errors import InputError, warn
+from yure.fields.maps import Draw
+from yure.fields.simulator import Simulator, checked_count, chosen_measures
 from yure.files import atomic
 from yure.files.choices import Choices
 from yure.files.frames import TableLike, as_inputs
@@ -20,9 +20,9 @@ from yure.grid import tiles
 from yure.maps.cellmap import Box
 from yure.maps.lookup import SNAP_KM
 from yure.outputs.tables.writers import check_suffix
-from yure.workflows.assessing import open_results, read_exposure, read_polygons, realizations_of
-from yure.workflows.damaging import Damage
-from yure.workflows.opening import MapLike
+from yure.workflows.assessment_io import open_results, read_exposure, read_polygons, realizations_of
+from yure.workflows.damage import Damage
+from yure.workflows.map_inputs import MapLike
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -54,7 +54,7 @@ def simulate(
         >>> chance_of_6_lower.dims
         ('lat', 'lon')
     """
-    from yure.workflows.simulating import open_median, simulate_fields
+    from yure.workflows.simulate import open_median, simulate_fields
 
     if output is not None and Path(output).suffix.lower() == ".nc":
         raise InputError(f"{output}: name the folder for fields.nc.")
@@ -110,7 +110,7 @@ def damage(
     check_suffix(output)
     atomic.refuse_overwriting(output, [*as_inputs(buildings, "buildings"), zones, fragility])
     curves = damage_curves.read_curves(fragility)
-    reading = Reading(structure_field, year_field, count_field, structure, None if year is None else str(year))
+    reading = BuildingColumns(structure_field, year_field, count_field, structure, None if year is None else str(year))
     check_assumptions(reading, curves)
     found = read_exposure(
         as_inputs(buildings, "buildings"), Choices(lon_field, lat_field, mesh_field, crs, layer), "buildings"

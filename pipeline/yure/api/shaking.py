@@ -16,11 +16,11 @@ from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
 from yure.sources.source import Source
 from yure.workflows.batch import run_batch
-from yure.workflows.finding_sources import find_sources, one_source
-from yure.workflows.one_folder import write_result
-from yure.workflows.opening import MapLike, open_map
+from yure.workflows.batch_task import write_result
+from yure.workflows.map_inputs import MapLike, open_map
 from yure.workflows.options import ShakeOptions, SourceLike, StationsLike, options_among
-from yure.workflows.run_setup import MapToWrite, RunSetup
+from yure.workflows.run import MapToWrite, RunSetup
+from yure.workflows.source_search import find_sources, one_source
 
 if TYPE_CHECKING:
     import xarray as xr

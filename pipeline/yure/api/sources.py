@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 from yure.api.checking import public
 from yure.files.inputs import PathLike
-from yure.sources import reader
+from yure.readers.ruptures import reader
 from yure.sources.source import Source
-from yure.workflows.finding_sources import all_sources, one_source
+from yure.workflows.source_search import all_sources, one_source
 
 if TYPE_CHECKING:
     import pandas as pd

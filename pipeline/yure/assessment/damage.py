@@ -64,7 +64,7 @@ _LIKE_A_COUNT = (
 
 
 @dataclass(frozen=True)
-class Reading:
+class BuildingColumns:
     """The user's choices: the columns to read, and what to take for a row that does not say."""
 
     structure_field: str | None = None
@@ -116,7 +116,7 @@ def _counts(places: Places, field: str | None) -> tuple[int | None, np.ndarray]:
     return at, np.where(totals, 0, values)
 
 
-def check_assumptions(reading: Reading, curves: list[Curve]) -> None:
+def check_assumptions(reading: BuildingColumns, curves: list[Curve]) -> None:
     if reading.structure is not None and not fragility.for_structure(curves, reading.structure):
         known = listed(list(dict.fromkeys(curve.structure for curve in curves)))
         raise InputError(f"--structure {reading.structure}: no curve is for it. The curves are for {known}.")
@@ -124,7 +124,7 @@ def check_assumptions(reading: Reading, curves: list[Curve]) -> None:
         raise InputError(f"--year {reading.year}: give a year, such as 1975 or 昭和50年.")
 
 
-def _curve_of(structure: str, year: str, curves: list[Curve], reading: Reading) -> tuple[int, bool]:
+def _curve_of(structure: str, year: str, curves: list[Curve], reading: BuildingColumns) -> tuple[int, bool]:
     """The curve of one structure and year, and whether it rests on an assumption of the user's."""
     among, years, is_assumed = fragility.for_structure(curves, structure), registers.years(year), False
     if not among and reading.structure is not None and registers.family(structure) is None:
@@ -159,7 +159,7 @@ def _report(buildings: Buildings, texts: dict[str, np.ndarray]) -> None:
         warn(f"{table.where}: {buildings.is_assumed.sum():,} rows take --structure or --year, as `assumed` shows")
 
 
-def read_buildings(places: Places, curves: list[Curve], reading: Reading) -> Buildings:
+def read_buildings(places: Places, curves: list[Curve], reading: BuildingColumns) -> Buildings:
     table = places.table
     structure_at, structure_of, structures = _words(table, reading.structure_field, _STRUCTURE)
     year_at, year_of, years = _words(table, reading.year_field, _YEAR)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from yure.assessment.exposure import Entries
-from yure.assessment.fields.maps import batches
-from yure.assessment.fields.simulator import Simulator
+from yure.fields.maps import batches
+from yure.fields.simulator import Simulator
 from yure.grid import tiles
 from yure.maps.cellmap import CellMap, Cells
 from yure.maps.scheduler import Scheduler

@@ -123,8 +123,8 @@ def scenarios(file: str | None) -> None:
 @click.command()
 def models() -> None:
     """List the ground-motion models and the site models."""
-    from yure.fitting.model_files import site_model_named, site_model_names
     from yure.models.registry import model_named, model_names
+    from yure.readers.model_files import site_model_named, site_model_names
 
     click.echo("Ground-motion models (--model)")
     for name in model_names():

@@ -15,7 +15,7 @@ def qgis_plugin(output: str) -> None:
     """
     from yure.models.registry import model_names
     from yure.outputs.gis.plugin_zip import write_plugin
-    from yure.sources.reader import bundled
+    from yure.readers.ruptures.reader import bundled
 
     write_plugin(Path(output).expanduser(), list(bundled()), list(model_names()))
     click.echo(f"Wrote {output}. In QGIS: Plugins, Manage and Install Plugins, Install from ZIP.")

@@ -19,8 +19,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from yure.errors import InputError, OutputError, warn
-from yure.files.earlier import earlier_results, list_name, map_variables, stamp
 from yure.files.inputs import PathLike
+from yure.files.manifest import list_name, map_variables, read_manifest, stamp
 
 _STAGE, _JOURNAL, _LOCK = ".yure-writing", "journal.json", ".yure.lock"
 _GDAL_CACHES = (".aux.xml", ".ovr")  # statistics and overviews, which would describe the old raster
@@ -113,7 +113,7 @@ class Stage:
 
 def finished_job(folder: Path, kind: str) -> str | None:
     """The fingerprint of the job that wrote the folder, if every file of it is there."""
-    earlier = earlier_results(folder, kind)
+    earlier = read_manifest(folder, kind)
     sizes = {folder / name: listed[:1] for name, listed in earlier.files.items()}
     is_whole = all(path.is_file() and [path.stat().st_size] == size for path, size in sizes.items())
     return earlier.job if is_whole and not (folder / _STAGE / _JOURNAL).exists() else None
@@ -170,7 +170,7 @@ def _keep_copies(folder: Path, names: list[str]) -> None:
 
 
 def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
-    earlier = earlier_results(folder, kind)
+    earlier = read_manifest(folder, kind)
     for name in earlier.files.keys() & {f"{kind}.nc"}:  # a ground may have been saved under that name
         if map_variables(folder / name, "ground"):
             del earlier.files[name]

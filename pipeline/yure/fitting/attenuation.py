@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from yure.errors import InputError
-from yure.fitting import model_files
 from yure.models.base import Measure
 from yure.models.periods import label
-from yure.observations import table
+from yure.readers import model_files
+from yure.readers.stations import table
 
 LEAST_RECORDS = 5
 _ANY_DEPTH_KM = (0.0, 700.0)

@@ -7,10 +7,10 @@ A table of sites has `site`, `site_unit`, `peak_period`, `peak` and any geograph
 import numpy as np
 import pandas as pd
 
+from yure.conditioning.residuals import Sited, residuals
 from yure.errors import InputError
-from yure.fitting import model_files
 from yure.landforms import UNITS, class_of
-from yure.observations.residuals import Sited, residuals
+from yure.readers import model_files
 from yure.shaking.prediction import Prediction
 
 LEAST_SITES = 3

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from yure.conditioning.residuals import Sited, residuals
 from yure.errors import InputError
 from yure.files.inputs import one_file
-from yure.fitting import model_files
 from yure.fitting.records import read_table
 from yure.models.base import Earthquake
-from yure.models.si_midorikawa_1999 import SiMidorikawa1999
-from yure.observations import table
-from yure.observations.residuals import Sited, residuals
+from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
+from yure.readers import model_files
+from yure.readers.stations import table
 from yure.shaking.prediction import Prediction
 
 MODEL = SiMidorikawa1999()

@@ -10,9 +10,9 @@ from yure.files import headings, table_files
 from yure.files.inputs import InputFile, PathLike
 from yure.files.text import read_text
 from yure.grid import geodesy
-from yure.observations.readers import bulletin, delimited, jma_stations
-from yure.observations.stations import station_files
-from yure.observations.table import with_truncation
+from yure.readers.station_files import station_files
+from yure.readers.stations import bulletin, delimited, jma_stations
+from yure.readers.stations.table import with_truncation
 from yure.sources.source import TYPES
 
 _EVENT, _DISTANCE = ("event", "eventid", "earthquake"), ("distance", "distancekm", "rhypo", "rrup", "rrupkm")

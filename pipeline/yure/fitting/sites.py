@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from yure.conditioning.residuals import Residuals, Sited, residuals
 from yure.errors import InputError
-from yure.fitting import model_files
 from yure.landforms import UNITS
-from yure.models import site
 from yure.models.base import Measure
 from yure.models.periods import label
-from yure.observations.residuals import Residuals, Sited, residuals
+from yure.models.site import terms as site
+from yure.readers import model_files
 from yure.shaking.prediction import Prediction
 
 PERIODS = (0.1, 0.3, 1.0, 3.0)
@@ -22,7 +22,7 @@ _SLOPE_SCALE = 3.0  # the slope is held back less than the offsets
 
 
 @dataclass
-class Sample:
+class EventResiduals:
     """One earthquake's residuals from the AVS30 term."""
 
     stations: Sited
@@ -33,7 +33,7 @@ class Sample:
         return np.isfinite(self.residuals.values[row]) & (self.residuals.rrup <= REACH_KM)
 
 
-def ridge(samples: list[Sample], measure: Measure) -> tuple[float, dict[str, float]] | None:
+def ridge(samples: list[EventResiduals], measure: Measure) -> tuple[float, dict[str, float]] | None:
     """Each earthquake's own level and trend with distance are taken out first, so that only the ground is fitted."""
     blocks = []
     for sample in samples:
@@ -55,11 +55,11 @@ def ridge(samples: list[Sample], measure: Measure) -> tuple[float, dict[str, flo
     }
 
 
-def _terms(samples: list[Sample], measures: list[Measure]) -> dict[Measure, tuple[float, dict[str, float]]]:
+def _terms(samples: list[EventResiduals], measures: list[Measure]) -> dict[Measure, tuple[float, dict[str, float]]]:
     return {measure: term for measure in measures if (term := ridge(samples, measure))}
 
 
-def _held_out(prediction: Prediction, sample: Sample, others: list[Sample]) -> list[dict[str, object]]:
+def _held_out(prediction: Prediction, sample: EventResiduals, others: list[EventResiduals]) -> list[dict[str, object]]:
     """For each measure, the scatter in one earthquake of the fit to the others, and of the published site models."""
     equations = prediction.equations
     terms = _terms(others, equations.predicted_measures)
@@ -80,7 +80,7 @@ def _held_out(prediction: Prediction, sample: Sample, others: list[Sample]) -> l
 def fit(events: list[tuple[Prediction, Sited]], origin: str) -> model_files.Fitted:
     """The correction from all the earthquakes, and the score of each when it is left out."""
     equations = events[0][0].equations
-    samples = [Sample(stations, residuals(prediction, stations)) for prediction, stations in events]
+    samples = [EventResiduals(stations, residuals(prediction, stations)) for prediction, stations in events]
     terms = _terms(samples, equations.predicted_measures)
     if not terms:
         raise InputError(

@@ -16,9 +16,9 @@ from yure.files.text import read_text
 from yure.hazard import catalogue, gridded
 from yure.hazard.jshis import model as jshis
 from yure.hazard.seismicity import Fault, Points, Seismicity, gutenberg_richter
+from yure.readers.ruptures import reader
+from yure.readers.ruptures.scenario import EarthquakeType, Plane, corners_of
 from yure.resources import SCENARIOS
-from yure.sources import reader
-from yure.sources.scenario import EarthquakeType, Plane, corners_of
 from yure.sources.source import Point, Source, check, check_positions
 
 _Positive = Annotated[float, msgspec.Meta(gt=0)]
@@ -185,7 +185,7 @@ def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
     found.points += [_zone(zone, least, f"{path}, zone {number}") for number, zone in enumerate(content.zone, 1)]
     for national in content.jshis:
         greatest = {str(kind): value for kind, value in national.max_magnitude.items()}
-        chosen = jshis.Choices(national.parts or jshis.PARTS, national.weights, least, greatest)
+        chosen = jshis.Selection(national.parts or jshis.PARTS, national.weights, least, greatest)
         jshis.add_model(found, folder / national.folder, chosen)
         found.paths.append(folder / national.folder)
     for entry in (*content.catalogue, *content.gridded):

@@ -72,7 +72,7 @@ def to_dataset(cellmap: CellMap, draws: dict[str, tuple[Draw, int]], tile_size: 
 
 
 @dataclass
-class _Encoder:
+class _RealizationEncoder:
     """The task that compresses one tile of some realisations."""
 
     draw: Draw
@@ -109,4 +109,4 @@ def write_netcdf(path: Path, cellmap: CellMap, draw: Draw, batch: int, scheduler
                     write(name, band, place, block)
 
         few_at_once = replace(scheduler, batch=8 * scheduler.workers)
-        few_at_once.run(_Encoder(draw, cellmap.variables, size), pieces, len(ranges) * len(tiles), receive)
+        few_at_once.run(_RealizationEncoder(draw, cellmap.variables, size), pieces, len(ranges) * len(tiles), receive)

@@ -71,7 +71,7 @@ class Coefficients:
 def coefficients(name: str) -> Coefficients:
     """Read the CSV of that name in this folder. It has a `measure` column, and a column for each coefficient."""
     rows: dict[Measure, dict[str, float]] = {}
-    for row in csv_rows(Path(__file__).with_name(name)):
+    for row in csv_rows(Path(__file__).parent / name):
         label = row.pop("measure")
         measure = label if label[0].isalpha() else float(label)
         rows[measure] = {key: float(value) for key, value in row.items()}

@@ -4,11 +4,11 @@ import importlib
 import pkgutil
 import re
 from functools import cache
-from pathlib import Path
 
 from yure.errors import InputError
-from yure.models import yure_2026
+from yure.models import gmpe
 from yure.models.base import GroundMotionModel
+from yure.models.regional import yure_2026
 
 DEFAULT_MODEL = "kanno2006"
 DEFAULT_INTENSITY_MODEL = yure_2026.NAME
@@ -19,9 +19,9 @@ _ENDS_IN_YEAR = re.compile(r"\d{4}$")
 def published_models() -> dict[str, GroundMotionModel]:
     """The models that the author_year modules list in their MODELS, by name."""
     models = {}
-    for found in pkgutil.iter_modules([str(Path(__file__).parent)]):
+    for found in pkgutil.iter_modules(gmpe.__path__):
         if _ENDS_IN_YEAR.search(found.name):
-            module = importlib.import_module(f"yure.models.{found.name}")
+            module = importlib.import_module(f"yure.models.gmpe.{found.name}")
             for model in getattr(module, "MODELS", ()):
                 models[model.name] = model
     return models

@@ -18,7 +18,7 @@ from yure.outputs.legends import named_legend
 from yure.outputs.map_folder import add_vector, write_project
 from yure.outputs.pictures import canvas, lettering
 from yure.outputs.pictures.place_names import draw_places
-from yure.sources.scenario import points_toml
+from yure.readers.ruptures.scenario import points_toml
 from yure.sources.source import Source
 
 _RATIO, _INTENSITY = named_legend("ratio"), named_legend("intensity")

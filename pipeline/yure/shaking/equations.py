@@ -12,13 +12,13 @@ from yure.arguments import numbers
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.models import components, intensity
-from yure.models import senna_midorikawa_2009 as senna
-from yure.models import seyhan_stewart_2014 as seyhan
 from yure.models.base import Earthquake, GroundMotionModel, Measure, Sites
 from yure.models.periods import interpolated
 from yure.models.regional import physics
 from yure.models.regional.model import RegionalModel
-from yure.models.site import Avs30, SiteModel
+from yure.models.site import senna_midorikawa_2009 as senna
+from yure.models.site import seyhan_stewart_2014 as seyhan
+from yure.models.site.terms import Avs30, SiteModel
 
 INTENSITY_ROW = -1  # where there is an intensity, it is the last of the measures
 _GREAT_MAGNITUDE = 7.8  # from here on, an intensity that is converted from PGV gets a warning

@@ -11,17 +11,17 @@ import numpy as np
 
 from yure.errors import InputError, warn
 from yure.files import atomic
-from yure.files.earlier import earlier_results
+from yure.files.manifest import read_manifest
 from yure.maps.scheduler import Scheduler
 from yure.outputs.map_folder import write_results
 from yure.outputs.view import Overlay
 from yure.progress import progress
 from yure.shaking.envelope import envelope_map
 from yure.sources.source import Source
-from yure.workflows.finding_sources import Found
-from yure.workflows.one_folder import FolderMaker, Order, Outcome
+from yure.workflows.batch_task import FolderMaker, Order, Outcome
 from yure.workflows.options import SourceLike
-from yure.workflows.run_setup import NoLandInReach, RunSetup
+from yure.workflows.run import NoLandInReach, RunSetup
+from yure.workflows.source_search import Found
 
 _ENVELOPE = "envelope"
 _SOURCES_A_WORKER, _SMALL_GROUND_CELLS, _SMALL_REACH_KM = 2, 500_000, 300
@@ -136,7 +136,7 @@ def _warnings(outcomes: list[Outcome]) -> list[str]:
 
 def _withdraw(folder: Path) -> bool:
     """Remove an earlier run's map that the reports no longer stand behind, and say whether there was one."""
-    if not earlier_results(folder, "shaking").files:
+    if not read_manifest(folder, "shaking").files:
         return False
     atomic.remove_results(folder, "shaking")
     warn(f"{folder}: the map is removed, since the reports no longer stand behind it")

@@ -10,10 +10,10 @@ from yure.arguments import numbers
 from yure.errors import InputError
 from yure.files.choices import TableOptions
 from yure.files.inputs import PathLike
-from yure.fitting import model_files
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity_file import ModelFile
 from yure.models.base import Measure
+from yure.readers import model_files
 from yure.shaking.equations import Equations, checked_periods
 from yure.sources.source import TYPES
 from yure.workflows.options import MapOptions, MotionOptions, checked_reach, equations_for, for_one_earthquake

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
 from yure.errors import InputError
 from yure.files.choices import Choices, TableOptions
 from yure.files.inputs import PathLike
-from yure.fitting import model_files
 from yure.maps.cellmap import Box
 from yure.models.registry import DEFAULT_INTENSITY_MODEL
+from yure.readers import model_files
+from yure.readers.ruptures import reader
 from yure.shaking.equations import Equations, checked_cap, checked_periods
 from yure.shaking.prediction import Prediction
-from yure.sources import reader
 from yure.sources.source import Source
 
 if TYPE_CHECKING:
@@ -114,8 +114,8 @@ def station_paths(stations: object) -> list[Path]:
 
 
 def station_frame(stations: StationsLike, options: StationOptions) -> "pd.DataFrame":
-    from yure.observations import stations as station_files  # which loads pandas
-    from yure.observations.readers.jma_stations import StationTables
+    from yure.readers import station_files  # which loads pandas
+    from yure.readers.stations.jma_stations import StationTables
 
     tables = StationTables(options.get("station_table"))
     return station_files.read(stations, Choices.of(options), tables, options.get("event"), options.get("component"))

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from yure.conditioning.residuals import Sited
 from yure.errors import InputError, warn
 from yure.fitting.regional import scatter, spectra
 from yure.fitting.regional.records import LEAST_MJ, Records
 from yure.fitting.regional.regression import Regression, scale_tables
-from yure.models import yure_2026
+from yure.models.regional import yure_2026
 from yure.models.regional.content import About, Carry, Content
-from yure.observations.residuals import Sited
 from yure.sources.source import Source
 
 _GREATEST_MW = 9.1  # the base equation was fitted to Tohoku 2011

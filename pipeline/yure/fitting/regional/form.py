@@ -12,7 +12,7 @@ import numpy as np
 
 from yure.landforms import UNITS
 from yure.models.regional.content import Role
-from yure.models.regional.grids import Axis, Grid
+from yure.models.regional.grids import Grid, GridAxis
 
 EVENT_DEVIATION = 0.2  # of one earthquake, about the terms of its size and region
 # Of a station's own term, which no map carries. Pairs of stations under 0.5 km apart share three quarters of their
@@ -29,7 +29,7 @@ class Term:
     """
 
     role: Role
-    axes: tuple[Axis, ...]
+    axes: tuple[GridAxis, ...]
     deviation: float
     half_support: float | None = None
     limit: float = math.inf  # no node is greater than this, either way
@@ -39,21 +39,21 @@ class Term:
         return Grid(self.axes)
 
 
-def _positions(degrees: float, prefix: str = "") -> tuple[Axis, Axis]:
+def _positions(degrees: float, prefix: str = "") -> tuple[GridAxis, GridAxis]:
     """Nodes that are `degrees` of latitude apart, and about as far apart from west to east."""
-    return Axis.even(f"{prefix}lon", 120, 157, 1.25 * degrees), Axis.even(f"{prefix}lat", 19, 51, degrees)
+    return GridAxis.even(f"{prefix}lon", 120, 157, 1.25 * degrees), GridAxis.even(f"{prefix}lat", 19, 51, degrees)
 
 
-def _depths(*km: float) -> Axis:
-    return Axis("depth", km)
+def _depths(*km: float) -> GridAxis:
+    return GridAxis("depth", km)
 
 
-def _distances(*km: float) -> Axis:
-    return Axis("log_km", tuple(np.log10(km).round(4).tolist()))
+def _distances(*km: float) -> GridAxis:
+    return GridAxis("log_km", tuple(np.log10(km).round(4).tolist()))
 
 
 # Corrections are held level above Mw 7, where records are few, and the published equation scales them from there.
-_MAGNITUDES = Axis("magnitude", (4, 5, 6, 7))
+_MAGNITUDES = GridAxis("magnitude", (4, 5, 6, 7))
 _DISTANCES = _distances(3, 10, 20, 40, 70, 110, 170, 250, 400, 700, 1200, 2500)
 _SOURCE_DEPTHS, _PATH_DEPTHS = _depths(0, 15, 45, 100, 700), _depths(15, 45, 200)
 
@@ -73,13 +73,17 @@ TERMS = (
     Term("pair", (_PATH_DEPTHS, *_positions(0.2, "source_"), *_positions(0.2)), 0.12),
     Term("avs30", (), 0.6),
     Term("resonance", (_MAGNITUDES,), 0.2),  # a larger earthquake has longer periods, which soft ground amplifies
-    Term("unit", (Axis.even("unit", 1, len(UNITS), 1),), 0.1),
+    Term("unit", (GridAxis.even("unit", 1, len(UNITS), 1),), 0.1),
     Term("place", _positions(0.3), 0.1),
     Term("place", _positions(0.1), 0.08),
     # What a station shows is carried a kilometre or two, and only to ground like its own. So it follows the landforms.
     # The limit keeps an odd station from leaving a spot.
     Term(
-        "neighbourhood", (*_positions(0.02), Axis.even("softness", -0.5, 0.6, 0.1)), 0.36, half_support=0.1, limit=0.5
+        "neighbourhood",
+        (*_positions(0.02), GridAxis.even("softness", -0.5, 0.6, 0.1)),
+        0.36,
+        half_support=0.1,
+        limit=0.5,
     ),
 )
 

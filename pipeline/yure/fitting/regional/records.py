@@ -17,8 +17,7 @@ from yure.maps.cellmap import Cells
 from yure.maps.lookup import nearest_cells
 from yure.models.regional import physics
 from yure.models.regional.model import RegionalModel
-from yure.observations import table
-from yure.observations.readers import bulletin, jma_stations
+from yure.readers.stations import bulletin, jma_stations, table
 from yure.sources.distance import Surface
 from yure.sources.source import Source
 

@@ -10,11 +10,11 @@ from yure.fitting.regional import design, form
 from yure.fitting.regional.records import Records
 from yure.fitting.regional.solver import Block, Solution, solve
 from yure.models import components
-from yure.models import seyhan_stewart_2014 as seyhan
 from yure.models.regional import physics
 from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Role, rounded
-from yure.models.regional.grids import Table
+from yure.models.regional.grids import NodeTable
 from yure.models.regional.model import RegionalModel
+from yure.models.site import seyhan_stewart_2014 as seyhan
 
 _BEDROCK_ROLES: tuple[Role, ...] = ("size", "source", "distance", "path", "pair")
 _LEAST_PREDICTED = 0.8  # intensity: where less is expected, most stations are missing from the list
@@ -25,7 +25,7 @@ _SETTLED_RECORDS = 3  # a station with this many records counts as half a statio
 
 
 @dataclass(frozen=True)
-class Learned:
+class LearnedTerms:
     """The values at each term's nodes, as (rows of a table, nodes)."""
 
     designs: list[design.Design]
@@ -36,9 +36,9 @@ class Learned:
         pairs = zip(self.designs, self.values, strict=True)
         return np.sum([d.block.predict(v[row]) for d, v in pairs if d.term.role in roles or not roles], axis=0)
 
-    def tables(self) -> list[tuple[Role, Table]]:
+    def tables(self) -> list[tuple[Role, NodeTable]]:
         pairs = zip(self.designs, self.values, strict=True)
-        return [(each.term.role, rounded(Table(each.term.grid, each.keys, values))) for each, values in pairs]
+        return [(each.term.role, rounded(NodeTable(each.term.grid, each.keys, values))) for each, values in pairs]
 
 
 def _missing_tail(predicted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -89,7 +89,7 @@ class Regression:
         of_site = sum(block.predict(unknowns) for role, block, unknowns in terms if role not in _BEDROCK_ROLES)
         return 2 * self._soil((for_intensity.fitted - of_site) / 2)
 
-    def predict(self, learned: Learned) -> np.ndarray:
+    def predict(self, learned: LearnedTerms) -> np.ndarray:
         """Half the intensity and log10 PGA at every record, as a map would have them."""
         every, bedrock, near = (
             np.array([learned.at_records(row, *roles) for row in (INTENSITY, PGA)])
@@ -108,7 +108,7 @@ class Regression:
         witnesses = block.matrix.T @ counts
         return witnesses / (witnesses + each.term.half_support)
 
-    def fit(self, chosen: np.ndarray) -> Learned:
+    def fit(self, chosen: np.ndarray) -> LearnedTerms:
         """Fit to the records where `chosen` is true.
 
         Each round is a Newton step on the likelihood of the listed intensities. Records are weighted by what is
@@ -137,10 +137,10 @@ class Regression:
                 rows[row] = np.clip(solution.unknowns[number], -each.term.limit, each.term.limit) / 2
             rows[SUPPORT] = self._support(each, weights)
             tables.append(rows)
-        return Learned(self.designs, tables)
+        return LearnedTerms(self.designs, tables)
 
 
-def scale_tables(records: Records) -> list[tuple[Role, Table]]:
+def scale_tables(records: Records) -> list[tuple[Role, NodeTable]]:
     """The gap from Mw to the model's own magnitude, from the earthquakes for which a bulletin gives both."""
     both = records.events.dropna(subset="mw")
     if both.empty:
@@ -149,4 +149,4 @@ def scale_tables(records: Records) -> list[tuple[Role, Table]]:
     designs = [design.for_events(term, both.assign(magnitude=both["mw"])) for term in form.SCALE_TERMS]
     exact = np.full(len(gaps), 1e4)  # so that each earthquake's own term takes all of the scatter
     found = solve([each.block for each in designs], gaps, exact, np.arange(len(gaps)), form.SCALE_DEVIATION)
-    return Learned(designs, [np.outer([1, 0, 0], unknowns) for unknowns in found.unknowns]).tables()
+    return LearnedTerms(designs, [np.outer([1, 0, 0], unknowns) for unknowns in found.unknowns]).tables()

@@ -10,13 +10,13 @@ import msgspec
 import numpy as np
 import pandas as pd
 
+from yure.conditioning.residuals import Sited, observed_periods, residuals
 from yure.errors import InputError
 from yure.models.base import Measure, coefficients
 from yure.models.regional import content, physics
 from yure.models.regional.content import Carry, Content
 from yure.models.regional.model import RegionalModel
-from yure.models.site import default_for
-from yure.observations.residuals import Sited, observed_periods, residuals
+from yure.models.site.terms import default_for
 from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source

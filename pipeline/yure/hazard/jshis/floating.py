@@ -14,8 +14,8 @@ from yure.files.rows import Row
 from yure.files.text import number
 from yure.hazard.jshis.tables import Formula
 from yure.hazard.seismicity import Points, gutenberg_richter
+from yure.readers.ruptures.jshis import data_rows, rectangles_in
 from yure.sources import geometry
-from yure.sources.jshis import data_rows, rectangles_in
 from yure.sources.source import check_positions
 
 _MAGNITUDE_ROW = ("number", "magnitude", "frequency", "domain")

@@ -13,8 +13,8 @@ from yure.files.text import read_text
 from yure.hazard.jshis import floating, tables
 from yure.hazard.jshis.tables import Activity, Formulas
 from yure.hazard.seismicity import Fault, Points, Seismicity
+from yure.readers.ruptures import jshis
 from yure.resources import csv_rows
-from yure.sources import jshis
 from yure.sources.source import Source
 
 PARTS = ("major", "minor", "nankai", "sagami", "offshore", "background")
@@ -34,7 +34,7 @@ _TYPE = r"(?P<type>CRUST|INTER|INTRA)"
 
 
 @dataclass(frozen=True)
-class Choices:
+class Selection:
     """The user's: which parts to read, the weights of a trough's cases, and the magnitudes of the background."""
 
     parts: Collection[str]
@@ -74,7 +74,7 @@ def _edition_notes(names: Collection[str], path: Path) -> list[str]:
 
 
 class _Reader:
-    def __init__(self, into: Seismicity, path: Path, choices: Choices) -> None:
+    def __init__(self, into: Seismicity, path: Path, choices: Selection) -> None:
         self.into, self.path, self.choices = into, path, choices
         self.files = _chosen_files(path, into.left_out)
         into.notes += _edition_notes(self.files, path)
@@ -258,7 +258,7 @@ class _Reader:
             self._leave_out(code, "has a probability, and no shape", matters=self.activity[code].probability > 0)
 
 
-def add_model(into: Seismicity, path: Path, choices: Choices) -> None:
+def add_model(into: Seismicity, path: Path, choices: Selection) -> None:
     """Whatever is not used goes into `into.left_out`, and there is a note if that may change the result."""
     before, reader = len(into.faults) + len(into.points), _Reader(into, path, choices)
     reader.read()

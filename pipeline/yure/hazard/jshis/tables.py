@@ -8,9 +8,9 @@ import numpy as np
 
 from yure.files import table_files, tables
 from yure.hazard.seismicity import Points, gutenberg_richter
-from yure.models import national_2017 as national
 from yure.models.base import Setting
-from yure.sources.jshis import setting_of
+from yure.models.gmpe import national_2017 as national
+from yure.readers.ruptures.jshis import setting_of
 from yure.sources.source import TYPES, check_positions
 
 YEARS = 30

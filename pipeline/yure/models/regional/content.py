@@ -12,7 +12,7 @@ import numpy as np
 from yure import limits
 from yure.errors import InputError
 from yure.models.base import Measure
-from yure.models.regional.grids import Axis, Grid, Table
+from yure.models.regional.grids import Grid, GridAxis, NodeTable
 
 FORMAT_VERSION = 1
 # The rows of every table: corrections to half the intensity and to log10 PGA, and how much data stands behind them.
@@ -72,9 +72,9 @@ class Content:
     """A fitted model. Its corrections are the sums of the tables of each role."""
 
     about: About
-    tables: list[tuple[Role, Table]]
+    tables: list[tuple[Role, NodeTable]]
 
-    def of(self, role: Role) -> list[Table]:
+    def of(self, role: Role) -> list[NodeTable]:
         """The tables whose sum is the term of this role. There may be none."""
         return [table for its_role, table in self.tables if its_role == role]
 
@@ -86,14 +86,14 @@ class _Version(msgspec.Struct):
 
 class _Header(_Version):
     about: About
-    tables: list[tuple[Role, list[Axis]]]
+    tables: list[tuple[Role, list[GridAxis]]]
 
 
-def rounded(table: Table) -> Table:
+def rounded(table: NodeTable) -> NodeTable:
     """The table as a file holds it: in whole steps, and without the nodes that are then zero."""
     steps = np.round(table.values / STEPS)
     kept = steps.any(axis=0)
-    return Table(table.grid, table.keys[kept], steps[:, kept].astype(np.float32) * STEPS)
+    return NodeTable(table.grid, table.keys[kept], steps[:, kept].astype(np.float32) * STEPS)
 
 
 def to_bytes(content: Content, *, compressed: bool = True) -> bytes:
@@ -118,13 +118,13 @@ def looks_like(data: bytes) -> bool:
     return data.startswith(b"PK")
 
 
-def _table(role: Role, axes: list[Axis], gaps: np.ndarray, steps: np.ndarray) -> Table:
+def _table(role: Role, axes: list[GridAxis], gaps: np.ndarray, steps: np.ndarray) -> NodeTable:
     grid, keys = Grid(tuple(axes)), np.cumsum(gaps, dtype=np.int64)
     sound_axes = all(axis.name in _ROLE_AXES[role] and len(axis.knots) > 1 for axis in axes)
     sound_shape = steps.shape == (len(STEPS), len(keys))
     if not sound_axes or not sound_shape or (len(keys) and keys[-1] >= grid.size):
         raise ValueError(f"a {role} table does not fit its grid")
-    return Table(grid, keys, steps * STEPS)
+    return NodeTable(grid, keys, steps * STEPS)
 
 
 def from_bytes(data: bytes, where: object) -> Content:

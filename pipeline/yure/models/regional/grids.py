@@ -16,14 +16,14 @@ _DENSE_NODES = 200_000  # a grid up to this size is unpacked into an array, whic
 
 
 @dataclass(frozen=True)
-class Axis:
+class GridAxis:
     """The values of one quantity at which a grid has nodes. Beyond the last, a function is held level."""
 
     name: str
     knots: tuple[float, ...]
 
     @classmethod
-    def even(cls, name: str, first: float, last: float, step: float) -> "Axis":
+    def even(cls, name: str, first: float, last: float, step: float) -> "GridAxis":
         """Evenly spaced knots, up to `last` or just beyond it."""
         count = math.ceil((last - first) / step - 1e-9) + 1
         return cls(name, tuple(round(first + step * number, 6) for number in range(count)))
@@ -48,7 +48,7 @@ class Axis:
 class Grid:
     """Every combination of the axes' knots. A node's key is its position in row-major order."""
 
-    axes: tuple[Axis, ...]
+    axes: tuple[GridAxis, ...]
 
     @property
     def size(self) -> int:
@@ -91,7 +91,7 @@ def _positions(keys: np.ndarray, wanted: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class NodeTable:
     """Several functions on one grid. `keys` rise, and `values` is (functions, nodes)."""
 
     grid: Grid
@@ -126,7 +126,7 @@ class Table:
                 total[:, inside] = sum(weighted.swapaxes(0, 1))
         return total
 
-    def averaged(self, where: Where, shares: np.ndarray) -> "Table":
+    def averaged(self, where: Where, shares: np.ndarray) -> "NodeTable":
         """The mean over points that fix the leading axes, as a table on the other axes. `shares` sum to one."""
         fixed = sum(axis.name in where for axis in self.grid.axes)
         leading, rest = Grid(self.grid.axes[:fixed]), Grid(self.grid.axes[fixed:])
@@ -139,7 +139,7 @@ class Table:
             start, stop = self.keys.searchsorted([node * rest.size, (node + 1) * rest.size])
             total[:, self.keys[start:stop] - node * rest.size] += np.float32(share) * self.values[:, start:stop]
         listed = np.flatnonzero(total.any(axis=0))
-        return Table(rest, listed, total[:, listed])
+        return NodeTable(rest, listed, total[:, listed])
 
 
 def on_lattice(

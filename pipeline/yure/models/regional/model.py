@@ -16,14 +16,14 @@ import numpy as np
 from yure.models.base import Coefficients, Earthquake, GroundMotionModel, Measure, Sites
 from yure.models.regional import content, physics, sigma
 from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Content
-from yure.models.regional.grids import Axis, Table, Where, on_lattice
+from yure.models.regional.grids import GridAxis, NodeTable, Where, on_lattice
 
-_MAGNITUDES = Axis.even("magnitude", 1, physics.LAST_GROWING_MW, 0.1)
+_MAGNITUDES = GridAxis.even("magnitude", 1, physics.LAST_GROWING_MW, 0.1)
 # Log10 motion rises with magnitude by at least this much, which is more than any site term takes away.
 _LEAST_GROWTH = {1.0: 0.0, 7.0: 0.6, 8.2: 0.66}
 _FIRST_GUARDED = _MAGNITUDES.knots.index(4)
 _NEAR_KM = 3.0
-_DISTANCES = Axis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
+_DISTANCES = GridAxis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
 _TYPICAL_KM, _TYPICAL_SUPPORT = 50.0, 0.3
 _GAP_FADES_MW = (7, 8)  # the learned gap between the magnitude scales fades out over this range
 _LONG_RUPTURE_MW = 7.5  # from here on, a source that is only a hypocentre gets a warning
@@ -37,8 +37,8 @@ class LocatedEarthquake(Earthquake):
     patches: np.ndarray  # rows of longitude, latitude and share of the rupture's area
     length_km: float  # of a rupture that is known only by its hypocentre, or else zero
     source: np.ndarray  # the source terms, with a value for each row of the tables
-    paths: list[Table]
-    pairs: list[Table]
+    paths: list[NodeTable]
+    pairs: list[NodeTable]
     between_variance: float  # of half the intensity
     curves: dict[Measure, np.ndarray] = field(default_factory=dict)  # motion at `_DISTANCES`, kept once it is wanted
 
@@ -54,7 +54,7 @@ class LocatedEarthquake(Earthquake):
         return path + _sum(self.pairs, {"lon": lon, "lat": lat})
 
 
-def _sum(tables: Iterable[Table], where: Where) -> np.ndarray:
+def _sum(tables: Iterable[NodeTable], where: Where) -> np.ndarray:
     """The sum of the tables at the points, as (rows of the tables, points). It is zero if there are no tables."""
     points = len(next(iter(where.values())))
     nothing = np.zeros((len(content.STEPS), points), np.float32)

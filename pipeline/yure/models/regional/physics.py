@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yure.models.base import Measure, coefficients
-from yure.models.seyhan_stewart_2014 import Soil
+from yure.models.site.seyhan_stewart_2014 import Soil
 
-BASE_TABLE = "morikawa_fujiwara_2013.csv"
+BASE_TABLE = "gmpe/morikawa_fujiwara_2013.csv"
 REFERENCE_AVS30 = 350.0
 SATURATION_MW = 8.2
 # Intensity grows at only this share of its usual rate from the first magnitude on, and so saturates at the second. With

@@ -11,6 +11,7 @@ from yure.files.atomic import new_file, refuse_replacing
 from yure.version import __version__
 
 _FOLDER = "yure_processing"
+_PLUGIN = Path(__file__).parents[2] / "qgis_plugin"
 _METADATA = f"""[general]
 name=yure
 description=Earthquake shaking maps for Japan
@@ -37,7 +38,7 @@ def write_plugin(path: Path, scenarios: Sequence[str], models: Sequence[str]) ->
     refuse_replacing(path, _is_ours)
     settings = {"python": sys.executable, "scenarios": scenarios, "models": models}
     files = {"metadata.txt": _METADATA, "settings.json": json.dumps(settings, indent=1)}
-    files |= {file.name: file.read_text(encoding="utf-8") for file in Path(__file__).with_name("plugin").glob("*.py")}
+    files |= {file.name: file.read_text(encoding="utf-8") for file in _PLUGIN.glob("*.py")}
     with new_file(path) as part, zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in sorted(files.items()):
             archive.writestr(f"{_FOLDER}/{name}", text)

@@ -24,7 +24,7 @@ from yure.files.rows import cell_text
 from yure.maps.cellmap import SYNTHETIC
 from yure.outputs.gis.table_styles import write_style
 from yure.outputs.markup import printable
-from yure.outputs.tables.replacing import KEY_COLUMN, SHEET, refuse_users_table
+from yure.outputs.tables.ownership import KEY_COLUMN, SHEET, refuse_users_table
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
 _CSV_ROWS = 50_000

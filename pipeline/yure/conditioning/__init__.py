@@ -1,0 +1,1 @@
+"""Observations against a prediction: residuals, kriging, validation and source areas."""

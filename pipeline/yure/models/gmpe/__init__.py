@@ -1,0 +1,1 @@
+"""Ground-motion prediction equations, a module for each paper."""

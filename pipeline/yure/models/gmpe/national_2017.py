@@ -1,0 +1,133 @@
+"""The conventions of Japan's national hazard maps, which are also the government's simple method for one fault.
+
+    PGV on Vs 600 m/s   Si and Midorikawa (1999), with Mw capped at 8.3, and a correction for deep earthquakes
+    at the surface      × 1.41 × (400 / AVS30)^0.852
+
+The national model tells subduction earthquakes from shallow ones, which include those of the Japan Sea's margin. Each
+kind has its own sigma and its own relation from PGV to intensity. docs/method.md has them all.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from yure.models import intensity
+from yure.models.base import Coefficients, Earthquake, Measure, Setting, Sites, coefficients
+from yure.models.gmpe import lines
+from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
+
+NORTH_EAST, SOUTH_WEST, UNCORRECTED = "north-east", "south-west", "none"
+_DEEP_KM = 30.0  # the corrections by position are for foci deeper than this
+_TO_VS400, _SITE_EXPONENT = 1.41, 0.852
+_SUBDUCTION_INTERCEPT, _SUBDUCTION_SLOPE = 2.68, 1.72  # of intensity on log10 PGV (Midorikawa et al. 1999)
+_TYPICAL_KM = 50.0
+
+
+@dataclass(frozen=True)
+class SituatedEarthquake(Earthquake):
+    is_subduction: bool
+    correction: str
+    is_guessed: bool  # whether the correction was chosen from the position alone
+
+
+def likely_correction(quake: Earthquake, lon: float, lat: float) -> str:
+    """By the plate that it is likely to be in: the Pacific one, or the Philippine Sea slab in the south-west."""
+    if quake.type == "crustal":
+        return UNCORRECTED
+    is_off_the_east_coast = lon >= 140.5 and (lat <= 41 or lon >= 141)
+    if is_off_the_east_coast or (lon >= 135 and quake.depth > (90 if lat < 37 else 50)):
+        return NORTH_EAST
+    return SOUTH_WEST if quake.type == "intraslab" else UNCORRECTED
+
+
+class National(SiMidorikawa1999):
+    """PGV of the larger horizontal. `correction` is fixed, or else is that of each earthquake's own region."""
+
+    citation = "The national hazard maps (NIED 2009), after Si and Midorikawa (1999)"
+    magnitude_cap = 8.3
+    magnitudes = (4.9, 8.3)  # those that the national model itself uses it for
+    depths = (0, 250)
+    distances = (0, np.inf)
+    has_several_intensity_relations = True
+    has_varying_sigma = True
+
+    def __init__(self, name: str, correction: str | None = None) -> None:
+        self.name, self._correction = name, correction
+        if correction:
+            self.citation = "national, with " + (
+                "no correction" if correction == UNCORRECTED else f"the {correction} correction"
+            )
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        of_pgv = coefficients(self.table)(["pgv"])
+        return Coefficients({"pgv": {name: value.item() for name, value in of_pgv.items()}})
+
+    def situate(self, quake: Earthquake, lon: float, lat: float, setting: Setting) -> Earthquake:
+        is_subduction = quake.type != "crustal" if setting.is_subduction is None else setting.is_subduction
+        stated = self._correction or setting.correction or (None if is_subduction else UNCORRECTED)
+        correction = stated or likely_correction(quake, lon, lat)
+        return SituatedEarthquake(quake.magnitude, quake.depth, quake.type, is_subduction, correction, stated is None)
+
+    def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        assert isinstance(quake, SituatedEarthquake)
+        motion = super().median(measures, quake, km)
+        if quake.correction == NORTH_EAST:  # waves travel far in the Pacific slab
+            motion += np.maximum(2.064 * np.log10(np.maximum(km, 1) / 300) - 0.012, 0)
+        return motion
+
+    def has_regional_term(self, quake: Earthquake) -> bool:
+        assert isinstance(quake, SituatedEarthquake)
+        return quake.correction != UNCORRECTED and quake.depth > _DEEP_KM
+
+    def regional_term(
+        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
+    ) -> np.ndarray:
+        assert isinstance(quake, SituatedEarthquake)
+        if quake.correction == NORTH_EAST:
+            per_km_of_depth = -4.021e-5 * lines.trench_distance(lon, lat) + 9.905e-3
+        else:
+            per_km_of_depth = 4.28e-5 * np.minimum(lines.volcanic_front_distance(lon, lat), 75)
+        return per_km_of_depth[None] * (quake.depth - _DEEP_KM)
+
+    def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
+        return (np.log10(_TO_VS400) + _SITE_EXPONENT * np.log10(400 / avs30))[None]
+
+    def sigma_by_distance(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        assert isinstance(quake, SituatedEarthquake)
+        if quake.is_subduction:
+            pgv_600 = 10 ** super().median(measures, quake, km)
+            return np.interp(pgv_600, [25, 50], [0.20, 0.15])
+        return np.interp(np.log10(np.maximum(km, 1)), np.log10([20, 30]), [0.23, 0.20])[None]
+
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        return self.sigma_by_distance(measures, quake, np.array([_TYPICAL_KM]))
+
+    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
+        return self.sigma_by_distance(measures, quake, km)
+
+    def intensity_relation(self, quake: Earthquake) -> intensity.Relation:
+        assert isinstance(quake, SituatedEarthquake)
+        if quake.is_subduction:
+            return intensity.straight(_SUBDUCTION_INTERCEPT, _SUBDUCTION_SLOPE)
+        return super().intensity_relation(quake)
+
+    def remarks(self, quake: Earthquake) -> list[str]:
+        assert isinstance(quake, SituatedEarthquake)
+        if not quake.is_guessed or quake.depth <= _DEEP_KM:
+            return []
+        chosen = "no correction" if quake.correction == UNCORRECTED else f"the {quake.correction} correction"
+        return [
+            f"from its position, a deep earthquake takes {chosen}; the models national-northeast, national-southwest "
+            "and national-uncorrected choose otherwise"
+        ]
+
+
+MODELS = (
+    National("national"),
+    National("national-northeast", NORTH_EAST),
+    National("national-southwest", SOUTH_WEST),
+    National("national-uncorrected", UNCORRECTED),
+)

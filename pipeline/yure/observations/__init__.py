@@ -1,1 +1,0 @@
-"""Stations: reading them, residuals, conditioning, fitting and source areas."""

@@ -1,0 +1,191 @@
+"""The algorithms that prepare the ground and map an earthquake."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsDistanceArea,
+    QgsPointXY,
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingUtils,
+)
+
+from . import drawn_fault
+from .algorithm import Algorithm, Inputs, flags
+from .process import SETTINGS
+from .stale_layers import stamp
+
+_RESOLUTIONS, _TYPES = ["1km", "250m"], ["crustal", "interface", "intraslab"]
+_SCENARIOS = ["(from the file below)", *SETTINGS["scenarios"]]
+_MODELS = ["(intensity from yure2026, spectra from kanno2006)", *SETTINGS["models"]]
+_LANGUAGES = ["English", "日本語"]
+# The files that are loaded, each with its title in those languages. The first of the measures is enough.
+_MEASURES = {"intensity.tif": ("intensity", "震度"), "pga.tif": ("pga", "最大加速度")}
+_OVER_A_MAP = {
+    "rupture.geojson": ("rupture", "震源"),
+    "shaking_borders.geojson": ("borders", "都道府県界"),
+    "shaking_cities.geojson": ("cities", "市区町村名"),
+    "stations.geojson": ("stations", "観測点"),
+}
+_LINES = [QgsProcessing.SourceType.TypeVectorLine]
+_FROM_TOKYO = (  # EPSG:15483
+    "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +ellps=bessel "
+    "+step +proj=helmert +x=-146.414 +y=507.337 +z=680.507 +step +inv +proj=cart +ellps=GRS80 "
+    "+step +proj=unitconvert +xy_in=rad +xy_out=deg"
+)
+_LEAST_SEGMENT_KM = 0.001  # a double click leaves two vertices in one place
+
+
+class PrepareGround(Algorithm):
+    """Makes the ground file that every map reads. Do this once, with J-SHIS's mesh as it was downloaded."""
+
+    key, title = "ground", "Prepare the ground"
+
+    def add_parameters(self) -> None:
+        self.addParameter(QgsProcessingParameterFile("MESH", "Geomorphology mesh"))
+        self.addParameter(QgsProcessingParameterFeatureSource("RIVERS", "Rivers", _LINES, optional=True))
+        self.addParameter(QgsProcessingParameterEnum("RESOLUTION", "Cell size", _RESOLUTIONS, defaultValue=0))
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Ground file", "NetCDF (*.nc)"))
+
+    def work(self, inputs: Inputs) -> dict[str, str]:
+        output, resolution = inputs.get("FileOutput", "OUTPUT"), _RESOLUTIONS[inputs.get("Enum", "RESOLUTION") or 0]
+        options = flags(rivers=inputs.layer("RIVERS"), resolution=resolution, output=output)
+        inputs.run("ground", options, inputs.get("File", "MESH"))
+        return {"OUTPUT": output}
+
+
+class _Map(Algorithm):
+    def add_map_parameters(self) -> None:
+        self.addParameter(QgsProcessingParameterFile("GROUND", "Ground file", extension="nc"))
+        self.addParameter(QgsProcessingParameterEnum("MODEL", "Ground-motion model", _MODELS, defaultValue=0))
+        self.addParameter(QgsProcessingParameterEnum("LANGUAGE", "Language", _LANGUAGES, defaultValue=0))
+        self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the results"))
+
+    def map(self, inputs: Inputs, source: str, **more: object) -> dict[str, str]:
+        folder, model = Path(inputs.get("FileOutput", "OUTPUT")), inputs.get("Enum", "MODEL")
+        options = flags(ground=inputs.get("File", "GROUND"), model=_MODELS[model] if model else None, output=folder)
+        language, titles = inputs.get("Enum", "LANGUAGE") or 0, _MEASURES | _OVER_A_MAP
+        before = {name: stamp(folder / name) for name in titles}
+        inputs.run("run", [*options, *flags(language="ja" if language else None, **more)], source)
+        # Several earthquakes go into subfolders, and an earlier map may still lie beside them.
+        written = [name for name in titles if stamp(folder / name) not in (None, before[name])]
+        if not (measures := [name for name in written if name in _MEASURES]):
+            inputs.feedback.pushWarning(f"The run wrote no single map to load. Open its results from {folder}.")
+        for name in written:
+            if name not in measures[1:]:
+                inputs.load(folder / name, titles[name][language])
+        return {"OUTPUT": str(folder)}
+
+
+class MapEarthquake(_Map):
+    """Maps a bundled scenario, or a file: a scenario TOML, a rupture file, or JMA's report.
+
+    A report's map honours its stations, whose positions come from the station table.
+    """
+
+    key, title = "run", "Map an earthquake"
+
+    def add_parameters(self) -> None:
+        self.addParameter(QgsProcessingParameterEnum("SCENARIO", "Scenario", _SCENARIOS, defaultValue=0))
+        self.addParameter(QgsProcessingParameterFile("FILE", "Scenario, rupture or report file", optional=True))
+        self.addParameter(QgsProcessingParameterFile("STATION_TABLE", "Station table, for a report", optional=True))
+        self.add_map_parameters()
+
+    def work(self, inputs: Inputs) -> dict[str, str]:
+        scenario, file = inputs.get("Enum", "SCENARIO"), inputs.get("File", "FILE")
+        if bool(scenario) == bool(file):
+            raise QgsProcessingException("Choose either a scenario or a file.")
+        return self.map(inputs, file or _SCENARIOS[scenario], station_table=inputs.get("File", "STATION_TABLE"))
+
+
+def _to_degrees(line: Any, crs: Any, context: Any) -> None:
+    """QGIS shifts from the Tokyo datum only with a grid that it may lack, and otherwise leaves a line 450 m out."""
+    degrees, tokyo = QgsCoordinateReferenceSystem("EPSG:6668"), QgsCoordinateReferenceSystem("EPSG:4301")
+    operations = context.transformContext()
+    if crs.ellipsoidAcronym() in ("EPSG:7004", "bessel"):
+        line.transform(QgsCoordinateTransform(crs, tokyo, operations))
+        crs, operations = tokyo, QgsCoordinateTransformContext()
+        operations.addCoordinateOperation(tokyo, degrees, _FROM_TOKYO)
+    line.transform(QgsCoordinateTransform(crs, degrees, operations))
+
+
+def _segments(source: Any, context: Any) -> list[drawn_fault.Segment]:
+    features = list(source.getFeatures())
+    if len(features) != 1:
+        raise QgsProcessingException(
+            f"The layer has {len(features)} lines. Select one, and tick Selected features only."
+        )
+    if not source.sourceCrs().isValid():
+        raise QgsProcessingException("The fault's layer has no coordinate system. Set it in the layer's properties.")
+    degrees, line, earth = QgsCoordinateReferenceSystem("EPSG:6668"), features[0].geometry(), QgsDistanceArea()
+    line.convertToStraightSegment()
+    _to_degrees(line, source.sourceCrs(), context)
+    earth.setSourceCrs(degrees, context.transformContext())
+    earth.setEllipsoid("EPSG:7019")  # GRS80
+    segments = []
+    for part in line.constParts():
+        points = [QgsPointXY(vertex.x(), vertex.y()) for vertex in part.vertices()]
+        for number, start in enumerate(points[:-1]):
+            end = points[number + 1]
+            if (km := earth.measureLine(start, end) / 1000) >= _LEAST_SEGMENT_KM:
+                strike = math.degrees(earth.bearing(start, end)) % 360
+                segments.append(drawn_fault.Segment(start.x(), start.y(), strike, km))
+    if not segments:
+        raise QgsProcessingException("The fault's line has no length.")
+    return segments
+
+
+class MapDrawnFault(_Map):
+    """Maps the earthquake of a line, which is the fault's top edge. The fault dips to the right of the direction in
+    which you drew it, and to the left with a dip over 90.
+
+    For a crustal fault, a width or magnitude that is not set is suggested from the length, and shown in the log.
+    A focal depth that is not set is that of the fault's middle.
+    """
+
+    key, title = "fault", "Map a drawn fault"
+    own_options = ("--mw", "--mj", "--depth", "--type")
+
+    def add_parameters(self) -> None:
+        self.addParameter(QgsProcessingParameterFeatureSource("FAULT", "Fault line", _LINES))
+        self.add_number("DIP", "Dip, degrees", 1, 179, 90)
+        self.add_number("TOP", "Depth of the top edge, km", 0, 700, 2)
+        self.add_number("WIDTH", "Width down the dip, km", 0.1, 500)
+        self.add_number("MW", "Moment magnitude", 4, 9.5)
+        self.add_number("DEPTH", "Focal depth, km", 0, 700)
+        self.addParameter(QgsProcessingParameterEnum("TYPE", "Earthquake type", _TYPES, defaultValue=0))
+        self.add_map_parameters()
+
+    def work(self, inputs: Inputs) -> dict[str, str]:
+        segments = _segments(inputs.get("Source", "FAULT"), inputs.context)
+        dip, top, width, mw, depth = (inputs.get("Double", name) for name in ("DIP", "TOP", "WIDTH", "MW", "DEPTH"))
+        kind, length = _TYPES[inputs.get("Enum", "TYPE") or 0], sum(each.km for each in segments)
+        if dip != 90 and drawn_fault.turns_back(segments):
+            inputs.feedback.pushWarning(
+                "Parts of the line run in opposite directions, so they dip to opposite sides. If they should not, "
+                "reverse one."
+            )
+        if width is None:
+            width = drawn_fault.suggested_width(length, dip, top) if kind == "crustal" else 0
+        if width <= 0 or (mw is None and kind != "crustal"):
+            raise QgsProcessingException("Give the width and magnitude: they are suggested only in the upper crust.")
+        if mw is None:
+            mw = drawn_fault.suggested_magnitude(length * width)
+        if depth is None:
+            depth = top + width * math.sin(math.radians(dip)) / 2
+        path = Path(QgsProcessingUtils.generateTempFilename("fault.toml"))
+        path.write_text(drawn_fault.scenario(segments, kind, mw, depth, dip, width, top), encoding="utf-8")
+        inputs.feedback.pushInfo(f"Mw {mw:g}, {length:.1f} by {width:.1f} km, with its focus at {depth:.1f} km.")
+        return self.map(inputs, str(path))

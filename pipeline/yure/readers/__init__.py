@@ -1,0 +1,1 @@
+"""Readers of what users give: ruptures, reports, stations, plates and model files."""

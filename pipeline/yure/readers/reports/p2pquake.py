@@ -1,0 +1,55 @@
+"""JMA's reports as P2PQuake relays them (JSON API v2, code 551). They have no ID for the earthquake."""
+
+from typing import Any
+
+from yure import jma
+from yure.files.inputs import InputFile
+from yure.files.times import moment
+from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report
+
+_EARTHQUAKE_REPORT = 551
+_NO_POSITION, _UNKNOWN = -200, -1
+_SCALES = {0: "0", 10: "1", 20: "2", 30: "3", 40: "4", 45: "5-", 50: "5+", 55: "6-", 60: "6+", 70: "7"}
+_SCALES[46] = jma.UNREPORTED
+
+
+def looks_like(entry: Any) -> bool:
+    return isinstance(entry, dict) and "code" in entry and bool({"issue", "earthquake", "points"} & entry.keys())
+
+
+def _origin(hypocentre: dict[str, Any]) -> Origin | None:
+    lon, lat = (float(hypocentre.get(key, _NO_POSITION)) for key in ("longitude", "latitude"))
+    if _NO_POSITION in (lon, lat):
+        return None
+    depth, magnitude = (float(hypocentre.get(key, _UNKNOWN)) for key in ("depth", "magnitude"))
+    return Origin(
+        lon,
+        lat,
+        depth=None if depth == _UNKNOWN else depth or VERY_SHALLOW_KM,
+        magnitude=None if magnitude == _UNKNOWN else magnitude,
+        place=str(hypocentre.get("name") or ""),
+    )
+
+
+def _report(entry: dict[str, Any], file: InputFile) -> Report:
+    earthquake, issue = entry.get("earthquake") or {}, entry.get("issue") or {}
+    stations = [point for point in entry.get("points") or [] if not point.get("isArea")]
+    readings = [Reading(str(each["addr"]), "", _SCALES.get(int(each["scale"]), "")) for each in stations]
+    return Report(
+        file.path,
+        str(file),
+        "JMA",
+        time=moment(earthquake.get("time"), file),
+        to_the_minute=True,
+        origin=_origin(earthquake.get("hypocenter") or {}),
+        observed=readings or None,
+        issued=moment(issue.get("time") or entry.get("time"), file),
+        kind="震源・震度に関する情報" if readings else "震源に関する情報",
+        unfit=DISTANT if issue.get("type") == "Foreign" else "",
+    )
+
+
+def parse(entries: list[Any], file: InputFile) -> list[Report]:
+    """The earthquake reports among the entries. A history also has tsunami warnings and users' own messages."""
+    wanted = [entry for entry in entries if looks_like(entry) and float(entry["code"]) == _EARTHQUAKE_REPORT]
+    return [_report(entry, file) for entry in wanted]

@@ -1,0 +1,111 @@
+"""JMA's earthquake telegrams (VXSE51, 52, 53 and 61), as XML or as the JSON of its website, which has the same tree."""
+
+import math
+import re
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from yure.errors import InputError
+from yure.files.inputs import InputFile
+from yure.files.text import number, plain
+from yure.files.times import moment
+from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report
+
+# ISO 6709: latitude and longitude in degrees or in degrees and minutes, and then the height in metres if it is known.
+_COORDINATE = re.compile(r"([-+][\d.]+)([-+][\d.]+)([-+][\d.]+)?/?")
+# Tsunami, early-warning and long-period telegrams also carry a hypocentre, and the last has a few of the stations.
+_OTHER_KINDS = re.compile("津波|緊急地震速報|長周期|南海トラフ|活動状況|回数|推計|火山|噴火")
+_STATUSES = {"通常": "", "訓練": "a drill", "試験": "a test"}
+
+
+def element_of(tag: str, content: Any) -> Element:
+    """JSON as the XML that it stands for. A list is an element that is repeated."""
+    element = Element(tag)
+    if isinstance(content, dict):
+        for key, value in content.items():
+            element.extend(element_of(key, each) for each in (value if isinstance(value, list) else [value]))
+    elif content is not None:
+        element.text = f"{content:.15g}" if isinstance(content, float) else str(content)
+    return element
+
+
+def _text(element: Element, path: str) -> str:
+    return plain(element.findtext(path) or "")
+
+
+def _has_minutes(text: str, degree_digits: int) -> bool:
+    return len(text[1:].partition(".")[0]) > degree_digits
+
+
+def _degrees(text: str, degree_digits: int, where: object) -> float:
+    value = number(text, "the hypocentre", where)
+    if not _has_minutes(text, degree_digits):
+        return value
+    degrees, minutes = divmod(abs(value), 100)
+    return round(math.copysign(degrees + minutes / 60, value), 4)
+
+
+def _origin(earthquake: Element, where: object) -> Origin | None:
+    """A revision gives the position twice, and the one in minutes is the finer.
+
+    A position to 0.1° may be marked as on the Tokyo datum, whose shift is a thirtieth of that and is ignored.
+    """
+    written = [plain(each.text or "") for each in earthquake.iter() if each.tag in ("Coordinate", "Coordinate_WGS")]
+    positions = [_COORDINATE.fullmatch(text) for text in written if text]
+    if not all(positions):
+        raise InputError(f"{where}: the hypocentre {written[0][:40]!r} is not as JMA writes it: +37.5+137.2-10000/.")
+    if not positions:
+        return None
+    lat, lon, height_m = max(filter(None, positions), key=lambda found: _has_minutes(found[1], 2)).groups()
+    depth = None if height_m is None else -number(height_m, "the depth", where) / 1000 or VERY_SHALLOW_KM
+
+    size = earthquake.find("Magnitude")
+    size = Element("Magnitude") if size is None else size
+    text = plain(size.text or "")
+    is_unknown = text.lower() in ("", "nan") or "不明" in text or "超える" in text
+    return Origin(
+        lon=_degrees(lon, 3, where),
+        lat=_degrees(lat, 2, where),
+        depth=depth,
+        magnitude=None if is_unknown else number(text, "the magnitude", where),
+        scale="Mw" if size.get("type", "").lower() == "mw" else "Mj",
+        place=_text(earthquake, "Hypocenter/Area/Name"),
+        is_over_8="8を超える" in plain(text + size.get("description", "")),
+    )
+
+
+def _reading(station: Element, where: object) -> Reading:
+    lon, lat = (_text(station, f"latlon/{axis}") for axis in ("lon", "lat"))
+    position = [number(text, "a station's position", where) for text in (lon, lat)] if lon and lat else []
+    return Reading((station.findtext("Name") or "").strip(), _text(station, "Code"), _text(station, "Int"), *position)
+
+
+def _unfit(root: Element) -> str:
+    status, titles = _text(root, "Control/Status") or "通常", _text(root, "Control/Title") + _text(root, "Head/Title")
+    if status != "通常":
+        return _STATUSES.get(status, f"marked {status}")
+    if "遠地地震" in titles:
+        return DISTANT
+    return "another kind of telegram" if _OTHER_KINDS.search(titles) else ""
+
+
+def parse(root: Element, file: InputFile) -> Report:
+    earthquake = root.find("Body/Earthquake")
+    kind, serial = _text(root, "Control/Title") or _text(root, "Head/Title"), _text(root, "Head/Serial")
+    issued = moment(_text(root, "Control/DateTime"), file, in_utc=True)
+    return Report(
+        file.path,
+        str(file),
+        "JMA",
+        event_id=_text(root, "Head/EventID"),
+        time=moment(_text(root, ".//OriginTime"), file),
+        to_the_minute=True,
+        origin=None if earthquake is None else _origin(earthquake, file),
+        observed=[_reading(station, file) for station in root.iter("IntensityStation")] or None,
+        issued=issued or moment(_text(root, "Head/ReportDateTime"), file),
+        serial=int(serial) if serial.isdecimal() else 0,
+        kind=kind,
+        cancels=_text(root, "Head/InfoType") == "取消",
+        revises="震源要素更新" in kind,
+        unfit=_unfit(root),
+    )

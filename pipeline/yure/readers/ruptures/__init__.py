@@ -1,0 +1,1 @@
+"""One reader a format of scenario or rupture. Each returns a `Source`."""

@@ -1,0 +1,121 @@
+"""Damage to the user's buildings: row by row, or summed by polygon, with its range."""
+
+import json
+from dataclasses import dataclass, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from yure.assessment import damage, exposure
+from yure.assessment.cell_table import beside
+from yure.assessment.damage import NO_STRUCTURE, NO_YEAR, Buildings
+from yure.assessment.exposure import Entries
+from yure.assessment.fragility import STATES, Curve
+from yure.assessment.ranges import STATISTICS, Realizations
+from yure.assessment.sampling import Sample
+from yure.errors import warn
+from yure.files.inputs import PathLike
+from yure.maps.cellmap import SYNTHETIC, CellMap
+from yure.rounding import significant
+from yure.workflows.assessment_io import finished, written_sample
+
+_FROM_THE_MAP = ("status", "snap_km", "mesh", "intensity", "jma_class", "ground")
+_NO_CURVE = {NO_YEAR: "unknown year", NO_STRUCTURE: "unknown structure"}
+
+
+@dataclass
+class Damage:
+    """Buildings on a map. `caveat` says whose curves they are, and goes into every row."""
+
+    cellmap: CellMap
+    tables: list[Buildings]
+    curves: list[Curve]
+    caveat: str
+    snap_km: float
+    realizations: Realizations | None
+
+    def _ranges(self, by_curve: list[Entries], polygons: int, totals: dict[str, float]) -> dict[str, object]:
+        """The columns for the polygons. The statistics for all of them together are added to `totals`."""
+        if self.realizations is None:
+            return {}
+        warn("the curves already hold some scatter of intensity, so the realisations' mean is higher still")
+        by_polygon, nation = self.realizations.ranges(list(zip(by_curve, self.curves, strict=True)), polygons)
+        columns: dict[str, object] = {}
+        for state, outcome in zip(STATES, range(len(STATES)), strict=True):
+            for row, statistic in enumerate(STATISTICS):
+                columns[f"{state}_{statistic}"] = by_polygon[row, :, outcome].round(4)
+                totals[f"{state}_{statistic}"] = float(nation[row, outcome])
+        return columns
+
+    def _attrs(self, totals: dict[str, float]) -> dict[str, object]:
+        return {"curves": self.caveat, "damage": totals, "damage_totals": json.dumps(totals)}
+
+    def by_row(self, output: PathLike | None) -> pd.DataFrame:
+        sampled = Sample(self.cellmap, [each.places for each in self.tables], self.snap_km)
+        cells = np.split(sampled.cell, np.cumsum([len(each.curve) for each in self.tables])[:-1])
+        chances = np.hstack(
+            [damage.row_chances(self.cellmap, self.curves, *pair) for pair in zip(self.tables, cells, strict=True)]
+        )
+        curve, count, is_assumed = (
+            np.concatenate([getattr(each, name) for each in self.tables]) for name in ("curve", "count", "is_assumed")
+        )
+        if lost := int(np.sum(np.isnan(chances[0]) & (curve >= 0) & (count > 0))):
+            warn(f"{lost:,} rows are off the map or have no intensity there, and are not assessed")
+
+        columns = {name: values for name, values in sampled.columns.items() if name in _FROM_THE_MAP}
+        names = [*_NO_CURVE.values(), *(each.name for each in self.curves)]
+        columns["curve"] = pd.Categorical.from_codes(curve - min(_NO_CURVE), names)
+        if is_assumed.any():
+            columns["assumed"] = is_assumed
+        columns |= {f"p_{state}": significant(row.round(9), 6) for state, row in zip(STATES, chances, strict=True)}
+        if any(each.is_counted for each in self.tables):
+            columns |= {f"expected_{state}": (count * row).round(4) for state, row in zip(STATES, chances, strict=True)}
+        columns["curves"] = pd.Categorical.from_codes(np.zeros(len(curve), np.int8), [self.caveat])
+        sampled.columns = columns
+
+        totals = {"buildings": float(count.sum()), "not_assessed": float(count[np.isnan(chances[0])].sum())}
+        totals |= {
+            f"expected_{state}": float(np.nansum(count * row)) for state, row in zip(STATES, chances, strict=True)
+        }
+        of_curve = [curve == number for number in range(len(self.curves))]
+        in_one_polygon = [
+            Entries(np.zeros(at.sum(), np.intp), sampled.cell[at], count[at], count[at]) for at in of_curve
+        ]
+        self._ranges(in_one_polygon, 1, totals)
+        return written_sample(sampled, self.cellmap, output, **self._attrs(totals))
+
+    def _entries(self, geometries: np.ndarray, numbers: list[int]) -> Entries:
+        """Of the buildings that have one of these curves. A single building goes whole to one polygon and one cell."""
+        counted = []
+        for each in self.tables:
+            places = each.places if each.is_counted else replace(each.places, given=None)
+            counted.append((exposure.with_own_codes(places), each.count * np.isin(each.curve, numbers)))
+        return exposure.entries_of(self.cellmap, geometries, counted, self.snap_km)
+
+    def by_zone(self, areas: gpd.GeoDataFrame, output: PathLike | None) -> gpd.GeoDataFrame:
+        geometries, intensity = np.asarray(areas.geometry), np.append(self.cellmap.cells.values["intensity"], np.nan)
+        by_curve = [self._entries(geometries, [number]) for number in range(len(self.curves))]
+        parts = [*by_curve, self._entries(geometries, list(_NO_CURVE))]
+        entries = Entries.join(parts)
+        curve = np.repeat([*range(len(self.curves)), NO_STRUCTURE], [len(part.cell) for part in parts])
+        chances = damage.chances(self.curves, curve, intensity[entries.cell])
+        shares = {"buildings": np.ones(len(curve)), "not_assessed": np.isnan(chances[0])}
+        shares |= {f"expected_{state}": np.nan_to_num(row) for state, row in zip(STATES, chances, strict=True)}
+
+        sums = {
+            name: np.bincount(entries.polygon, entries.amount * share, len(areas)) for name, share in shares.items()
+        }
+        unknown = (sums["buildings"] > 0) & np.isclose(sums["not_assessed"], sums["buildings"])
+        columns: dict[str, object] = {name: values.round(4) for name, values in sums.items()}
+        totals = {name: float(entries.once @ share) for name, share in shares.items()}
+        totals["in_no_polygon"] = max(sum(float(each.count.sum()) for each in self.tables) - totals["buildings"], 0)
+        if lost := float(entries.once @ (np.isnan(chances[0]) & (curve >= 0))):
+            warn(f"{lost:,.0f} buildings are off the map or have no intensity there, and are not assessed")
+        columns |= self._ranges(by_curve, len(areas), totals)
+        for name in columns.keys() - {"buildings", "not_assessed"}:  # where none is assessed, the damage is not zero
+            columns[name] = np.where(unknown, np.nan, np.asarray(columns[name]))
+        columns["curves"] = self.caveat
+        if self.cellmap.synthetic:
+            columns["ground"] = SYNTHETIC
+        return finished(beside(areas, columns), self.cellmap, output, **self._attrs(totals))

@@ -15,10 +15,10 @@ import yure
 from yure.conditioning import validation
 from yure.conditioning.fit import fit_field
 from yure.conditioning.residuals import on_ground, residuals
-from yure.models.periods import label
+from yure.models.measures import label
 from yure.shaking.prediction import Prediction
 from yure.workflows.map_inputs import open_ground
-from yure.workflows.options import equations_for, for_one_earthquake
+from yure.workflows.options import ModelOptions
 
 MEASURES = {"sa(0.3)": "SA 0.3 s", "sa(1.0)": "SA 1 s", "pga": "PGA", "pgv": "PGV", "intensity": "Intensity"}
 MODELS = {
@@ -96,8 +96,8 @@ def calibrate(data, events, ground):
 
 
 def prediction(source, model="kanno2006", site_model=None, intensity_model=None):
-    options = {"model": model, "periods": [0.3, 1] if model[0] in "km" else None, "intensity_model": intensity_model}
-    return Prediction(source, for_one_earthquake(equations_for(options, site_model), options, defaults=False))
+    options = ModelOptions(model, site_model, intensity_model, periods=[0.3, 1] if model[0] in "km" else None)
+    return Prediction(source, options.composite())
 
 
 def every_model(events, sited):
@@ -151,7 +151,7 @@ def source_areas(data, events, ground, land):
     ):
         each = prediction(source)
         found = residuals(each, spectra)
-        shift, _ = fit_field(each, felt).field.at(spectra.sites, each.at(spectra.sites).site_terms)
+        shift, _ = fit_field(each, felt).field.at(spectra.sites, each.site_terms(each.at(spectra.sites)))
         for how, values in (("no", found.values), ("yes", found.values - shift)):
             scored = {label(m): row[np.isfinite(row)] for m, row in zip(found.measures[:4], values, strict=False)}
             rows.append([name, how, *(f"{row.mean():+.2f}, {np.sqrt(np.mean(row**2)):.2f}" for row in scored.values())])

@@ -10,11 +10,13 @@ from shared import ROOT, WORK
 import yure
 from yure import jma
 from yure.grid import geodesy
-from yure.models.base import Earthquake
+from yure.models.interface import Earthquake
 from yure.models.regional import yure_2026
 from yure.models.regional.content import INTENSITY
 from yure.resources import layer_toml
+from yure.shaking.prediction import given_earthquake
 from yure.shaking.scenario_map import sites_of
+from yure.sources.distance import Surface
 from yure.workflows.map_inputs import open_ground
 
 PERIODS = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
@@ -89,14 +91,15 @@ def learned_terms(path):
     ground, model = open_ground(path, False)[0], yure_2026.shipped()
     sites, style = sites_of(ground.cells), {"cmap": "RdBu_r", "vmin": -1, "vmax": 1}
     figure, panels = plt.subplots(2, 3, figsize=(11, 8), layout="constrained")
-    local = 2 * model.local_terms(Earthquake(5.5, 10, ""), sites, np.zeros(1))[INTENSITY]
+    local = 2 * model.local_term(["intensity"], Earthquake(5.5, 10, ""), sites, np.zeros(1))[0]
     draw(panels[0, 0], ground, local, JAPAN, "Site, beyond AVS30, in weak shaking", **style)
     draw(panels[1, 0], ground, local, (138.9, 35.0, 140.9, 36.75), "The same in Kanto", **style)
     for axes, (name, lon, lat, depth) in zip(
         panels[:, 1], [("off Miyagi", 142.1, 38.3, 50), ("in Nagano", 137.9, 36.6, 10)], strict=True
     ):
-        quake = model.locate(Earthquake(7, depth, ""), "Mw", np.array([[lon, lat, 1.0]]), is_point=True)
-        path_term = 2 * model.regional_term(["intensity"], quake, sites.lon, sites.lat)[0]
+        source = yure.Source.from_point(lon, lat, depth, mw=7)
+        quake = model.prepare(given_earthquake(source, Surface(source)))
+        path_term = 2 * model.regional_term(["intensity"], quake, sites)[0]
         path_term[geodesy.separation(sites.lon, sites.lat, lon, lat) > 500] = np.nan
         draw(axes, ground, 1, JAPAN, "", cmap="Greys", vmin=0, vmax=4)
         draw(axes, ground, path_term, JAPAN, f"Path, to 500 km: a focus {depth} km deep\n{name}", **style)

@@ -3,6 +3,8 @@
 python benchmarks/ranges.py DATA        It needs the model that set_aside.py fits.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import set_aside
 from scipy import optimize
@@ -11,7 +13,6 @@ from with_stations import earthquakes, prediction
 
 from yure import jma
 from yure.conditioning.residuals import on_ground, residuals
-from yure.fields import correlations
 from yure.fields.simulator import Simulator
 from yure.grid import geodesy
 from yure.shaking.scenario_map import shaking_map
@@ -26,7 +27,7 @@ def variogram(each, stations):
     """Sums for each bin of distance: of half the squared differences, in units of the variance within an event."""
     places = stations.at_cell_centres()
     found = residuals(each, places)
-    within = each.sigma(places.sites, found.rrup)[-1] ** 2 - each.between_sigma()["intensity"] ** 2
+    within = each.sigma_at(places.sites, found.rrup)[-1] ** 2 - each.tau()["intensity"] ** 2
     scored = (found.rrup <= set_aside.REACH_KM) & (2 * found.predicted[-1] >= set_aside.LEAST_PREDICTED)
     z, xyz = (found.values[-1] / np.sqrt(within))[scored], geodesy.to_xyz(places.lon, places.lat)[scored]
     one, other = np.triu_indices(len(z), 1)
@@ -42,13 +43,14 @@ def fitted(variograms):
     return optimize.curve_fit(lambda km, share, reach: share * np.exp(-km / reach), km / pairs, found, (0.5, 30))[0]
 
 
-def counts(each, stations, ground, layers, seed):
+def counts(each, stations, ground, layers, correlation, seed):
     """For each level, the real number of stations that reach it, and the 5th and 95th percentiles of the simulated.
 
     Last is the chance that the real one ranks between those, when ties are broken at random.
     """
     cells, cell_of = np.unique(stations.cell, return_inverse=True)
     median = shaking_map(ground.subset(cells), each, {}, layers=frozenset(layers))
+    median.metadata = replace(median.metadata, spatial_correlation={"intensity": correlation})
     median.cells.values = median.compute(median.cells)
     (fields,) = Simulator(median, seed).draw(median.cells, ["intensity"], range(REALIZATIONS))
     real = stations.frame["intensity"].to_numpy() + jma.CUT_OFF
@@ -62,19 +64,19 @@ def counts(each, stations, ground, layers, seed):
 
 def main():
     ground = open_ground(WORK / "japan.nc", False)[0]
-    ground.attrs.pop("yure_land")
+    ground.metadata = replace(ground.metadata, yure_land=None)
     halves = {True: [], False: []}
     for event, frame in earthquakes(data_folder()):
         if len(frame) >= LEAST_STATIONS:
             halves[event.time < "2010"].append((prediction(event), on_ground(frame, ground.cells)))
     variograms = {early: [variogram(*pair) for pair in pairs] for early, pairs in halves.items()}
-    print("LEARNED_SHARE and LEARNED_KM:", fitted(variograms[True] + variograms[False]).round(2))
+    print("LEARNED, in models/correlation.py:", fitted(variograms[True] + variograms[False]).round(2))
     rows = []
     for name, layers in (("The default map", []), ("With `--layers sigma`", ["sigma"])):
         found = []
         for early, pairs in halves.items():
-            correlations.LEARNED_SHARE, correlations.LEARNED_KM = fitted(variograms[not early])
-            found += [counts(*pair, ground, layers, seed) for seed, pair in enumerate(pairs)]
+            correlation = list(fitted(variograms[not early]))
+            found += [counts(*pair, ground, layers, correlation, seed) for seed, pair in enumerate(pairs)]
         for level, (real, low, high, ranked) in zip(LEVELS, np.transpose(found, (1, 2, 0)), strict=True):
             shares = ((low <= real) & (real <= high), real < low, real > high, ranked)
             rows.append([name, f"{level} or more", len(real), *(f"{np.mean(share):.0%}" for share in shares)])

@@ -16,13 +16,14 @@ from yure.conditioning.residuals import on_ground
 from yure.fitting.regional import records, regression, spectra
 from yure.grid import mesh
 from yure.maps.lookup import nearest_cells
-from yure.models.base import Sites
+from yure.models.interface import Sites
+from yure.models.measures import per_log10
 from yure.models.regional import content
 from yure.readers.stations import table
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
-from yure.workflows import options as api_options
 from yure.workflows.map_inputs import open_ground
+from yure.workflows.options import ModelOptions
 
 YEARS = (2003, 2007, 2016, 2019)
 MODEL = WORK / "without set-aside years.npz"
@@ -34,18 +35,17 @@ LARGE_FAULTS = ("2003-09-26T04:50", "2007-07-16T10:13", "2016-04-14T21:26", "201
 
 def predicted(source, frame, land, model, site_model=None, periods=(), nonlinear=None):
     """What the 1 km map has in each station's cell, against what was observed: a row for each station and measure."""
-    options = {"model": model, "periods": periods, "nonlinear": nonlinear}
-    equations = api_options.for_one_earthquake(api_options.equations_for(options, site_model), options, defaults=False)
-    prediction = Prediction(source, equations)
+    prediction = Prediction(source, ModelOptions(model, site_model, None, nonlinear, periods).composite())
+    equations = prediction.equations
     at, _ = nearest_cells(land, frame["lon"].to_numpy(float), frame["lat"].to_numpy(float))
     frame, cells = frame[at >= 0], land.take(at[at >= 0])
     sites = Sites(*cells.centres, cells.values["site_unit"], cells.values["avs30"])
     motion = prediction.at(sites)
     observed = table.observed_logs(frame, equations.measures, equations.model.component)
-    sigma = np.broadcast_to(prediction.sigma(sites, motion.rrup), observed.shape)
+    sigma = np.broadcast_to(prediction.sigma_at(sites, motion.rrup), observed.shape)
     parts = []
     for row, measure in enumerate(equations.measures):
-        scale = 2 if measure == "intensity" else 1
+        scale = per_log10(measure)
         columns = {"predicted": motion.surface[row], "error": observed[row] - motion.surface[row], "sigma": sigma[row]}
         about = {"measure": str(measure), "km": motion.rrup, "avs30": sites.avs30, "place": place_fold(cells)}
         parts.append(pd.DataFrame(about | {name: scale * values for name, values in columns.items()}))

@@ -12,7 +12,7 @@ from shared import MESH, PEER, RIVERS, ROOT, WORK
 from timing import FAULTS, GROUND, OUT, YURE, once, row, run, side_by_side, start, table
 
 import yure
-from yure.models.base import coefficients
+from yure.models.coefficients import coefficients
 from yure.models.site import senna_midorikawa_2009 as senna
 
 

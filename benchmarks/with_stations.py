@@ -15,9 +15,9 @@ from yure.conditioning.fit import fit_field
 from yure.conditioning.residuals import on_ground, residuals
 from yure.fitting.regional import records
 from yure.shaking.prediction import Prediction
-from yure.shaking.scenario_map import corrected
+from yure.shaking.scenario_map import correct
 from yure.workflows.map_inputs import open_ground
-from yure.workflows.options import equations_for, for_one_earthquake
+from yure.workflows.options import ModelOptions
 
 HIDDEN_SHARE, STRONG = 0.2, 5.5
 
@@ -31,8 +31,7 @@ def earthquakes(data):
 
 def prediction(event, **options):
     options = {"periods": (), "intensity_model": set_aside.MODEL} | options
-    equations = for_one_earthquake(equations_for(options, None), options, defaults=False)
-    return Prediction(set_aside.hypocentre(event), equations)
+    return Prediction(set_aside.hypocentre(event), ModelOptions(**options).composite(names_a_model=True))
 
 
 def as_telegram(frame):
@@ -44,8 +43,9 @@ def as_telegram(frame):
 def errors(each, stations, given, hidden):
     """At every station, of the map from the stations that are not hidden."""
     field, places = fit_field(each, given.take(~hidden)).field, stations.at_cell_centres()
-    found, motion = residuals(each, places), corrected(each, field, places.sites)
-    error, sigma = found.observed - motion.surface, field.at(places.sites, motion.site_terms)[1]
+    found, motion = residuals(each, places), each.at(places.sites)
+    sigma = correct(motion, field, places.sites, each)
+    error = found.observed - motion.surface
     scored = (found.rrup <= set_aside.REACH_KM) & (2 * found.predicted[-1] >= set_aside.LEAST_PREDICTED)
     columns = {"error": 2 * error[-1], "sigma": 2 * sigma[-1], "pga": error[found.measures.index("pga")]}
     return pd.DataFrame(

@@ -3,10 +3,8 @@ from hypothesis import settings
 
 import yure
 from helpers import SCENARIO, SHARED, SIDE, SOUTH, WEST, code, english_in, require, write
-from yure.ground import build
-from yure.maps.cellmap import file_attrs
-from yure.outputs.japanese import in_japanese
-from yure.shaking import scenario_map
+from yure.maps.metadata import Metadata
+from yure.messages import Message, translated
 
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -21,19 +19,20 @@ def empty_cache(tmp_path_factory):
 
 
 @pytest.fixture(autouse=True)
-def every_warning_has_its_japanese(monkeypatch):
-    """Whatever a test puts among the warnings of a ground or a shaking map may be shown in a report."""
-    lines = []
+def every_stored_warning_has_a_code(monkeypatch):
+    """Whatever a test puts among the warnings of a ground or a map may be shown in another language."""
+    lines, as_new = [], Metadata.as_new
 
-    def recording(kind, *rest):
-        attrs = file_attrs(kind, *rest)
-        lines.extend(attrs["warnings"].splitlines() if kind in ("ground", "shaking") else [])
-        return attrs
+    def recording(self, kind, title, warnings):
+        made = as_new(self, kind, title, warnings)
+        lines.extend(made.warnings if kind in ("ground", "shaking", "hazard") else [])
+        return made
 
-    monkeypatch.setattr(scenario_map, "file_attrs", recording)
-    monkeypatch.setattr(build, "file_attrs", recording)
+    monkeypatch.setattr(Metadata, "as_new", recording)
     yield
-    assert [text for text in map(in_japanese, lines) if english_in(text)] == [], "add these to layers/japanese.toml"
+    assert [line for line in lines if not isinstance(line, Message)] == [], "add these to layers/messages.toml"
+    assert [line for line in lines if english_in(translated(line, "ja"))] == []
+    assert [line for line in lines if translated(str(line), "ja") != translated(line, "ja")] == [], "once stored"
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from yure import code_version  # noqa: F401 (it notes when yure was imported)
 from yure.errors import DownloadError, InputError, OutputError, YureError, YureWarning
 from yure.version import __version__
 
@@ -15,11 +16,16 @@ if TYPE_CHECKING:
     from yure.api.risk import damage, simulate
     from yure.api.shaking import run, shake, write
     from yure.api.sources import read_source, scenarios
+    from yure.models.interface import GroundMotionModel, SiteModel
+    from yure.sources.source import Source
 
 __all__ = [
     "DownloadError",
+    "GroundMotionModel",
     "InputError",
     "OutputError",
+    "SiteModel",
+    "Source",
     "YureError",
     "YureWarning",
     "__version__",
@@ -48,23 +54,25 @@ __all__ = [
     "zones",
 ]
 
-# Each function is imported when first used, so that `import yure` and `yure --help` are quick.
+# Each is imported when first used, so that `import yure` and `yure --help` are quick.
 _MODULES = {
-    "assess": ("export", "sample", "zones"),
-    "evaluate": ("read_stations", "source_area", "validate"),
-    "fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_regional", "fit_sites"),
-    "ground": ("build_ground", "fetch"),
-    "hazard": ("hazard_curves", "hazard_maps", "run_hazard"),
-    "risk": ("damage", "simulate"),
-    "shaking": ("run", "shake", "write"),
-    "sources": ("read_source", "scenarios"),
+    "api.assess": ("export", "sample", "zones"),
+    "api.evaluate": ("read_stations", "source_area", "validate"),
+    "api.fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_regional", "fit_sites"),
+    "api.ground": ("build_ground", "fetch"),
+    "api.hazard": ("hazard_curves", "hazard_maps", "run_hazard"),
+    "api.risk": ("damage", "simulate"),
+    "api.shaking": ("run", "shake", "write"),
+    "api.sources": ("read_source", "scenarios"),
+    "models.interface": ("GroundMotionModel", "SiteModel"),
+    "sources.source": ("Source",),
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _MODULES.items():
         if name in names:
-            return getattr(importlib.import_module(f"yure.api.{module}"), name)
+            return getattr(importlib.import_module(f"yure.{module}"), name)
     raise AttributeError(f"module 'yure' has no attribute {name!r}")
 
 

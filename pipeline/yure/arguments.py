@@ -1,6 +1,8 @@
 """Options that may be one value, a list, or text with commas."""
 
+import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,14 @@ def words(value: str | Iterable[str], argument: str) -> list[str]:
     if not all(isinstance(each, str) for each in found):
         raise InputError(f"{argument} {value!r}: give a name, or a list of names.")
     return [each.strip().lower() for each in found]
+
+
+def number(value: Any, argument: str) -> float:
+    """One finite number."""
+    with suppress(TypeError, ValueError):
+        if not isinstance(value, bool) and not np.ndim(value) and math.isfinite(float(value)):
+            return float(value)
+    raise InputError(f"{argument} {value!r}: give a number.")
 
 
 def numbers(value: float | str | Iterable[float], argument: str) -> list[float]:

@@ -7,7 +7,7 @@ from helpers import SOUTH, WEST, at, centre, opened
 from yure.conditioning import kriging, validation
 from yure.grid import geodesy
 from yure.models import correlation
-from yure.models.base import Sites
+from yure.models.interface import Sites
 
 
 @pytest.fixture(scope="module")

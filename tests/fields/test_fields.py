@@ -14,6 +14,7 @@ import yure
 from helpers import ROOT, SOUTH, WEST, at, centre, code, opened, square, write, yure_command
 from yure.assessment import ranges
 from yure.fields import correlations
+from yure.models.correlation import LEARNED
 
 COLUMN = (139.5, 35.6, 139.512, 36.6)  # 120 cells from south to north, 0.925 km apart
 SMALL = (139.5, 35.8, 139.9, 36.1)
@@ -58,7 +59,7 @@ def test_the_correlation_by_distance(errors, median, cells):
     published = max(5 * np.exp(-0.06 * km**0.283) - 4, 0)
     assert by_distance(errors["pga"], cells) == pytest.approx(0.28 + 0.72 * published, abs=0.035)
     event = (2 * json.loads(median.between_event_sigma_log10)["intensity"]) ** 2 / errors["intensity"].var()
-    learned = correlations.LEARNED_SHARE * np.exp(-km / correlations.LEARNED_KM)
+    learned = LEARNED.share * np.exp(-km / LEARNED.km)
     assert by_distance(errors["intensity"], cells) == pytest.approx(event + (1 - event) * learned, abs=0.04)
 
 

@@ -13,7 +13,7 @@ import pytest
 import bulletins
 import yure
 from helpers import PLANE, SOUTH, WEST, centre, code, square, write
-from yure.api.checking import KINDS
+from yure.api.checking import kind_of
 
 FUNCTIONS = [name for name in yure.__all__ if name.islower() and name[0] != "_"]
 FAULTS = f"""[[fault]]
@@ -97,7 +97,7 @@ def parameters(name):
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_every_option_shows_in_the_signature_and_has_a_kind(name):
     assert [each.name for each in parameters(name).values() if each.kind is each.VAR_KEYWORD] == []
-    assert set(parameters(name)) <= set(KINDS)
+    assert all(map(kind_of, parameters(name).values()))
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

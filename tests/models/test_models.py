@@ -6,11 +6,11 @@ from helpers import ROOT
 from yure import InputError
 from yure.landforms import UNIT_CODE
 from yure.models import intensity
-from yure.models.base import Earthquake
 from yure.models.gmpe.lines import trench_distance
+from yure.models.interface import Earthquake, Sites
 from yure.models.registry import published_models
 from yure.models.site.terms import PUBLISHED
-from yure.workflows.options import equations_for
+from yure.workflows.options import ModelOptions
 
 # Senna and Midorikawa (2009), Table 2: the peak period and factor of each class's mean curve.
 TABLE_2 = {
@@ -21,21 +21,20 @@ TABLE_2 = {
 }
 
 
+def one_site(unit, avs30):
+    return Sites(np.zeros(1), np.zeros(1), np.array([UNIT_CODE[unit]]), np.array([avs30]))
+
+
 def motion(model, measure, mw, km, depth=10, kind="crustal", site="none", unit="9", avs30=300):
-    equations = equations_for({"model": model, "periods": [] if isinstance(measure, str) else [measure]}, site)
+    equations = ModelOptions(model, site, periods=[] if isinstance(measure, str) else [measure]).equations()
     logs = equations.bedrock(Earthquake(mw, depth, kind), np.array([km], float))
-    logs += equations.amplification(np.array([UNIT_CODE[unit]]), np.array([avs30]))
+    logs += equations.amplification(one_site(unit, avs30))
     value = logs[equations.predicted_measures.index(measure), 0]
     return 2 * value if measure == "intensity" else 10**value
 
 
 def factor(site, unit, period):
-    return (
-        10
-        ** PUBLISHED[site]
-        .amplification(published_models()["kanno2006"], [period], np.array([UNIT_CODE[unit]]), np.array([300]))
-        .item()
-    )
+    return 10 ** PUBLISHED[site].amplification(published_models()["kanno2006"], [period], one_site(unit, 300)).item()
 
 
 def test_kanno_matches_the_authors_vectors(data):
@@ -50,7 +49,9 @@ def test_kanno_matches_the_authors_vectors(data):
             )
             found = 10 ** logs[:, 0] / [1 if measure == "pgv" else 980.665 for measure in measures]
             np.testing.assert_allclose(
-                found if "MEAN" in path.name else np.log(10) * model.sigma(measures, quake)[:, 0], row[5:], rtol=0.002
+                found if "MEAN" in path.name else np.log(10) * model.typical_sigma(measures, quake)[:, 0],
+                row[5:],
+                rtol=0.002,
             )
             checked += 1
     assert checked > 100
@@ -110,7 +111,7 @@ def test_no_pairing_amplifies_twice():
         ("morikawa2013", "calibrated"),
     ):
         with pytest.raises(InputError, match=f"site model {site}"):
-            equations_for({"model": model}, site)
+            ModelOptions(model, site).equations()
 
 
 def test_hand_calculations_from_the_papers():

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from yure.models.base import Earthquake
+from yure.models.interface import Earthquake
 from yure.models.regional import physics
 from yure.models.regional.grids import Grid, GridAxis, NodeTable, on_lattice
 from yure.models.registry import published_models
-from yure.models.site.seyhan_stewart_2014 import BEYOND_AVERAGE, Soil
+from yure.models.soil.seyhan_stewart_2014 import BEYOND_AVERAGE, Soil
 
 
 def where(**values):

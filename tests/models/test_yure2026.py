@@ -11,21 +11,19 @@ from scipy import ndimage
 import yure
 from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yure_command
 from yure.landforms import UNIT_CODE
-from yure.models.base import Sites
+from yure.maps.metadata import Metadata
+from yure.models.interface import Sites
 from yure.models.regional import yure_2026
 from yure.outputs import captions
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
-from yure.workflows import options as api_options
+from yure.workflows.options import ModelOptions
 
 MARSH, LOAM = centre(SOUTH + 60, WEST + 20), centre(SOUTH + 60, WEST + 10)
 
 
 def prediction(source):
-    options = {"model": "yure2026", "periods": [0.1, 0.3, 1, 3]}
-    return Prediction(
-        source, api_options.for_one_earthquake(api_options.equations_for(options, None), options, defaults=False)
-    )
+    return Prediction(source, ModelOptions("yure2026", periods=[0.1, 0.3, 1, 3]).composite())
 
 
 def point(lon, lat, depth, magnitude, scale="Mw"):
@@ -83,12 +81,10 @@ def test_far_from_data_it_falls_with_distance_and_is_less_sure():
     far, known = prediction(point(153, 24, 20, 7)), prediction(point(140.1, 36.1, 50, 7))
     ocean, kanto = sites(153 - np.arange(0, 4, 0.05), 24), sites(139.75, 35.69)
     assert (np.diff(far.at(ocean).surface) < 0).all()
-    assert far.between_sigma()["intensity"] > 1.05 * known.between_sigma()["intensity"]
+    assert far.tau()["intensity"] > 1.05 * known.tau()["intensity"]
 
     def within(each, where):
-        return np.sqrt(
-            each.sigma(where, np.full(len(where.lon), 80.0))[-1] ** 2 - each.between_sigma()["intensity"] ** 2
-        )
+        return np.sqrt(each.sigma_at(where, np.full(len(where.lon), 80.0))[-1] ** 2 - each.tau()["intensity"] ** 2)
 
     assert within(far, ocean).min() > 1.15 * within(known, kanto).max()
 
@@ -160,7 +156,7 @@ def test_non_linear_soil_in_a_published_model_by_hand(ground, scenario):
 
 def test_a_caption_describes_the_intensity_that_is_shown(ground, scenario):
     def caption(**options):
-        return captions.subtitle(yure.shake(scenario, ground, mw=9, **options).attrs)
+        return captions.subtitle(Metadata.from_attrs(yure.shake(scenario, ground, mw=9, **options).attrs))
 
     assert caption() == "Mw 9.0 · depth 10 km · intensity from yure2026 · spectra from kanno2006, site senna2009"
     assert caption(magnitude_cap=8).startswith("Mw 9.0 (capped at 8) ·")

@@ -6,6 +6,7 @@ import shapely
 
 from yure.grid import mesh
 from yure.maps.cellmap import Cells
+from yure.maps.metadata import Metadata
 from yure.outputs import landmarks
 from yure.outputs.pictures import canvas, place_names
 
@@ -70,6 +71,6 @@ def test_a_town_is_hardest_hit_by_any_of_its_districts():
 
 def test_a_picture_names_the_stricken_city_beside_a_larger_one_and_those_at_its_edge():
     hits = landmarks.hardest_hit(*shaken_about(135.18, 34.69), 0.5)
-    _, axes = canvas.new_map({"title": "Kobe"}, "", (131.5, 32.5, 137.1, 37), False)
+    _, axes = canvas.new_map(Metadata(title="Kobe"), "", (131.5, 32.5, 137.1, 37))
     place_names.draw_places(axes, None, hits)
     assert {"Kobe", "Osaka", "Nagoya"} <= {text.get_text() for text in axes.texts}

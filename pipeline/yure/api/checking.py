@@ -1,8 +1,8 @@
 """One check of the arguments of every public function.
 
-An argument's name means the same thing in every function, so `KINDS` lists each name once with what it may be. This
-only checks and tidies the kind of a value. Whether a number is in range, or a file is sound, is for the code that
-uses it.
+An argument's name means the same thing in every function, so `KINDS` lists each name once with what it may be. A
+plain number, flag or text needs no entry. This only checks and tidies the kind of a value. Whether a number is in
+range, or a file is sound, is for the code that uses it.
 """
 
 import datetime
@@ -19,6 +19,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from yure.errors import InputError
+from yure.models.interface import GroundMotionModel, SiteModel
 from yure.sources.source import Source
 
 Arguments = ParamSpec("Arguments")
@@ -109,6 +110,10 @@ def _source(value: Any) -> Any:
     return value if isinstance(value, Source) else _path(value)
 
 
+def _model(value: Any) -> Any:
+    return value if isinstance(value, GroundMotionModel | SiteModel) else _path(value)
+
+
 def _is_several(value: object) -> bool:
     is_one_object = isinstance(value, str | bytes | Mapping) or _is_a(value, "pandas", "DataFrame")
     return isinstance(value, Iterable) and not is_one_object and getattr(value, "ndim", 1) > 0
@@ -132,7 +137,7 @@ def _numbers(value: Any) -> list[float]:
 
 def _row_of(count: int) -> Callable[[Any], tuple[float, ...]]:
     def tidy(value: Any) -> tuple[float, ...]:
-        row = tuple(_listed(_number)(value.split(",") if isinstance(value, str) else value))
+        row = tuple(map(float, _listed(_number)(value.split(",") if isinstance(value, str) else value)))
         if len(row) != count:
             raise ValueError
         return row
@@ -155,17 +160,15 @@ def _pairs(tidy_first: Callable[[Any], Any], tidy_second: Callable[[Any], Any]) 
 _NAMES_BY_KIND = {
     Kind("a path", _path): "output file positions hv corrections fragility",
     Kind("a path, or a list of paths", _one_or_more(_path)): "plates bulletins station_table",
-    Kind("a name or a path", _path): "model site_model intensity_model seismicity",
-    Kind("a name or a path, or a list of them", _listed(_path)): "site_models",
-    Kind("a scenario's name, a path, or a source from read_source", _source): "source",
+    Kind("a name or a path", _path): "seismicity",
+    Kind("a name, a path, or an instance of a model's class", _model): "model site_model intensity_model",
+    Kind("a name, a path or an instance of a model's class, or a list of them", _listed(_model)): "site_models",
+    Kind("a scenario's name, a path, or a Source", _source): "source",
     Kind("a scenario's name, a path or a source, or a list of them", _one_or_more(_source)): "sources",
     Kind("a path, or a whole Dataset from yure", _map): "ground results dataset",
     Kind("a path or a DataFrame, or a list of them", _one_or_more(_table)): (
         "meshes rivers points polygons exposure stations files records sites buildings zones"
     ),
-    Kind(
-        "text", _text
-    ): "name to type component resolution classes datum measure shape scheduler mirror structure language",
     Kind("a name, or a list of names", _names): "layers formats river_classes measures",
     Kind("the name of a sheet or layer, or a list of them", _one_or_more(_name)): "layer exposure_layer zones_layer",
     Kind(
@@ -173,11 +176,8 @@ _NAMES_BY_KIND = {
     ): "lon_field lat_field mesh_field class_field exposure_field structure_field year_field count_field",
     Kind('a time, such as "2007-07-16T10:13"', _time): "event",
     Kind('a name such as "plane-9", or an EPSG code', _crs): "crs exposure_crs zones_crs",
-    Kind("True or False", _flag): "demo nonlinear sites_only no_stations",
-    Kind("a number", _finite): "mw mj depth min_intensity intensity max_ratio spacing time_step sigma min_magnitude",
     Kind("a number", _number): "max_distance snap stray_distance truncation",
     Kind('a number or "none"', _cap): "magnitude_cap",
-    Kind("a whole number", _whole): "tile_size min_stations realizations seed",
     Kind("a year, such as 1975", _name): "year",
     Kind("a number, or a list of numbers", _numbers): "periods return_periods",
     Kind("west, south, east and north in degrees", _row_of(4)): "bbox",
@@ -186,6 +186,18 @@ _NAMES_BY_KIND = {
     Kind("pairs of a time and a source", _pairs(_time, _source)): "ruptures",
 }
 KINDS = {name: kind for kind, names in _NAMES_BY_KIND.items() for name in names.split()}
+_PLAIN_KINDS = {
+    str: Kind("text", _text),
+    bool: Kind("True or False", _flag),
+    float: Kind("a number", _finite),
+    int: Kind("a whole number", _whole),
+}
+
+
+def kind_of(parameter: inspect.Parameter) -> Kind:
+    """That of its name, or else that of its annotation, which is one of `_PLAIN_KINDS` and perhaps None."""
+    plain = (kind for own, kind in _PLAIN_KINDS.items() if parameter.annotation in (own, own | None))
+    return KINDS.get(parameter.name) or next(plain)
 
 
 def _shown(value: object) -> str:
@@ -193,14 +205,24 @@ def _shown(value: object) -> str:
     return text if len(text) <= 60 and "\n" not in text else f"(a {type(value).__name__})"
 
 
+def _adopted(value: Any) -> Any:
+    """A user's own model behind the interface of yure's. Any other value stays as it is."""
+    if not isinstance(value, GroundMotionModel | SiteModel):
+        return value
+    from yure.models.user_models import UsersGmpe, UsersSiteTerms
+
+    return UsersGmpe(value) if isinstance(value, GroundMotionModel) else UsersSiteTerms.of(value)
+
+
 def _checked(parameter: inspect.Parameter, value: Any) -> Any:
     if value is None and parameter.default is not parameter.empty:
         return parameter.default
-    kind = KINDS[parameter.name]
+    kind = kind_of(parameter)
     try:
-        return kind.tidy(value)
+        value = kind.tidy(value)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{parameter.name} {_shown(value)}: give {kind.wanted}.") from None
+    return list(map(_adopted, value)) if isinstance(value, list) else _adopted(value)
 
 
 def public(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:

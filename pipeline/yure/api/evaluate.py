@@ -1,6 +1,7 @@
 """Working with observations."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -10,18 +11,13 @@ from yure.conditioning.residuals import on_ground
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.inputs import PathLike, as_paths
+from yure.messages import Message
+from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.shaking import scenario_map
 from yure.workflows.map_inputs import MapLike, open_ground
-from yure.workflows.options import (
-    SourceLike,
-    StationOptions,
-    StationsLike,
-    checked_reach,
-    options_among,
-    station_frame,
-)
+from yure.workflows.options import MapOptions, ModelOptions, SourceLike, SourceOptions, StationOptions, StationsLike
 from yure.workflows.source_search import one_source
-from yure.workflows.validate import ValidateOptions, compare
+from yure.workflows.validate import compare
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -65,8 +61,7 @@ def read_stations(
         >>> yure.read_stations(table)["pga"].round(1).tolist()
         [98.1]
     """
-    options = options_among(locals(), StationOptions)
-    frame = station_frame(files, options)
+    frame = StationOptions(station_table, event, component, lon_field, lat_field, crs, layer).read(files)
     warn(*frame.attrs["notes"])
     return _with_points(frame)
 
@@ -78,11 +73,11 @@ def validate(
     ground: "MapLike | None" = None,
     output: PathLike | None = None,
     *,
-    site_models: Iterable[PathLike] | None = None,
+    site_models: Iterable[SiteModelLike] | None = None,
     max_distance: float = 200.0,
     demo: bool = False,
-    model: PathLike | None = None,
-    intensity_model: PathLike | None = None,
+    model: ModelLike | None = None,
+    intensity_model: ModelLike | None = None,
     nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
@@ -110,10 +105,11 @@ def validate(
         >>> scores["site_model"].unique().tolist()
         ['avs30', 'none']
     """
-    options = options_among(locals(), ValidateOptions)
-    return compare(
-        one_source(source, options, event), stations, ground, output, site_models, checked_reach(max_distance), options
-    )
+    changes = SourceOptions(mw, mj, depth, type)
+    earthquake = changes.applied(one_source(source, changes, event))
+    observed = StationOptions(station_table, event, component, lon_field, lat_field, crs, layer).read(stations)
+    models = ModelOptions(model, None, intensity_model, nonlinear, periods, magnitude_cap)
+    return compare(earthquake, observed, ground, output, site_models, models, MapOptions(demo, None, max_distance))
 
 
 @public
@@ -165,20 +161,25 @@ def source_area(
     from yure.outputs.source_area_folder import write_source_area
     from yure.readers.plates import read_plates
 
-    options = options_among(locals(), StationOptions)
+    reading = StationOptions(station_table, event, component, lon_field, lat_field, crs, layer)
     if not 0.01 <= spacing <= 1:
         raise InputError(f"--spacing {spacing:g}: it must be from 0.01 to 1 degree.")
     limits = method.Thresholds(mw, intensity, min_stations, max_ratio, stray_distance)
     cellmap, inputs = open_ground(ground, demo)
-    sited = on_ground(station_frame(stations, options), cellmap.cells, latest=False)
+    sited = on_ground(reading.read(stations), cellmap.cells, latest=False)
     plate, reports = read_plates(as_paths(plates), spacing, depths), method.reports(sited)
     points = method.estimate(method.strongest(reports), plate, limits)
-    attrs = scenario_map.derived_attrs("source_area", "Source area from intensities", cellmap, inputs, sited.notes)
-    warn(*str(attrs["warnings"]).splitlines())
+    metadata = scenario_map.metadata_on(cellmap, "source_area", Message("source_area"), inputs, sited.notes)
+    warn(*metadata.warnings)
     if output is not None:
         steps = method.over_time(reports, plate, limits, time_step)
         with atomic.new_results(output, "source-area") as stage:
             write_source_area(
-                stage, points, steps, reports, attrs | {"magnitude": mw, "depth": method.DEPTH, "spacing": spacing}
+                stage,
+                points,
+                steps,
+                reports,
+                replace(metadata, magnitude=float(mw), hypocentre_depth=method.DEPTH),
+                spacing,
             )
     return _with_points(points)

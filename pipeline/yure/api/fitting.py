@@ -15,11 +15,11 @@ from yure.fitting.regional import fit as regional
 from yure.fitting.regional import records as regional_records
 from yure.models.regional import content as regional_files
 from yure.readers import model_files, station_files
-from yure.readers.model_files import Tables
+from yure.readers.model_files import ModelLike, Tables
 from yure.readers.stations import table
 from yure.workflows.fit import Earthquakes, check_model_output, open_ground_to_fit, read_events, saved, sited
 from yure.workflows.map_inputs import MapLike
-from yure.workflows.options import SourceLike, checked_reach, equations_for
+from yure.workflows.options import ModelOptions, SourceLike, checked_reach
 from yure.workflows.source_search import one_source
 
 
@@ -78,7 +78,7 @@ def fit_magnitude(
     if shape not in ("linear", "quadratic"):
         raise InputError(f"shape {shape!r}: choose linear or quadratic.")
     if records is None:
-        equations = equations_for({"model": magnitude.MODEL.name}, "avs30")
+        equations = ModelOptions(magnitude.MODEL.name, "avs30").equations()
         events, origin = read_events(earthquakes, ground, demo, equations, component)
         frame = magnitude.bedrock_records(events)
     else:
@@ -111,7 +111,7 @@ def fit_classes(
         True
     """
     check_model_output(output)
-    equations = equations_for({}, "none")
+    equations = ModelOptions(site_model="none").equations()
     if hv is None:
         events, origin = read_events(earthquakes, ground, demo, equations, component, classes.DISTANCES)
         return saved(output, classes.fit(classes.recorded_curves(events, list(equations.periods)), origin))
@@ -130,7 +130,7 @@ def fit_sites(
     ground: "MapLike | None" = None,
     output: PathLike | None = None,
     *,
-    model: str | None = None,
+    model: ModelLike | None = None,
     demo: bool = False,
     component: str | None = None,
 ) -> Tables:
@@ -145,7 +145,7 @@ def fit_sites(
         'sites.toml...'
     """
     check_model_output(output)
-    equations = equations_for({"model": model}, "avs30")
+    equations = ModelOptions(model, "avs30", nonlinear=False).equations()
     equations = replace(equations, periods=sites.PERIODS if equations.periods else ())
     events, origin = read_events(earthquakes, ground, demo, equations, component)
     return saved(output, sites.fit(events, origin))
@@ -188,7 +188,7 @@ def fit_regional(
     recorded = [(one_source(source), sited(each, cells, component)) for source, each in earthquakes]
     events = regional_records.read_events(paths, station_table, positions)
     records = regional_records.on_ground(events, cells, faults)
-    model, held_out = regional.fit(records, recorded, " on the synthetic ground" if demo else "")
+    model, held_out = regional.fit(records, recorded, is_synthetic=demo)
     if output is not None:
         with new_file(output) as part:
             part.write_bytes(regional_files.to_bytes(model))

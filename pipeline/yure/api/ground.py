@@ -8,6 +8,7 @@ from yure.api.checking import public
 from yure.errors import InputError, warn
 from yure.files.inputs import PathLike
 from yure.ground import cache
+from yure.messages import values_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -79,7 +80,6 @@ def build_ground(
     """
     from yure.files.choices import Choices
     from yure.grid.mesh import SPLITS
-    from yure.ground.build import ROUTINE_FALLBACK
     from yure.ground.classes import NUMBERINGS
     from yure.ground.meshes import MeshOptions
     from yure.maps.datasets import to_dataset
@@ -90,5 +90,6 @@ def build_ground(
     _one_of(datum, ("world", "tokyo"), "datum")
     options = MeshOptions(classes, class_field, datum, Choices(mesh_field=mesh_field, layer=layer))
     ground = prepare_ground(meshes, rivers, output, options, river_classes, SPLITS[resolution])
-    warn(*(line for line in ground.warnings if not line.endswith(ROUTINE_FALLBACK)))
+    # Every real mesh has unclassified cells, and nothing can be done about them, so they are only recorded.
+    warn(*(line for line in ground.metadata.warnings if not values_of(line, "unclassified_cells")))
     return to_dataset(ground)

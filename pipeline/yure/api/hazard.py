@@ -8,15 +8,16 @@ import pandas as pd
 
 from yure.api.checking import public
 from yure.errors import warn
+from yure.files.choices import Choices
 from yure.files.inputs import PathLike
 from yure.grid import tiles
 from yure.maps.cellmap import Box, check_tile_size
-from yure.outputs.japanese import checked_language
+from yure.messages import checked_language
 from yure.outputs.map_folder import checked_formats
+from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.workflows.hazard import Study, write_study
-from yure.workflows.hazard_settings import HazardOptions
 from yure.workflows.map_inputs import MapLike
-from yure.workflows.options import options_among
+from yure.workflows.options import HazardOptions, ModelOptions
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,9 +29,9 @@ def hazard_maps(
     ground: "MapLike | None" = None,
     *,
     demo: bool = False,
-    model: PathLike | None = None,
-    site_model: PathLike | None = None,
-    intensity_model: PathLike | None = None,
+    model: ModelLike | None = None,
+    site_model: SiteModelLike | None = None,
+    intensity_model: ModelLike | None = None,
     nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
@@ -62,9 +63,10 @@ def hazard_maps(
     """
     from yure.maps.datasets import to_dataset
 
-    options = options_among(locals(), HazardOptions)
-    cellmap = Study(seismicity, ground, options).maps()
-    warn(*cellmap.warnings)
+    models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
+    options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
+    cellmap = Study(seismicity, ground, demo, models, options).maps(bbox)
+    warn(*cellmap.metadata.warnings)
     return to_dataset(cellmap, tile_size)
 
 
@@ -75,9 +77,9 @@ def hazard_curves(
     *,
     sites: "PathLike | pd.DataFrame | None" = None,
     demo: bool = False,
-    model: PathLike | None = None,
-    site_model: PathLike | None = None,
-    intensity_model: PathLike | None = None,
+    model: ModelLike | None = None,
+    site_model: SiteModelLike | None = None,
+    intensity_model: ModelLike | None = None,
     nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
@@ -102,10 +104,11 @@ def hazard_curves(
         >>> list(yure.hazard_curves("faults.toml", "japan.nc", periods=1.0))
         ['curves', 'uniform_hazard', 'causes']
     """
-    options = options_among(locals(), HazardOptions)
-    study = Study(seismicity, ground, options)
-    found, attrs = study.tables(study.sites(sites))
-    warn(*attrs["warnings"].splitlines())
+    models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
+    options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
+    study = Study(seismicity, ground, demo, models, options)
+    found, metadata = study.tables(study.sites(sites, Choices(lon_field, lat_field, None, crs, layer)))
+    warn(*metadata.warnings)
     return found
 
 
@@ -121,9 +124,9 @@ def run_hazard(
     language: str | None = None,
     scheduler: str | None = None,
     demo: bool = False,
-    model: PathLike | None = None,
-    site_model: PathLike | None = None,
-    intensity_model: PathLike | None = None,
+    model: ModelLike | None = None,
+    site_model: SiteModelLike | None = None,
+    intensity_model: ModelLike | None = None,
     nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
@@ -146,11 +149,13 @@ def run_hazard(
         >>> Path("hazard/curves.csv").exists()
         True
     """
-    options = options_among(locals(), HazardOptions)
+    models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
+    options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
     chosen = checked_formats(formats, ("nc", "tif", "qgis", "png"))
     check_tile_size(tile_size)
     checked_language(language)
-    study = Study(seismicity, ground, options)
+    study = Study(seismicity, ground, demo, models, options)
+    places = study.sites(sites, Choices(lon_field, lat_field, None, crs, layer))
     write_study(
-        study, study.sites(sites), Path(output), chosen, scheduler, tile_size, sites_only=sites_only, language=language
+        study, places, bbox, Path(output), chosen, scheduler, tile_size, sites_only=sites_only, language=language
     )

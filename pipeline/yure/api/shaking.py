@@ -11,15 +11,16 @@ from yure.files.inputs import PathLike
 from yure.grid import tiles
 from yure.maps.cellmap import Box
 from yure.maps.scheduler import open_scheduler
-from yure.outputs.japanese import checked_language
+from yure.messages import checked_language
 from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
+from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.sources.source import Source
 from yure.workflows.batch import run_batch
 from yure.workflows.batch_task import write_result
 from yure.workflows.map_inputs import MapLike, open_map
-from yure.workflows.options import ShakeOptions, SourceLike, StationsLike, options_among
-from yure.workflows.run import MapToWrite, RunSetup
+from yure.workflows.options import MapOptions, ModelOptions, SourceLike, SourceOptions, StationOptions, StationsLike
+from yure.workflows.run import MapToWrite, RunOptions, RunSetup
 from yure.workflows.source_search import find_sources, one_source
 
 if TYPE_CHECKING:
@@ -32,9 +33,9 @@ def shake(
     ground: "MapLike | None" = None,
     *,
     demo: bool = False,
-    model: PathLike | None = None,
-    site_model: PathLike | None = None,
-    intensity_model: PathLike | None = None,
+    model: ModelLike | None = None,
+    site_model: SiteModelLike | None = None,
+    intensity_model: ModelLike | None = None,
     nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
@@ -61,12 +62,13 @@ def shake(
         surface motion = ground-motion model (magnitude, distance) × site model (site unit, AVS30)
 
     The Dataset holds sa and pga (cm/s²), pgv (cm/s), intensity (JMA), rrup (km), site_unit and avs30 (m/s), as far as
-    the model gives them. `source` is anything that `read_source` takes or returns. `ground` is a ground file or the
+    the model gives them. `source` is a `Source`, or anything that `read_source` takes. `ground` is a ground file or the
     Dataset of `build_ground`. Each option is the flag of `yure run` with the same name:
 
     - `demo`: use the synthetic ground instead of `ground`.
-    - `model`, `site_model`: a name, or a file from one of the `fit_` functions.
-    - `intensity_model`: "yure2026", "own" or a file. By default it is yure2026, unless model or site_model is given.
+    - `model`, `site_model`: a name, a file from one of the `fit_` functions, or an instance of your own subclass of
+      `GroundMotionModel` or `SiteModel`.
+    - `intensity_model`: any `model`, or "own". By default it is yure2026, unless model or site_model is given.
     - `nonlinear`: whether soft soil amplifies strong shaking less. By default, as each model has it.
     - `periods`: seconds. By default, the model's own from 0.1 to 2 s.
     - `bbox`: west, south, east and north, in degrees.
@@ -86,8 +88,15 @@ def shake(
     """
     from yure.maps.datasets import to_dataset
 
-    options = options_among(locals(), ShakeOptions)
-    earthquake, setup = one_source(source, options, event), RunSetup(ground, options)
+    options = RunOptions(
+        ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
+        SourceOptions(mw, mj, depth, type),
+        MapOptions(demo, bbox, max_distance, layers, tile_size),
+        StationOptions(station_table, event, component, lon_field, lat_field, crs, layer),
+        stations,
+        no_stations,
+    )
+    earthquake, setup = one_source(source, options.source, event), RunSetup(ground, options)
     setup.warn_of_idle_options([earthquake])
     return to_dataset(setup.whole_map(earthquake).cellmap, setup.tile_size)
 
@@ -102,9 +111,9 @@ def run(
     language: str | None = None,
     scheduler: str | None = None,
     demo: bool = False,
-    model: PathLike | None = None,
-    site_model: PathLike | None = None,
-    intensity_model: PathLike | None = None,
+    model: ModelLike | None = None,
+    site_model: SiteModelLike | None = None,
+    intensity_model: ModelLike | None = None,
     nonlinear: bool | None = None,
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
@@ -140,12 +149,19 @@ def run(
         >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
         'written'
     """
-    options = options_among(locals(), ShakeOptions)
+    options = RunOptions(
+        ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
+        SourceOptions(mw, mj, depth, type),
+        MapOptions(demo, bbox, max_distance, layers, tile_size),
+        StationOptions(station_table, event, component, lon_field, lat_field, crs, layer),
+        stations,
+        no_stations,
+    )
     chosen = checked_formats(formats)
     specs: list[SourceLike] = [sources] if isinstance(sources, str | os.PathLike | Source) else list(sources)
     if not specs:
         raise InputError("no source is given. Name a scenario, a rupture file or a report.")
-    found = find_sources(specs, options, event, Path(output))
+    found = find_sources(specs, options.source, event, Path(output))
     single = found.single(specs[0])
     if single is None and stations is not None:
         raise InputError("stations belong to one earthquake, and several sources are given. Run them one at a time.")
@@ -180,7 +196,6 @@ def write(
         True
     """
     cellmap = open_map(dataset, None)
-    cellmap.attrs.setdefault("title", "Shaking")
     chosen = checked_formats(formats) - ({"html"} if "return_period" in cellmap.axes else set())
     overlay = Overlay(None if source is None else one_source(source), language=checked_language(language))
     with open_scheduler() as workers:

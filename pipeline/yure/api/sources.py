@@ -6,6 +6,7 @@ from yure.api.checking import public
 from yure.files.inputs import PathLike
 from yure.readers.ruptures import reader
 from yure.sources.source import Source
+from yure.workflows.options import SourceOptions
 from yure.workflows.source_search import all_sources, one_source
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def read_source(
         >>> source.magnitude, source.type
         (7.1, 'crustal')
     """
-    return reader.amended(one_source(source, {"depth": depth}, event), mw, depth, type, mj)
+    return SourceOptions(mw, mj, depth, type).applied(one_source(source, SourceOptions(depth=depth), event))
 
 
 @public
@@ -50,7 +51,9 @@ def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
     import pandas as pd
 
     listed = [
-        (str(spec), source) for spec in ([file] if file else reader.bundled()) for source in all_sources(spec, {})
+        (str(spec), source)
+        for spec in ([file] if file else reader.bundled())
+        for source in all_sources(spec, SourceOptions())
     ]
     columns = ["source", "magnitude", "scale", "type", "lon", "lat", "depth", "planes", "points", "name"]
     rows = [

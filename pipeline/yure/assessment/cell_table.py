@@ -5,7 +5,8 @@ import pandas as pd
 
 from yure import jma
 from yure.grid import mesh
-from yure.maps.cellmap import SYNTHETIC, CellMap, Variable
+from yure.maps.cellmap import CellMap, Variable
+from yure.maps.metadata import SYNTHETIC
 from yure.rounding import significant
 
 _FIRST = ("site_unit", "avs30", "rrup", "intensity", "pga", "pgv", "sa")

@@ -9,7 +9,8 @@ from yure import jma
 from yure.assessment.cell_table import columns_at
 from yure.files.crs import WORLD
 from yure.grid import geodesy, mesh
-from yure.maps.cellmap import SYNTHETIC, CellMap
+from yure.maps.cellmap import CellMap
+from yure.maps.metadata import SYNTHETIC
 from yure.resources import layer_toml
 
 

@@ -1,6 +1,5 @@
 """Commands that make maps."""
 
-import json
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -53,15 +52,16 @@ def ground(**chosen: Any) -> None:
     polygon layer. With none, the data from `yure fetch` is used.
     """
     from yure.landforms import DESCRIPTIONS
+    from yure.maps.metadata import Metadata
 
-    attrs = yure.build_ground(**given(chosen)).attrs
-    counts = json.loads(attrs["cells_by_unit"])
+    metadata = Metadata.from_attrs(yure.build_ground(**given(chosen)).attrs)
+    counts = metadata.cells_by_unit or {}
     total = sum(counts.values())
-    click.echo(f"Wrote {chosen['output']}: {total:,} land cells. Rivers: {attrs['rivers']}.\n\nunit      cells   share")
+    click.echo(f"Wrote {chosen['output']}: {total:,} land cells. Rivers: {metadata.rivers}.\n\nunit      cells   share")
     for unit, count in counts.items():
         if count:
             click.echo(f"{unit:<4} {count:>10,} {count / total:>7.1%}  {DESCRIPTIONS[unit]['en']}")
-    click.echo("\nFallbacks used:" + "".join(f"\n  {line}" for line in attrs["warnings"].splitlines() or ["none"]))
+    click.echo("\nFallbacks used:" + "".join(f"\n  {line}" for line in metadata.warnings or ["none"]))
 
 
 @click.command()
@@ -124,13 +124,13 @@ def scenarios(file: str | None) -> None:
 def models() -> None:
     """List the ground-motion models and the site models."""
     from yure.models.registry import model_named, model_names
-    from yure.readers.model_files import site_model_named, site_model_names
+    from yure.models.site.terms import site_model_names
+    from yure.readers.model_files import site_model_named
 
     click.echo("Ground-motion models (--model)")
     for name in model_names():
         model = model_named(name)
-        table = model.coefficients
-        gives = [*(["sa"] if table.periods else []), *(m for m in table.measures if isinstance(m, str))]
+        gives = [*(["sa"] if model.periods else []), *(m for m in model.measures if isinstance(m, str))]
         reference = f"AVS30 {model.reference_avs30:g}" if model.reference_avs30 else "the surface"
         click.echo(
             f"  {name:<21}{model.citation}\n{'':<23}{', '.join(gives)}; {model.component}, on {reference}, "

@@ -5,22 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from yure.conditioning import great_earthquakes, intervals, kriging
-from yure.conditioning.instrument_faults import find_faults, mean_by_place
+from yure.conditioning.instrument_faults import InstrumentFault, find_faults, mean_by_place
 from yure.conditioning.neighbours import UNUSED, Network
 from yure.conditioning.residuals import Residuals, Sited, observed_periods, residuals
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.models import correlation
 from yure.models.correlation import EVENT, NUGGET, USUAL_SCATTER, WITHIN
+from yure.models.measures import INTENSITY_PER_LOG10, Measure
 from yure.readers.stations import table
-from yure.shaking.equations import INTENSITY_ROW
 from yure.shaking.prediction import Prediction
 
 BIAS_KM, _BIAS_STATIONS = 200.0, 10
 _PRIOR_STATIONS = 10  # the usual scatter counts as this many stations
 _LEAST_SCATTER, _SCATTER_ROUNDS = 0.3, 6
 _NEVER_LOST = 5.495  # a station with this intensity keeps it, even if one of its other measures is faulty
-NO_MEASURE = "no measure of the model"
+
+
+def _with_observed_periods(prediction: Prediction, stations: Sited) -> Prediction:
+    periods = {*prediction.equations.periods, *observed_periods(stations.frame, prediction)}
+    return prediction.with_equations(periods=tuple(sorted(periods)))
 
 
 @dataclass
@@ -35,17 +39,24 @@ class _Observed:
     z: np.ndarray
     low: np.ndarray
     high: np.ndarray
+    is_intensity: np.ndarray  # a mask of the rows, which picks none if the model has no intensity
 
     @classmethod
     def of(cls, prediction: Prediction, stations: Sited) -> "_Observed":
-        periods = {*prediction.equations.periods, *observed_periods(stations.frame, prediction)}
-        wide = prediction.with_equations(periods=tuple(sorted(periods)))
+        wide = _with_observed_periods(prediction, stations)
         found, sigma = residuals(wide, stations), wide.sigma()
+        is_intensity = np.array([measure == "intensity" for measure in found.measures])
         limits = np.full((2, len(stations.frame)), np.nan)
-        if "intensity" in found.measures:
-            half_intensities = np.array(table.intensity_limits(stations.frame)) / 2
-            limits = (half_intensities - found.predicted[INTENSITY_ROW]) / sigma[INTENSITY_ROW]
-        return cls(found, sigma, found.values / sigma, *limits)
+        if is_intensity.any():
+            logs = np.array(table.intensity_limits(stations.frame)) / INTENSITY_PER_LOG10
+            limits = (logs - found.predicted[is_intensity]) / sigma[is_intensity]
+        low, high = limits
+        return cls(found, sigma, found.values / sigma, low, high, is_intensity)
+
+    @property
+    def has_any(self) -> np.ndarray:
+        """Whether each station observes anything that the model predicts."""
+        return np.isfinite(self.z).any(axis=0) | ~np.isnan(self.low)
 
 
 @dataclass
@@ -69,14 +80,14 @@ class _Places:
     def limits(self, observed: _Observed, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Of the intensity at each place. Stations that differ give their mean, and a lower bound counts only alone."""
         low, high = self.mean(np.array([observed.low, observed.high]), used)
-        is_bound = table.marked(self.stations.frame, "at_least")
+        if not observed.is_intensity.any():
+            return low, high
+        (z,), is_bound = observed.z[observed.is_intensity], table.marked(self.stations.frame, "at_least")
         greatest, least = np.full((2, len(self.first)), np.nan)
-        known = used & ~is_bound & np.isfinite(observed.z[INTENSITY_ROW]) & ~np.isnan(observed.low)
-        np.fmax.at(greatest, self.place[known], observed.z[INTENSITY_ROW, known])
-        np.fmin.at(least, self.place[known], observed.z[INTENSITY_ROW, known])
-        value, known_low, known_high = self.mean(
-            np.array([observed.z[INTENSITY_ROW], observed.low, observed.high]), known
-        )
+        known = used & ~is_bound & np.isfinite(z) & ~np.isnan(observed.low)
+        np.fmax.at(greatest, self.place[known], z[known])
+        np.fmin.at(least, self.place[known], z[known])
+        value, known_low, known_high = self.mean(np.array([z, observed.low, observed.high]), known)
         differ = greatest > least
         low = np.select([differ, greatest == least], [value, known_low], low)
         high = np.select([differ, greatest == least], [value, known_high], high)
@@ -85,7 +96,7 @@ class _Places:
 
 def _is_near(rrup: np.ndarray, known: np.ndarray) -> np.ndarray:
     """Whether each station counts for the event's bias: those within reach do, or else the nearest few."""
-    return rrup <= max(BIAS_KM, np.sort(rrup[known])[:_BIAS_STATIONS][-1])
+    return rrup <= np.sort(rrup[known])[:_BIAS_STATIONS].max(initial=BIAS_KM)
 
 
 def _bias(z: np.ndarray, noise: np.ndarray, rrup: np.ndarray, prior: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -116,69 +127,92 @@ def _typical_noise(low: np.ndarray, high: np.ndarray) -> np.ndarray:
     return np.nan_to_num(np.minimum(high - low, 2.0) ** 2 / 12)
 
 
-def _kriged(
-    prediction: Prediction, observed: _Observed, places: _Places, used: np.ndarray
-) -> tuple[kriging.Field, np.ndarray]:
-    """The field of one model's residuals, and the event's bias in log10 for every measure of `observed`."""
-    equations, measures, network = prediction.equations, observed.residuals.measures, places.network
-    z, rrup = places.mean(observed.z, used), observed.residuals.rrup[places.first]
-    low, high = places.limits(observed, used)
-    is_interval, has_intensity = high > low, bool((~np.isnan(low)).any())
-    between = correlation.between(measures)
-    events = EVENT * between
-    if equations.derives_intensity and has_intensity:
-        events[INTENSITY_ROW, INTENSITY_ROW] += correlation.conversion_variance(prediction.quake.magnitude)
+class _Kriging:
+    """The steps from one model's residuals at the stations to its field. Arrays are (measures, places), in sigmas."""
 
-    noise = np.zeros_like(z)
-    if has_intensity:
-        level = _bias(z, noise, rrup, events)[0][INTENSITY_ROW, 0] if np.isfinite(z).any() else 0.0
-        z[INTENSITY_ROW], noise[INTENSITY_ROW] = intervals.stand_ins(network, low, high, level)
-    bias, bias_variance = _bias(z, noise, rrup, events)
-    counted = used & _is_near(observed.residuals.rrup, used)
-    for measure, log_level in great_earthquakes.levels(
-        prediction, observed.residuals, places.stations, counted
-    ).items():
-        bias[measures.index(measure)] = log_level / observed.sigma[measures.index(measure)]
-    is_empty = ~np.isfinite(z).any(axis=0)
-    interval_alone = is_interval & (np.isfinite(z).sum(axis=0) == 1)
-    noise[:, interval_alone] = noise[INTENSITY_ROW, interval_alone]  # the other measures are inferred from it
-    noise[:, is_empty] = UNUSED
+    def __init__(self, prediction: Prediction, observed: _Observed, places: _Places, used: np.ndarray) -> None:
+        self.prediction, self.observed, self.places, self.used = prediction, observed, places, used
+        self.measures = observed.residuals.measures
+        self.between = correlation.between(self.measures)
+        self.rrup = observed.residuals.rrup[places.first]
+        self.z = places.mean(observed.z, used)
+        self.noise = np.zeros_like(self.z)  # the variance of each value's error
+        self.low, self.high = places.limits(observed, used)
+        self.is_interval, self.has_intensity = self.high > self.low, bool((~np.isnan(self.low)).any())
+        self.interval_noise = np.zeros(len(self.rrup))
+        if self.has_intensity:
+            self._stand_in_for_intervals()
+        self.is_empty = ~np.isfinite(self.z).any(axis=0)
+        self.interval_alone = self.is_interval & (np.isfinite(self.z).sum(axis=0) == 1)
 
-    rows = [measures.index(measure) for measure in equations.measures]
-    filled, loading = (part[rows] for part in correlation.carried(z - bias, between))
-    sites = places.stations.sites.take(places.first)
-    site = kriging.site_features(sites, prediction.at(sites, rrup).site_terms)
-    weights = kriging.solve(network.covariance, NUGGET + noise[rows], site, filled / loading, loading)
-    site_terms = site.coefficients(weights)
+    def _event_term(self) -> tuple[np.ndarray, np.ndarray]:
+        """Its mean and its variance, each a column."""
+        prior = EVENT * self.between
+        if self.prediction.equations.derives_intensity and self.has_intensity:
+            (quake,) = self.prediction.quakes
+            prior += np.diag(self.observed.is_intensity * correlation.conversion_variance(quake.magnitude))
+        return _bias(self.z, self.noise, self.rrup, prior)
 
-    shared_noise = NUGGET + np.where(is_empty, UNUSED, interval_alone * _typical_noise(low, high))
-    left_out = network.left_out(NUGGET + np.where(interval_alone | is_empty, noise[INTENSITY_ROW], 0))
-    about_sites = filled / loading - loading * site.terms(site_terms)
-    errors = about_sites - left_out.predicted(about_sites)
-    counted = np.broadcast_to(~interval_alone & ~is_empty, errors.shape).copy()
-    scatter = _scatter(errors**2, counted, left_out.explained)
-    if is_interval.any():  # an interval's error is known only as a distribution, which depends on the scatter
-        expected, squares = (z[INTENSITY_ROW] - errors[INTENSITY_ROW])[is_interval], errors**2
-        counted[INTENSITY_ROW] = ~is_empty
-        for _ in range(_SCATTER_ROUNDS):
-            stated = correlation.variance(left_out.explained[is_interval], scatter[INTENSITY_ROW])
-            mean, variance = intervals.truncated_normal(expected, stated, low[is_interval], high[is_interval])
-            squares[INTENSITY_ROW, is_interval] = (mean - expected) ** 2 + variance
-            scatter = _scatter(squares, counted, left_out.explained)
+    def _stand_in_for_intervals(self) -> None:
+        """Give each class or lower bound a value and an error, by expectation propagation."""
+        row = self.measures.index("intensity")
+        level = self._event_term()[0][row, 0] if np.isfinite(self.z).any() else 0.0
+        self.z[row], self.interval_noise = intervals.stand_ins(self.places.network, self.low, self.high, level)
+        self.noise[row] = self.interval_noise
 
-    field = kriging.Field(
-        xyz=network.xyz,
-        noise=shared_noise,
-        weights=weights,
-        loading=loading,
-        site_terms=site_terms,
-        bias=bias[rows],
-        bias_variance=bias_variance[rows],
-        scatter=scatter,
-        sigma=observed.sigma[rows],
-        observes_intensity=has_intensity,
-    )
-    return field, (bias * observed.sigma)[:, 0]
+    def bias(self) -> tuple[np.ndarray, np.ndarray]:
+        """As `_event_term`, with the amplitudes of a great earthquake at the level that its intensities show."""
+        observed, (bias, variance) = self.observed, self._event_term()
+        counted = self.used & _is_near(observed.residuals.rrup, self.used)
+        levels = great_earthquakes.levels(self.prediction, observed.residuals, self.places.stations, counted)
+        for measure, log_level in levels.items():
+            bias[self.measures.index(measure)] = log_level / observed.sigma[self.measures.index(measure)]
+        return bias, variance
+
+    def _noise_of(self, known: np.ndarray) -> np.ndarray:
+        """The measures that are inferred from an interval take its error, and an empty place counts for nothing."""
+        return NUGGET + np.where(self.is_empty, UNUSED, np.where(self.interval_alone, self.interval_noise, known))
+
+    def _scatter_shown(self, about_sites: np.ndarray) -> np.ndarray:
+        """The factor on the variance, from how well each place is predicted when it is left out."""
+        left_out = self.places.network.left_out(self._noise_of(np.zeros(1)))
+        errors = about_sites - left_out.predicted(about_sites)
+        counted = np.broadcast_to(~self.interval_alone & ~self.is_empty, errors.shape).copy()
+        scatter = _scatter(squares := errors**2, counted, left_out.explained)
+        if (at := self.is_interval).any():  # its error is known only as a distribution, which depends on the scatter
+            row = self.prediction.measures.index("intensity")
+            expected = (self.z[self.measures.index("intensity")] - errors[row])[at]
+            counted[row] = ~self.is_empty
+            for _ in range(_SCATTER_ROUNDS):
+                stated = correlation.variance(left_out.explained[at], scatter[row])
+                mean, variance = intervals.truncated_normal(expected, stated, self.low[at], self.high[at])
+                squares[row, at] = (mean - expected) ** 2 + variance
+                scatter = _scatter(squares, counted, left_out.explained)
+        return scatter
+
+    def field(self, bias: np.ndarray, bias_variance: np.ndarray) -> kriging.Field:
+        """The kriged residuals about the bias, for the measures of the run."""
+        prediction, places = self.prediction, self.places
+        rows = [self.measures.index(measure) for measure in prediction.measures]
+        filled, loading = (part[rows] for part in correlation.carried(self.z - bias, self.between))
+        sites = places.stations.sites.take(places.first)
+        site = kriging.site_features(sites, prediction.site_terms(prediction.at(sites, self.rrup)))
+        weights = kriging.solve(
+            places.network.covariance, self._noise_of(self.noise[rows]), site, filled / loading, loading
+        )
+        site_terms = site.coefficients(weights)
+        return kriging.Field(
+            xyz=places.network.xyz,
+            noise=NUGGET + np.where(self.is_empty, UNUSED, self.interval_alone * _typical_noise(self.low, self.high)),
+            weights=weights,
+            loading=loading,
+            site_terms=site_terms,
+            bias=bias[rows],
+            bias_variance=bias_variance[rows],
+            scatter=self._scatter_shown(filled / loading - loading * site.terms(site_terms)),
+            sigma=self.observed.sigma[rows],
+            observes_intensity=self.has_intensity,
+        )
 
 
 @dataclass
@@ -186,31 +220,31 @@ class Fit:
     field: kriging.Field
     observed: Residuals  # every measure that the run or the stations have
     used: np.ndarray
-    faults: np.ndarray  # what is wrong with each station, or ""
-    bias: np.ndarray  # log10, for the rows of `observed`
+    faults: list[InstrumentFault | None]  # what is wrong with each station
+    bias: dict[Measure, float]  # log10, for the measures of `observed`
 
 
 def fit_field(prediction: Prediction, stations: Sited) -> Fit:
-    """Each model is conditioned on its own residuals, so an intensity from another model changes no other measure."""
-    stations = stations.at_cell_centres()
-    own, lender = prediction.with_equations(intensity_from=None), prediction.of_intensity_model
-    observed, places = _Observed.of(own, stations), _Places.of(stations)
-    useful = np.isfinite(observed.z).any(axis=0) | ~np.isnan(observed.low)
-    if not useful.any():
-        raise InputError(
-            f"the stations observe nothing that {own.equations.model.name} predicts. Choose another model."
-        )
-    faults = find_faults(observed.residuals.measures, observed.z, observed.sigma, places.place, places.network)
-    faults[~useful] = NO_MEASURE
-    is_strong = table.intensity_limits(stations.frame)[0] >= _NEVER_LOST
-    used = (faults == "") | (is_strong & useful & np.array([not fault.startswith("intensity") for fault in faults]))
-    observed.z[:INTENSITY_ROW, faults != ""] = np.nan
-    field, bias = _kriged(own, observed, places, used)
-    if lender is None:
-        return Fit(field, observed.residuals, used, faults, bias)
-    of_lender = _Observed.of(lender, stations)
-    of_lender.z[:INTENSITY_ROW, faults != ""] = np.nan
-    intensity_field, intensity_bias = _kriged(lender, of_lender, places, used)
-    both = _Observed.of(prediction, stations).residuals
-    bias = np.append(bias[: len(both.measures) - 1], intensity_bias[INTENSITY_ROW])
-    return Fit(field.with_last_row(intensity_field, len(prediction.equations.measures)), both, used, faults, bias)
+    """Each part of a composite model is conditioned on its own residuals, so that neither changes the other."""
+    stations, composite, parts = stations.at_cell_centres(), prediction.composite, prediction.parts
+    places, by_part = _Places.of(stations), [_Observed.of(part, stations) for part in parts]
+    whole = _Observed.of(prediction, stations) if parts[1:] else by_part[0]
+    judged = by_part[0] if by_part[0].is_intensity.any() else whole
+    if not judged.has_any.any():
+        name = prediction.equations.model.name
+        raise InputError(f"the stations observe nothing that {name} predicts. Choose another model.")
+    faults = find_faults(judged.residuals.measures, judged.z, judged.sigma, places.place, places.network)
+    is_sound = np.array([fault is None for fault in faults])
+    is_strong = (table.intensity_limits(stations.frame)[0] >= _NEVER_LOST) & ~np.isnan(judged.low)
+    keeps_intensity = is_strong & [fault is None or fault.measure != "intensity" for fault in faults]
+    used = judged.has_any & (is_sound | keeps_intensity)
+
+    fields, biases = [], []
+    for part, observed in zip(parts, by_part, strict=True):
+        observed.z[np.ix_(~observed.is_intensity, ~is_sound)] = np.nan
+        steps = _Kriging(part, observed, places, used)
+        bias, variance = steps.bias()
+        fields.append(steps.field(bias, variance))
+        biases.append(dict(zip(steps.measures, (bias * observed.sigma)[:, 0].tolist(), strict=True)))
+    own_bias = {measure: biases[composite.owner(measure)][measure] for measure in whole.residuals.measures}
+    return Fit(kriging.Field.of_parts(fields, composite.joined), whole.residuals, used, faults, own_bias)

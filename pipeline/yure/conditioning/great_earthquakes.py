@@ -8,11 +8,11 @@ import numpy as np
 
 from yure.conditioning.residuals import Residuals, Sited, residuals
 from yure.models import components
-from yure.models.base import Measure
-from yure.models.regional.model import RegionalModel
+from yure.models.measures import Measure
 from yure.models.registry import DEFAULT_INTENSITY_MODEL, model_named
-from yure.models.site.terms import default_for
-from yure.shaking.equations import INTENSITY_ROW, Equations
+from yure.models.site.terms import PUBLISHED
+from yure.shaking.composite import CompositeModel
+from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 
 _GREAT_MAGNITUDE = 7.8
@@ -21,11 +21,10 @@ _GREAT_MAGNITUDE = 7.8
 def by_learned_model(prediction: Prediction) -> Prediction:
     """The same earthquake by yure2026, at those of the run's periods that it has."""
     model = model_named(DEFAULT_INTENSITY_MODEL)
-    shortest, *_, longest = model.coefficients.periods
+    shortest, *_, longest = model.periods
     periods = tuple(period for period in prediction.equations.periods if shortest <= period <= longest)
-    return Prediction(
-        prediction.source, Equations(model, default_for(model), periods, nonlinear=True), prediction.surface
-    )
+    equations = Equations(model, PUBLISHED[model.default_site_model], periods, nonlinear=True)
+    return Prediction(prediction.source, CompositeModel((equations,)), prediction.surface)
 
 
 def levels(prediction: Prediction, found: Residuals, stations: Sited, counted: np.ndarray) -> dict[Measure, float]:
@@ -33,18 +32,19 @@ def levels(prediction: Prediction, found: Residuals, stations: Sited, counted: n
 
     A station's amplitude is taken as yure2026's, raised by half of its own excess in intensity, since I = 2 log a + c.
     """
-    source, model = prediction.source, prediction.equations.model
-    has_intensity = np.isfinite(found.observed[INTENSITY_ROW]) & counted
-    is_great_point = source.is_point and (source.magnitude or 0) >= _GREAT_MAGNITUDE
-    if not is_great_point or isinstance(model, RegionalModel) or found.measures[INTENSITY_ROW] != "intensity":
+    given, model = prediction.given, prediction.equations.model
+    if not given.is_point or given.magnitude < _GREAT_MAGNITUDE or model.allows_for_rupture:
         return {}
-    if np.isfinite(found.observed[:INTENSITY_ROW]).any() or not has_intensity.any():
+    is_seen = dict(zip(found.measures, np.isfinite(found.observed), strict=True))
+    has_intensity = is_seen.pop("intensity", False) & counted
+    if not has_intensity.any() or any(row.any() for row in is_seen.values()):
         return {}
-    learned = residuals(by_learned_model(prediction), stations.take(has_intensity))
-    inferred = learned.predicted + learned.values[INTENSITY_ROW]
-    inferred += components.log_ratio(learned.measures, RegionalModel.component, model.component)
+    other = by_learned_model(prediction)
+    learned = residuals(other, stations.take(has_intensity))
+    inferred = learned.predicted + learned.values[learned.measures.index("intensity")]
+    inferred += components.log_ratio(learned.measures, other.equations.model.component, model.component)
     return {
         measure: float(np.mean(row - found.predicted[found.measures.index(measure), has_intensity]))
-        for measure, row in zip(learned.measures[:INTENSITY_ROW], inferred, strict=False)
-        if measure in found.measures
+        for measure, row in zip(learned.measures, inferred, strict=True)
+        if measure in is_seen
     }

@@ -1,20 +1,25 @@
 """Stations whose records look like a broken instrument's. Strong shaking alone is no such sign."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from yure.conditioning.neighbours import UNUSED, Network
 from yure.models import correlation
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import Measure
 
 _SIGMAS, _FEWEST_TO_JUDGE, _ROUNDS = 4.0, 4, 8
 # Each is a gap in log10 of the motion, or in half the intensity, from what the neighbours predict.
 _DEAD = 1.0  # a tenth of the motion, or two units of intensity less
 _WRONG_GAIN = 1.3  # twenty times the motion
 _SPIKE = 0.9  # eight times more than any other measure of the same station exceeds it
+
+
+class InstrumentFault(NamedTuple):
+    measure: Measure  # the one that shows it most
+    sign: str
 
 
 def _signs(measures: Sequence[Measure], gaps: np.ndarray) -> dict[str, np.ndarray]:
@@ -40,12 +45,12 @@ def mean_by_place(values: np.ndarray, place: np.ndarray, places: int) -> np.ndar
 
 def find_faults(
     measures: Sequence[Measure], z: np.ndarray, sigma: np.ndarray, place: np.ndarray, network: Network
-) -> np.ndarray:
-    """For each station, what is wrong with it, or "".
+) -> list[InstrumentFault | None]:
+    """For each station, what is wrong with it, if anything is.
 
     `z` holds residuals in units of `sigma`, as (measures, stations), and `place` each station's place in the network.
     """
-    faults = np.full(z.shape[1], "", dtype=object)
+    faults = np.full(z.shape[1], None, dtype=object)
     is_observed = np.isfinite(z).any(axis=1)
     measures, z, sigma = (
         [m for m, seen in zip(measures, is_observed, strict=True) if seen],
@@ -53,11 +58,11 @@ def find_faults(
         sigma[is_observed],
     )
     if not measures:
-        return faults
+        return faults.tolist()
     centred = z - np.nanmedian(z, axis=1, keepdims=True)
     between = correlation.between(measures)
     for _ in range(_ROUNDS):
-        sound = faults == ""
+        sound = ~faults.astype(bool)
         at_places = mean_by_place(centred[:, sound], place[sound], len(network))
         is_known = np.isfinite(at_places).any(axis=0)
         if is_known.sum() < _FEWEST_TO_JUDGE:
@@ -69,7 +74,7 @@ def find_faults(
         for why, shown in _signs(measures, errors * sigma).items():
             score = np.where(shown & sound & (scores > _SIGMAS), scores, 0)
             for station in np.flatnonzero(score.max(axis=0) > worst):
-                found[station] = f"{label(measures[score[:, station].argmax()])}: {why}"
+                found[station] = InstrumentFault(measures[score[:, station].argmax()], why)
             worst = np.maximum(worst, score.max(axis=0))
 
         # A wild station spoils the prediction of its neighbours too, so only the wildest of a neighbourhood is judged.
@@ -80,4 +85,4 @@ def find_faults(
         faults[is_new] = found[is_new]
         if is_new.sum() in (0, (worst > 0).sum()):
             break
-    return faults
+    return faults.tolist()

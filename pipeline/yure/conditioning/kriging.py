@@ -5,14 +5,16 @@ The mean uses every station. The variance uses the nearest few, which screen the
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from yure.conditioning.neighbours import UNUSED
 from yure.grid import geodesy, tiles
 from yure.landforms import UNITS
 from yure.models import correlation
-from yure.models.base import Sites
 from yure.models.correlation import WITHIN
+from yure.models.interface import Sites
 
 _MOST_STEPS, _LANDMARKS = 1000, 300
 # A block's variance uses the stations within this distance of its centre, but no fewer and no more than these.
@@ -150,11 +152,13 @@ class Field:
             (self.loading[:, chosen] ** 2).mean(axis=1, keepdims=True),
         )
 
-    def with_last_row(self, other: "Field", rows: int) -> "Field":
-        """This field's first rows and then the last of another on the same stations, to make that many rows."""
+    @staticmethod
+    def of_parts(fields: list["Field"], joined: Callable[[list[np.ndarray]], np.ndarray]) -> "Field":
+        """One field from those of a composite model's parts, which are on the same stations."""
         by_measure = ("weights", "loading", "site_terms", "bias", "bias_variance", "scatter", "sigma")
-        joined = {name: np.vstack([getattr(self, name)[: rows - 1], getattr(other, name)[-1:]]) for name in by_measure}
-        return replace(self, **joined)  # type: ignore[arg-type]
+        first, last = fields[0], fields[-1]
+        rows: dict[str, Any] = {name: joined([getattr(each, name) for each in fields]) for name in by_measure}
+        return replace(first, noise=np.where(first.noise < UNUSED, first.noise, last.noise), **rows)
 
     def at(self, places: Sites, amplification: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The shift of the log10 median, and the standard deviation, each (measures, sites)."""

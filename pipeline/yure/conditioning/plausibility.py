@@ -10,7 +10,8 @@ from yure.conditioning.great_earthquakes import by_learned_model
 from yure.conditioning.residuals import Residuals, Sited, observed_periods, residuals
 from yure.errors import InputError
 from yure.grid import geodesy
-from yure.models.periods import label
+from yure.messages import Message
+from yure.models.measures import label, per_log10
 from yure.shaking.prediction import Prediction
 
 _OTHER_TIME_S, _OTHER_PLACE_KM, _OTHER_SIZE = 180, 150.0, 1.2
@@ -72,14 +73,16 @@ def _misfit(found: Residuals, rows: np.ndarray) -> _Misfit:
         residual = observed[seen] - predicted[seen]
         median = float(np.median(residual))
         limit = _WRONG_INTENSITY if measure == "intensity" else _WRONG_UNIT
-        gap = f"{2 * abs(median):.1f}" if measure == "intensity" else f"{10 ** abs(median):,.0f} times"
-        message = f"the stations' {label(measure)} is {gap} {'above' if median > 0 else 'below'} the prediction"
+        side = "above" if median > 0 else "below"
+        message = Message(f"times_{side}", measure=label(measure), factor=10 ** abs(median))
+        if measure == "intensity":
+            message = Message(f"intensity_{side}", gap=per_log10(measure) * abs(median))
         size = abs(median) / (_WRONG_FOR_FEW if seen.sum() < _FEW_STATIONS else limit)
         misfits.append(_Misfit(size, message, abs(median) > _ODD, measure != "intensity"))
         if seen.sum() >= _PATTERN_STATIONS and min(observed[seen].std(), predicted[seen].std()) > 0:
             follows = np.corrcoef(observed[seen], predicted[seen])[0, 1] >= _LEAST_CORRELATION
             if not follows and residual.std() > _WILD_SCATTER:
-                misfits.append(_Misfit(1.0, f"the stations' {label(measure)} does not fall away from the source", True))
+                misfits.append(_Misfit(1.0, Message("no_fall_with_distance", measure=label(measure)), True))
     return max(misfits)
 
 
@@ -89,7 +92,7 @@ def _with_observed_periods(prediction: Prediction, stations: Sited) -> Residuals
 
 def check(prediction: Prediction, stations: Sited, *, is_chosen: bool) -> list[str]:
     """Refuse any input whose stations are of another earthquake or in a wrong unit. Return the warnings."""
-    attrs, notes = stations.frame.attrs, []
+    attrs, notes = stations.frame.attrs, list[str]()
     report = attrs.get("report")
     is_vouched_for = report is not None and _check_report(prediction, report, is_chosen=is_chosen)
     found, second = _with_observed_periods(prediction, stations), None
@@ -108,5 +111,5 @@ def check(prediction: Prediction, stations: Sited, *, is_chosen: bool) -> list[s
                 "they are of this earthquake."
             )
         if misfit.is_odd:
-            notes.append(f"{misfit.message}; check their units, and that they are of this earthquake")
+            notes.append(Message("stations_odd", misfit=misfit.message))
     return notes

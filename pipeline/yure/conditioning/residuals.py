@@ -8,7 +8,9 @@ import pandas as pd
 from yure.errors import InputError
 from yure.maps.cellmap import Cells
 from yure.maps.lookup import SNAP_KM, nearest_cells
-from yure.models.base import Measure, Sites
+from yure.messages import Message
+from yure.models.interface import Sites
+from yure.models.measures import Measure, per_log10
 from yure.readers.stations import table
 from yure.shaking.prediction import Prediction
 
@@ -44,10 +46,8 @@ class Sited:
     def notes(self) -> list[str]:
         notes = list(self.frame.attrs.get("notes", []))
         if len(self.off_map):
-            notes.append(
-                f"{len(self.off_map)} stations are over {SNAP_KM:g} km from any land cell of the ground, and are left "
-                f"out: {some_names(self.off_map)}"
-            )
+            names = some_names(self.off_map)
+            notes.append(Message("stations_off_land", count=len(self.off_map), km=SNAP_KM, names=names))
         return notes
 
     def take(self, keep: np.ndarray) -> "Sited":
@@ -79,7 +79,7 @@ def on_ground(frame: pd.DataFrame, cells: Cells, *, latest: bool = True) -> Site
 
 @dataclass
 class Residuals:
-    """Log10 values as (measures, stations), in the model's component. Intensity rows hold half the intensity."""
+    """Log10 values as (measures, stations), in the model's component."""
 
     measures: list[Measure]
     observed: np.ndarray
@@ -93,17 +93,16 @@ class Residuals:
     @property
     def scale(self) -> np.ndarray:
         """A column that turns the rows into what people read: log10, or whole intensity."""
-        return np.array([[2.0 if measure == "intensity" else 1.0] for measure in self.measures])
+        return np.array([[per_log10(measure)] for measure in self.measures])
 
 
 def observed_periods(frame: pd.DataFrame, prediction: Prediction) -> tuple[float, ...]:
     """Those that the model covers."""
-    known = prediction.equations.model.coefficients.periods
+    known = prediction.equations.model.periods
     return tuple(m for m in table.measures_in(frame) if not isinstance(m, str) and known and known[0] <= m <= known[-1])
 
 
 def residuals(prediction: Prediction, stations: Sited) -> Residuals:
-    equations = prediction.equations
     motion = prediction.at(stations.sites)
-    observed = table.observed_logs(stations.frame, equations.measures, equations.model.component)
-    return Residuals(equations.measures, observed, motion.surface, motion.rrup)
+    observed = table.observed_logs(stations.frame, prediction.measures, prediction.equations.model.component)
+    return Residuals(prediction.measures, observed, motion.surface, motion.rrup)

@@ -13,8 +13,9 @@ import pandas as pd
 from yure.conditioning.residuals import Sited
 from yure.errors import InputError
 from yure.grid import geodesy
-from yure.models.base import Earthquake
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
+from yure.models.interface import Earthquake
+from yure.models.measures import in_units
 from yure.readers.stations import table
 
 DEPTH = 30.0  # km, for the equation's depth term; it gives the paper's radius
@@ -60,8 +61,8 @@ class Thresholds:
 
 def reports(stations: Sited) -> pd.DataFrame:
     """Position, intensity, PGV on Vs 600 and any time of each report. A station with PGV and no intensity uses that."""
-    half, log_pgv = table.observed_logs(stations.frame, ["intensity", "pgv"], _MODEL.component)
-    intensity = np.where(np.isnan(half), _OFFSET + _SLOPE * log_pgv, 2 * half)
+    of_intensity, log_pgv = table.observed_logs(stations.frame, ["intensity", "pgv"], _MODEL.component)
+    intensity = np.where(np.isnan(of_intensity), _OFFSET + _SLOPE * log_pgv, in_units("intensity", of_intensity))
     if np.isnan(intensity).all():
         raise InputError("the stations have neither intensity nor PGV, and a source area needs one of them.")
     bedrock = (intensity - _OFFSET) / _SLOPE - _MODEL.avs30_term(["pgv"], stations.ground["avs30"])[0]

@@ -1,7 +1,6 @@
 """A run that honours its stations: the fitted field, with a table and notes of what became of each station."""
 
-import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,11 +10,15 @@ from yure.conditioning import kriging, plausibility
 from yure.conditioning.fit import Fit, fit_field
 from yure.conditioning.residuals import Sited, on_ground, some_names
 from yure.maps.cellmap import Cells
-from yure.models.periods import label
+from yure.maps.metadata import Metadata
+from yure.messages import Message
+from yure.models.measures import in_units, label, per_log10
 from yure.readers.stations import table
 from yure.rounding import significant
 from yure.shaking.prediction import Prediction
-from yure.shaking.scenario_map import corrected
+from yure.shaking.scenario_map import correct
+
+LOWER_BOUND = "lower bound"
 
 
 @dataclass
@@ -23,7 +26,22 @@ class Conditioning:
     field: kriging.Field
     table: pd.DataFrame  # each station, whether it was used, its values as observed and mapped, and its residuals
     notes: list[str]
-    attrs: dict[str, object]
+    bias: dict[str, float]  # of the event, in log10 or in whole intensity, by each measure's label
+
+    def described(self, metadata: Metadata) -> Metadata:
+        """A map's metadata, with what became of the stations."""
+        rows = self.table
+        return replace(
+            metadata,
+            stations_used=int(rows["used"].sum()),
+            station_outliers=", ".join(rows.loc[_is_outlier(rows), "station"].astype(str)),
+            station_lower_bounds=", ".join(rows.loc[rows["status"] == LOWER_BOUND, "station"].astype(str)) or None,
+            event_bias=self.bias,
+        )
+
+
+def _is_outlier(rows: pd.DataFrame) -> pd.Series:
+    return rows["why"].fillna("").ne("") & ~rows["used"]
 
 
 def _intensity_columns(frame: pd.DataFrame) -> dict[str, object]:
@@ -40,10 +58,11 @@ def _value_columns(prediction: Prediction, fit: Fit, stations: Sited) -> dict[st
     """What each station observed, and what the map has in its cell. PGA and PGV are in the model's component."""
     columns = _intensity_columns(stations.frame)
     _, first, place = np.unique(stations.cell, return_index=True, return_inverse=True)
-    motion = corrected(prediction, fit.field, stations.at_cell_centres().sites.take(first))
-    mapped = dict(zip(prediction.equations.measures, motion.surface[:, place].astype(float), strict=True))
+    sites = stations.at_cell_centres().sites.take(first)
+    correct(motion := prediction.at(sites), fit.field, sites, prediction)
+    mapped = dict(zip(prediction.measures, motion.surface[:, place].astype(float), strict=True))
     if "intensity" in mapped:
-        columns["mapped_intensity"] = (2 * mapped["intensity"]).round(2)
+        columns["mapped_intensity"] = in_units("intensity", mapped["intensity"]).round(2)
     for measure, observed in zip(fit.observed.measures, fit.observed.observed, strict=True):
         if measure in ("pga", "pgv") and np.isfinite(observed).any():
             columns[f"observed_{measure}"] = significant(10**observed, 4)
@@ -53,10 +72,9 @@ def _value_columns(prediction: Prediction, fit: Fit, stations: Sited) -> dict[st
 
 def _station_table(prediction: Prediction, fit: Fit, stations: Sited) -> pd.DataFrame:
     observed, is_bound = fit.observed, table.marked(stations.frame, "at_least")
-    measure, _, why = np.array([fault.partition(": ") for fault in fit.faults], dtype=object).T
-    status = np.select(
-        [fit.used & is_bound, fit.used, why != ""], ["lower bound", "used", "outlier in " + measure], fit.faults
-    )
+    why = [f"{label(fault.measure)}: {fault.sign}" if fault else "" for fault in fit.faults]
+    unused = [f"outlier in {label(fault.measure)}" if fault else "no measure of the model" for fault in fit.faults]
+    status = np.where(fit.used, np.where(is_bound, LOWER_BOUND, "used"), unused).astype(object)
     residual_columns = {
         f"residual_{label(measure)}": row.round(3)
         for measure, row in zip(observed.measures, observed.values * observed.scale, strict=True)
@@ -64,9 +82,7 @@ def _station_table(prediction: Prediction, fit: Fit, stations: Sited) -> pd.Data
     }
     where = [name for name in ("station", "name", "lon", "lat") if name in stations.frame]
     rows = stations.frame[where].assign(status=status, used=fit.used, rrup=observed.rrup.round(2))
-    rows = rows.assign(
-        **residual_columns, **_value_columns(prediction, fit, stations), why=np.where(why != "", fit.faults, "")
-    )
+    rows = rows.assign(**residual_columns, **_value_columns(prediction, fit, stations), why=why)
     off_land = stations.off_map[where].assign(status="off the land", used=False, **_intensity_columns(stations.off_map))
     return pd.concat([rows, off_land]).sort_index()
 
@@ -81,25 +97,12 @@ def condition(prediction: Prediction, ground: Cells, frame: pd.DataFrame, *, is_
     notes = stations.notes + plausibility.check(prediction, stations, is_chosen=is_chosen)
     fit = fit_field(prediction, stations)
     rows = _station_table(prediction, fit, stations)
-    outliers, bounds = rows[rows["status"].str.startswith("outlier")], rows[rows["status"] == "lower bound"]
+    outliers, bounds = rows[_is_outlier(rows)], rows[rows["status"] == LOWER_BOUND]
     if len(outliers):
-        notes.append(f"{len(outliers)} stations are outliers and are left out: {_named(outliers)}")
-    if len(bounds) and (bounds["observed_class"] != "5- or more").any():
-        notes.append(
-            f"{len(bounds)} stations give only a lower bound, so shaking there may be stronger than mapped: "
-            f"{_named(bounds)}"
-        )
-    elif len(bounds):
-        notes.append(
-            f"{len(bounds)} stations have sent no value, and count as at least 5-lower ({jma.UNREPORTED}), so shaking "
-            f"there may be stronger than mapped: {_named(bounds)}"
-        )
-    biases = (fit.bias * fit.observed.scale[:, 0]).round(3).tolist()
-    attrs = {
-        "stations_used": int(rows["used"].sum()),
-        "station_outliers": ", ".join(outliers["station"].astype(str)),
-        "event_bias": json.dumps(dict(zip(map(label, fit.observed.measures), biases, strict=True))),
-    }
+        notes.append(Message("outlier_stations", count=len(outliers), names=_named(outliers)))
     if len(bounds):
-        attrs["station_lower_bounds"] = ", ".join(bounds["station"].astype(str))
-    return Conditioning(fit.field, rows, notes, dict(attrs))
+        are_silent = (frame.loc[bounds.index, "intensity"] == jma.lower_bound(jma.UNREPORTED)).all()
+        code = "silent_stations" if are_silent else "lower_bound_stations"
+        notes.append(Message(code, count=len(bounds), mark=jma.UNREPORTED, names=_named(bounds)))
+    bias = {label(measure): float(np.round(value * per_log10(measure), 3)) for measure, value in fit.bias.items()}
+    return Conditioning(fit.field, rows, notes, bias)

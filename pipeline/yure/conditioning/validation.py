@@ -9,8 +9,8 @@ from yure.conditioning.fit import fit_field
 from yure.conditioning.residuals import Sited, residuals
 from yure.errors import InputError
 from yure.landforms import UNITS, class_of
-from yure.models.periods import label
-from yure.models.site.terms import SiteModel
+from yure.models.measures import in_units, label
+from yure.models.site.terms import SiteTerms
 from yure.shaking.prediction import Prediction
 
 FOLDS = 10
@@ -18,27 +18,24 @@ _DISTANCES = (0, 25, 50, 100, 150, 200, 300, 500, np.inf)
 _UNDIVIDED = "senna2009-undivided"
 
 
-def station_rows(prediction: Prediction, stations: Sited, site_models: list[SiteModel], reach: float) -> pd.DataFrame:
+def station_rows(prediction: Prediction, stations: Sited, site_models: list[SiteTerms], reach: float) -> pd.DataFrame:
     """A row for each site model, measure and station. Motion is in the model's component.
 
     An intensity that comes from another model is listed first, under that model's name.
     """
-    rivals = {each.name: prediction.with_equations(site_model=each, intensity_from=None) for each in site_models}
-    if lender := prediction.of_intensity_model:
-        rivals = {lender.equations.model.name: lender} | rivals
+    main, *others = prediction.parts
+    rivals = {each.equations.model.name: each for each in others}
+    rivals |= {each.name: main.with_equations(site_model=each) for each in site_models}
     parts = []
     for name, rival in rivals.items():
         found = residuals(rival, stations)
         about = stations.frame[["station", "lon", "lat"]].assign(
-            site_unit=np.array(UNITS)[stations.ground["site_unit"] - 1], avs30=stations.ground["avs30"], rrup=found.rrup
+            site_unit=stations.sites.site_unit, avs30=stations.ground["avs30"], rrup=found.rrup
         )
         for row, measure in enumerate(found.measures):
-            if rival is lender and measure != "intensity":
+            if rival in others and measure != "intensity":
                 continue
-            observed, predicted = (
-                2 * logs[row] if measure == "intensity" else 10 ** logs[row]
-                for logs in (found.observed, found.predicted)
-            )
+            observed, predicted = (in_units(measure, logs[row]) for logs in (found.observed, found.predicted))
             part = about.assign(observed=observed, predicted=predicted, residual=(found.values * found.scale)[row])
             part.insert(0, "measure", label(measure))
             part.insert(0, "site_model", name)
@@ -110,7 +107,7 @@ def left_out(prediction: Prediction, stations: Sited, reach: float) -> pd.DataFr
         others = np.isfinite(found.values[:, fold != number])
         if others.any():
             out, field = stations.take(fold == number), fit_field(prediction, stations.take(fold != number)).field
-            shift, sigma[:, fold == number] = field.at(out.sites, prediction.at(out.sites).site_terms)
+            shift, sigma[:, fold == number] = field.at(out.sites, prediction.site_terms(prediction.at(out.sites)))
             errors[:, fold == number] = found.values[:, fold == number] - shift
     results = []
     for row, measure in enumerate(found.measures):

@@ -8,12 +8,13 @@ import numpy as np
 from scipy import optimize
 
 from yure.fields import noise
+from yure.maps.metadata import Metadata
 from yure.models import correlation as kriging
-from yure.models.base import Measure
+from yure.models.correlation import LEARNED, Exponential
+from yure.models.measures import Measure, label
 from yure.resources import csv_rows
 
 Correlation = Callable[[np.ndarray], np.ndarray]  # of distances in km, above zero
-LEARNED_SHARE, LEARNED_KM = 0.70, 33.0  # as `make validate` measures them on the bulletins
 _FARTHEST_KM = 1000.0
 
 
@@ -32,18 +33,17 @@ def goda_atkinson(measure: Measure, km: np.ndarray) -> np.ndarray:
     return np.asarray(sum(weight * curves[name] for weight, name in zip(weights, periods, strict=True)))
 
 
-def learned(km: np.ndarray) -> np.ndarray:
-    """Of the residuals of yure2026. The rest of their variance is each cell's own."""
-    return LEARNED_SHARE * np.exp(-km / LEARNED_KM)
-
-
 def as_kriged(km: np.ndarray) -> np.ndarray:
     """What conditioning on stations assumes."""
     return kriging.spatial(km) / kriging.WITHIN
 
 
-def of_model(measure: Measure, *, is_learned: bool) -> Correlation:
-    return learned if is_learned else partial(goda_atkinson, measure)
+def of_model(measure: Measure, metadata: Metadata) -> Correlation:
+    """That of the model which gave a map's measure, or else Goda and Atkinson's."""
+    stated = metadata.spatial_correlation
+    if stated is None:  # in a result of 0.1, only the learned model states a between-event sigma
+        stated = {name: list(LEARNED) for name in metadata.between_event_sigma_log10 or ()}
+    return Exponential(*stated[label(measure)]).at if label(measure) in stated else partial(goda_atkinson, measure)
 
 
 def shares_of_scales(correlation: Correlation, split: int) -> np.ndarray:

@@ -3,12 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from yure.fields.simulator import MOTIONS, Simulator
-from yure.maps.cellmap import Axis, CellMap, Cells, Values, file_attrs
+from yure.maps.cellmap import Axis, CellMap, Cells, Values
 from yure.maps.spool import rounded
-from yure.models.base import Measure
+from yure.models.measures import Measure, periods_among, variable_of
 
 UNCHANGED = ("rrup", "site_unit", "avs30")
 _COLUMNS = 128  # measures times realisations in one task: enough to repay the setting up of its lattices
@@ -28,11 +26,11 @@ class Draw:
         return max(_COLUMNS // len(self.measures) // _LEAST_BATCH, 1) * _LEAST_BATCH
 
     def of_variable(self, name: str) -> "Draw":
-        return replace(self, measures=[m for m in self.measures if name == (m if isinstance(m, str) else "sa")])
+        return replace(self, measures=[m for m in self.measures if name == variable_of(m)])
 
     def __call__(self, cells: Cells, realizations: range) -> Values:
         fields = self.simulator.draw(cells, self.measures, realizations).transpose(2, 0, 1)
-        periods = sum(not isinstance(measure, str) for measure in self.measures)
+        periods = len(periods_among(self.measures))
         values = {str(name): fields[:, row] for row, name in enumerate(self.measures) if isinstance(name, str)}
         if periods:
             values["sa"] = fields[:, :periods]
@@ -46,14 +44,13 @@ def batches(count: int, size: int) -> Iterator[range]:
 def fields_map(median: CellMap, draw: Draw, count: int) -> CellMap:
     """The description of the realisations. Its cells hold the median map's values, from which `draw` makes them."""
     realization = Axis("realization", tuple(range(count)))
-    periods = Axis("period", tuple(measure for measure in draw.measures if not isinstance(measure, str)))
+    periods = Axis("period", tuple(periods_among(draw.measures)))
     variables = {}
     for name in MOTIONS:
         if draw.of_variable(name).measures:
             axes = (realization, periods) if name == "sa" else (realization,)
             variables[name] = replace(median.variables[name], axes=axes)
     variables |= {name: median.variables[name] for name in UNCHANGED if name in median.variables}
-    own = file_attrs("fields", f"Realisations: {median.attrs.get('title', '')}", {}, median.warnings)
-    del own["input_sha256"]  # the inputs are still those of the median
-    attrs = median.attrs | own | {"seed": str(draw.simulator.seed), "realizations": np.int32(count)}
-    return CellMap(median.window, median.cells, variables, attrs)
+    own = median.metadata
+    own = replace(own.as_new("fields", f"Realisations: {own.title}", own.warnings), seed=str(draw.simulator.seed))
+    return CellMap(median.window, median.cells, variables, replace(own, realizations=count))

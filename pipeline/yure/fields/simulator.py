@@ -5,7 +5,6 @@
 The fields of different measures are correlated. For intensity, half the intensity takes the place of log10 motion.
 """
 
-import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -16,8 +15,7 @@ from yure.errors import InputError
 from yure.fields import correlations, noise
 from yure.maps.cellmap import CellMap, Cells
 from yure.models import correlation as kriging
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import INTENSITY_PER_LOG10, NAMED, Measure, label, per_log10, variable_of
 from yure.readers.stations.table import parse_measure
 
 MOTIONS = ("intensity", "pga", "pgv", "sa")
@@ -30,7 +28,7 @@ _LN10 = np.float32(np.log(10))
 def measures_of(cellmap: CellMap) -> list[Measure]:
     """The periods, and then the others."""
     periods = cellmap.variables["sa"].axes[-1].values if "sa" in cellmap.variables else ()
-    return [*periods, *(name for name in ("pga", "pgv", "intensity") if name in cellmap.variables)]
+    return [*periods, *(name for name in NAMED if name in cellmap.variables)]
 
 
 def chosen_measures(cellmap: CellMap, names: Iterable[str] | None) -> list[Measure]:
@@ -80,7 +78,7 @@ class _Scatter:
         if f"sigma_{self.variable}" not in cells.values:
             return np.full(len(cells), self.total)
         sigma = self._row(cells, f"sigma_{self.variable}").astype(float)
-        return (sigma / 2 if self.variable == "intensity" else sigma) ** 2
+        return (sigma / per_log10(self.variable)) ** 2
 
     def of_model(self, cells: Cells) -> np.ndarray:
         """The variance of each scale, (scales, cells)."""
@@ -110,36 +108,28 @@ def _mixing(measures: list[Measure], *, is_intensity_from_pgv: bool) -> dict[Mea
     return rows | ({"intensity": rows["pgv"]} if follows_pgv else {})
 
 
-def _is_intensity_from_pgv(attrs: dict) -> bool:
-    """An early result does not name its intensity model, and of those models only one predicts intensity itself."""
-    usual = "" if attrs.get("model") == "morikawa2013" else "PGV of"
-    return str(attrs.get("intensity_model", usual)).startswith("PGV of")
-
-
 class Simulator:
     """The random fields of one map and one seed. It holds none of the map's cells, so it is light to send."""
 
     def __init__(self, cellmap: CellMap, seed: int) -> None:
-        attrs = cellmap.attrs
-        if "model_sigma_log10" not in attrs:
+        metadata = cellmap.metadata
+        if (totals := metadata.model_sigma_log10) is None:
             raise InputError("realisations are of one earthquake, and this is an envelope. Use a folder beside it.")
         if not 0 <= seed < 2**63:
             raise InputError(f"seed {seed}: give a whole number from 0 up.")
-        self.seed, self._is_conditioned = seed, "stations_used" in attrs
-        totals, betweens = (
-            json.loads(attrs.get(key, "{}")) for key in ("model_sigma_log10", "between_event_sigma_log10")
-        )
+        self.seed, self._is_conditioned = seed, metadata.stations_used is not None
+        betweens = metadata.between_event_sigma_log10 or {}
         # The attribute lists the measures of the whole run, so dropping a variable or a period changes no other.
         run = [parsed[0] for name in totals if (parsed := parse_measure(name))]
-        mixing = _mixing(run, is_intensity_from_pgv=_is_intensity_from_pgv(attrs))
+        mixing = _mixing(run, is_intensity_from_pgv=metadata.model_of_derived_intensity is not None)
         self._scatters: dict[Measure, _Scatter] = {}
         for band, measure in enumerate(measures_of(cellmap)):
-            name, variable = label(measure), measure if isinstance(measure, str) else "sa"
+            name, variable = label(measure), variable_of(measure)
             if name not in totals:
                 raise InputError(f"the map's {name} is not from its run, so it has no sigma. Run with that period.")
             if self._is_conditioned and f"sigma_{variable}" not in cellmap.variables:
                 raise InputError(f"the map is conditioned on stations, and lacks sigma_{variable}. Keep that variable.")
-            by_distance = correlations.of_model(measure, is_learned=name in betweens)
+            by_distance = correlations.of_model(measure, metadata)
             self._scatters[measure] = _Scatter(
                 variable=variable,
                 band=band if variable == "sa" else 0,
@@ -177,7 +167,7 @@ class Simulator:
 
         for field, scatter in zip(fields, scatters, strict=True):
             if scatter.variable == "intensity":
-                field *= 2
+                field *= INTENSITY_PER_LOG10
                 field += scatter.median(cells)[:, None]
             else:
                 field *= _LN10

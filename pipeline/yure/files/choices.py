@@ -2,16 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, TypedDict
+from typing import Literal
 
 from yure.errors import InputError
-
-
-class TableOptions(TypedDict, total=False):
-    lon_field: str | None
-    lat_field: str | None
-    crs: str | int | None
-    layer: str | Iterable[str] | None
 
 
 @dataclass(frozen=True)
@@ -32,10 +25,6 @@ class Choices:
             raise InputError(f"{self.option('lon_field')} and {self.option('lat_field')} name the same column.")
         if self.lon_field is not None and self.mesh_field is not None:
             raise InputError(f"give either {self.option('lon_field')} or {self.option('mesh_field')}.")
-
-    @classmethod
-    def of(cls, options: TableOptions) -> "Choices":
-        return cls(options.get("lon_field"), options.get("lat_field"), None, options.get("crs"), options.get("layer"))
 
     @property
     def layers(self) -> list[str]:

@@ -21,6 +21,7 @@ from yure.files.positions import Positions
 from yure.files.table_files import NoHeader
 from yure.files.tables import Table, listed
 from yure.files.text import name_key, read_text
+from yure.messages import Message
 
 SUFFIXES = (*vectors.SUFFIXES, *table_files.SUFFIXES)  # of one layer in several formats, the earliest is used
 _PAPERWORK = re.compile(r"readme|licen[cs]e|^ks-meta|利用|はじめに|お読み", re.IGNORECASE)
@@ -76,7 +77,7 @@ def _of_shapes(layer: gpd.GeoDataFrame, table: Table, wanted: Wanted) -> Positio
     inside[shapely.is_empty(inside)] = None
     lon, lat = shapely.get_x(inside), shapely.get_y(inside)
     bad = shapely.is_geometry(inside) & ~((abs(lon) <= 360) & (abs(lat) <= 90) & (lon != 0) & (lat != 0))
-    fault = f"{table.place(int(np.argmax(bad)))}: its geometry is at an impossible position." if bad.any() else ""
+    fault = Message("impossible_geometry", place=table.place(int(np.argmax(bad)))) if bad.any() else ""
     found = Positions(np.where(bad, np.nan, lon), np.where(bad, np.nan, lat), bad, fault, [], "positions from geometry")
     if (found.known | bad).all() or wanted.polygons:
         return found

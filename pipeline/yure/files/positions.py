@@ -102,11 +102,6 @@ def _crs_of(table: Table, datum: str | None, choices: Choices) -> "crs.CRS | Non
     return chosen
 
 
-def _fault(table: Table, bad: np.ndarray, at: int, cause: str) -> str:
-    row = int(np.argmax(bad))
-    return f"{table.place(row)}: {table.cell(row, at)} {cause}" if bad.any() else ""
-
-
 def _from_coordinates(table: Table, pair: Pair, choices: Choices) -> Positions | None:
     """None if X and Y are not certain to be degrees."""
     system = _crs_of(table, pair.datum, choices)
@@ -129,12 +124,11 @@ def _from_coordinates(table: Table, pair: Pair, choices: Choices) -> Positions |
     if unusable.any():
         bad = unusable & ~(table.blank(east.columns[0]) & table.blank(north.columns[0]))
     if 1_220_000 < lon[np.argmax(bad)] < 1_540_000:
-        cause = "is not a longitude in degrees. For degrees, minutes and seconds, add (dms) to both columns' names."
-        fault = _fault(table, bad, east.columns[0], cause)
+        fault = table.fault(bad, east.columns[0], "longitude_may_be_dms")
     elif bad_lon[np.argmax(bad)]:
-        fault = _fault(table, bad, east.columns[0], "is not a longitude in degrees.")
+        fault = table.fault(bad, east.columns[0], "not_a_longitude")
     else:
-        fault = _fault(table, bad, north.columns[0], "is not a latitude. Are longitude and latitude swapped?")
+        fault = table.fault(bad, north.columns[0], "not_a_latitude")
     lon, lat = np.where(unusable, np.nan, lon), np.where(unusable, np.nan, lat)
     if system is not None and system.is_geographic:
         lon, lat = crs.to_world(lon, lat, system)
@@ -154,7 +148,7 @@ def _from_codes(table: Table, at: int, heading: Heading, choices: Choices) -> Po
     if tokyo:
         lon, lat = crs.to_world(lon, lat, crs.TOKYO)
     described = f"mesh codes from {table.names[at]}" + (" (Tokyo datum)" if tokyo else "")
-    return Positions(lon, lat, bad, _fault(table, bad, at, mesh.NO_CODE), [at], described, (row, col, split), tokyo)
+    return Positions(lon, lat, bad, table.fault(bad, at, "not_a_mesh_code"), [at], described, (row, col, split), tokyo)
 
 
 def _refuse_two_places(table: Table, first: Positions, other: Positions, choices: Choices) -> None:

@@ -14,6 +14,7 @@ from yure.files import headings
 from yure.files.headings import Units
 from yure.files.text import LARGEST, name_key
 from yure.grid import mesh
+from yure.messages import Message
 
 _MISSING = ["", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "不明", "不明データ", "欠測", "―", "‐", "ー"]
 _MISSING += ["未入電"]  # JMA, of a station that has not reported
@@ -72,13 +73,17 @@ class Table:
         return len(self.lines)
 
     def place(self, row: int) -> str:
-        return f"{self.where}, {self.row_word} {self.lines[row]}"
+        return Message(f"at_{self.row_word}", file=self.where, row=self.lines[row])
 
     def rows_named(self, chosen: np.ndarray) -> str:
         """The first few of some rows, for a warning."""
         lines = self.lines[chosen]
-        plural, more = ("s" if len(lines) > 1 else ""), (" …" if len(lines) > 5 else "")
-        return f"{self.row_word}{plural} {', '.join(map(str, lines[:5]))}{more}"
+        listing = ", ".join(map(str, lines[:5])) + (" …" if len(lines) > 5 else "")
+        return (
+            Message(f"some_{self.row_word}s", rows=listing)
+            if len(lines) > 1
+            else Message(f"one_{self.row_word}", row=listing)
+        )
 
     def title(self, at: int) -> str:
         """A column's name, with its label if it has one."""
@@ -117,6 +122,12 @@ class Table:
     def cell(self, row: int, at: int) -> str:
         """One value with its column, for a message."""
         return f"{self.names[at]} {self.columns[at][row].as_py().strip()[:40]!r}"
+
+    def fault(self, bad: np.ndarray, at: int, code: str) -> str:
+        """The message of that code about the first row where `bad` holds, or "" if there is none."""
+        return (
+            Message(code, place=self.place(row := int(np.argmax(bad))), value=self.cell(row, at)) if bad.any() else ""
+        )
 
     def refuse(self, bad: np.ndarray, at: int, cause: str) -> None:
         """Stop at the first row where `bad` holds."""
@@ -240,7 +251,8 @@ class Table:
     def mesh_cells(self, at: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """As `readable_mesh_cells`, but a cell that is no mesh code is refused."""
         row, col, split = self.readable_mesh_cells(at)
-        self.refuse(split == 0, at, mesh.NO_CODE)
+        if fault := self.fault(split == 0, at, "not_a_mesh_code"):
+            raise InputError(fault)
         return row, col, split
 
     def keep(self, chosen: np.ndarray) -> "Table":

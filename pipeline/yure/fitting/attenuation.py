@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from yure.errors import InputError
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import Measure, label
 from yure.readers import model_files
 from yure.readers.stations import table
 

@@ -27,7 +27,7 @@ def recorded_curves(events: list[tuple[Prediction, Sited]], periods: list[float]
         found = residuals(prediction, stations)
         about = {
             "site": stations.frame["station"].to_numpy(),
-            "site_unit": np.array(UNITS)[stations.ground["site_unit"] - 1],
+            "site_unit": stations.sites.site_unit,
         }
         frame = pd.DataFrame(about | {name: stations.ground[name] for name in DISTANCES})
         frame[periods] = found.values[: len(periods)].T

@@ -10,8 +10,8 @@ from yure.conditioning.residuals import Sited, residuals
 from yure.errors import InputError
 from yure.files.inputs import one_file
 from yure.fitting.records import read_table
-from yure.models.base import Earthquake
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
+from yure.models.interface import Earthquake
 from yure.readers import model_files
 from yure.readers.stations import table
 from yure.shaking.prediction import Prediction
@@ -24,10 +24,8 @@ _RISES_UNTIL = 10.0
 def bedrock_records(events: list[tuple[Prediction, Sited]]) -> pd.DataFrame:
     frames = []
     for number, (prediction, stations) in enumerate(events, start=1):
-        found, quake = residuals(prediction, stations), prediction.quake
-        bedrock = found.observed[:2] - prediction.equations.amplification(
-            stations.ground["site_unit"], stations.ground["avs30"]
-        )
+        found, quake = residuals(prediction, stations), prediction.quakes[0]
+        bedrock = found.observed[:2] - prediction.equations.amplification(stations.sites)
         about = {
             "event": f"{number} {prediction.source.name}",
             "mw": quake.magnitude,

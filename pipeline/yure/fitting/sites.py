@@ -8,8 +8,8 @@ import pandas as pd
 from yure.conditioning.residuals import Residuals, Sited, residuals
 from yure.errors import InputError
 from yure.landforms import UNITS
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import Measure, label
+from yure.models.site import senna_midorikawa_2009 as senna
 from yure.models.site import terms as site
 from yure.readers import model_files
 from yure.shaking.prediction import Prediction
@@ -18,6 +18,7 @@ PERIODS = (0.1, 0.3, 1.0, 3.0)
 _SCORED_KM = 200.0
 REACH_KM, LEAST_STATIONS = 300.0, 15
 _RIDGE = 30.0  # an offset is halved for a unit with this many records
+_NEAR_KM = 10.0  # keeps the trend with distance finite at the fault
 _SLOPE_SCALE = 3.0  # the slope is held back less than the offsets
 
 
@@ -41,9 +42,11 @@ def ridge(samples: list[EventResiduals], measure: Measure) -> tuple[float, dict[
             ground, found = sample.stations.take(used).ground, sample.residuals
             y = found.values[found.measures.index(measure), used]
             block = np.c_[
-                _SLOPE_SCALE * np.log10(ground["avs30"] / 300), np.eye(len(UNITS))[ground["site_unit"] - 1], y
+                _SLOPE_SCALE * np.log10(ground["avs30"] / senna.REFERENCE_AVS30),
+                np.eye(len(UNITS))[ground["site_unit"] - 1],
+                y,
             ]
-            path = np.c_[np.ones(len(y)), np.log10(found.rrup[used] + 10)]
+            path = np.c_[np.ones(len(y)), np.log10(found.rrup[used] + _NEAR_KM)]
             blocks.append(block - path @ np.linalg.lstsq(path, block)[0])
     if not blocks:
         return None
@@ -66,7 +69,7 @@ def _held_out(prediction: Prediction, sample: EventResiduals, others: list[Event
     fitted = site.Calibrated("fitted", "", equations.model.name, terms)
     found = {
         rival.name: residuals(prediction.with_equations(site_model=rival), sample.stations)
-        for rival in (site.default_for(equations.model), equations.site_model, fitted)
+        for rival in (site.PUBLISHED[equations.model.default_site_model], equations.site_model, fitted)
     }
     rows = []
     for row, measure in enumerate(equations.predicted_measures):

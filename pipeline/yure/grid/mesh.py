@@ -19,10 +19,6 @@ from numpy.typing import ArrayLike
 SPLITS = {"1km": 1, "250m": 4}
 ROWS_PER_DEGREE = 120
 COLUMNS_PER_DEGREE = 80
-NO_CODE = (
-    "is not a possible mesh code in Japan. A code has 8 to 11 digits; its 5th and 6th are 0 to 7, and those from the "
-    "9th are 1 to 4."
-)
 _ON_EDGE = 1e-7  # of a cell: a coordinate typed on an edge belongs to the cell north or east of it
 _ORIGIN_LON = 100  # degrees east, where column 0 starts
 _SHEET_SIDE, _BLOCK_SIDE = 80, 10  # in cells of 1 km

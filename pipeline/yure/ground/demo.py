@@ -1,5 +1,7 @@
 """A stand-in ground: the real outline of Japan, filled with made-up classes and rivers."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from scipy import ndimage
@@ -12,7 +14,8 @@ from yure.ground.classes import RawMesh
 from yure.ground.outline import japan
 from yure.ground.rivers import Rivers
 from yure.landforms import CLASS_CODE
-from yure.maps.cellmap import SYNTHETIC, CellMap
+from yure.maps.cellmap import CellMap
+from yure.messages import Message
 
 # From the lowest made-up ground to the highest: each class, and its share of the land in per cent.
 _LADDER = {
@@ -91,7 +94,7 @@ def demo_ground() -> CellMap:
     mouths = np.flatnonzero(cells_from_sea == 1)[::_COAST_CELLS_PER_RIVER]
     rivers = _rivers(lon[mouths], lat[mouths])
 
-    origin = f"{SYNTHETIC}: made-up classes and rivers in a Natural Earth outline"
+    origin = Message("synthetic_ground")
     ground = build(RawMesh(row, col, _SPLIT, landform, avs30), rivers, _SPLIT, origin, {})
-    ground.attrs["warnings"] = f"{SYNTHETIC}: the classes are made up, so this map says nothing about real places"
+    ground.metadata = replace(ground.metadata, warnings=[Message("synthetic_ground_warning")])
     return ground

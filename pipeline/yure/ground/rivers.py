@@ -13,6 +13,7 @@ from yure.errors import InputError
 from yure.files.inputs import InputFile, expand
 from yure.files.text import name_key, plain
 from yure.grid import geodesy, mesh
+from yure.messages import Message
 from yure.progress import progress
 
 if TYPE_CHECKING:
@@ -178,7 +179,7 @@ def read_rivers(paths: list[Path], river_classes: Iterable[str]) -> Rivers:
                 sections = _sections(layer, file)
                 if sections is None:
                     counts = None
-                    rivers.notes.append(f"{file.name} has no river class, so every line counts")
+                    rivers.notes.append(Message("rivers_without_class", file=file.name))
                 else:
                     counts = np.isin(sections, wanted)
                     unknown += int(((sections == _UNKNOWN_SECTION) & ~counts).sum())
@@ -186,7 +187,5 @@ def read_rivers(paths: list[Path], river_classes: Iterable[str]) -> Rivers:
         if rivers.lines == lines_before:
             raise InputError(f"{path}: holds no lines in Japan. Rivers must be a line layer with the right CRS.")
     if unknown:
-        rivers.notes.append(
-            f"{unknown:,} river lines of unknown class are left out; --river-classes 1,2,unknown counts them"
-        )
+        rivers.notes.append(Message("rivers_of_unknown_class", count=unknown))
     return rivers

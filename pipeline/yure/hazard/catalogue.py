@@ -12,6 +12,7 @@ from yure.files.choices import Choices
 from yure.files.tables import Table, matches
 from yure.files.text import name_key
 from yure.hazard.seismicity import Points
+from yure.messages import Message
 from yure.shaking.prediction import likely_type
 
 _SCALES = {"Mw": ("mw", "モーメントマグニチュード"), "Mj": ("mj", "mjma", "気象庁マグニチュード")}
@@ -48,14 +49,12 @@ def _scale(table: Table, own: str | None, stated: str | None, notes: list[str]) 
         if own == "Mw" and kinds.str.startswith("mj").any():
             raise InputError(f"{table.where}: mixes Mj with other magnitudes. Convert them to one scale.")
         if len(others := kinds[~kinds.str.startswith(own.lower())]):
-            notes.append(
-                f"{len(others):,} magnitudes of {Path(table.where).name} are not Mw "
-                f"({', '.join(others.unique())}), and are taken as Mw"
-            )
+            kinds = ", ".join(others.unique())
+            notes.append(Message("magnitudes_taken_as_mw", count=len(others), file=Path(table.where).name, kinds=kinds))
     if stated and own and stated != own:
         raise InputError(f"{table.where}: its magnitudes are {own}, and the model says {stated}. Remove `scale`.")
     if not (stated or own) and any(set(map(name_key, table.names)) >= names for names in _JMA_HEADERS):
-        notes.append(f"{Path(table.where).name} has the layout of the JMA catalogue, so its magnitudes are taken as Mj")
+        notes.append(Message("jma_layout", file=Path(table.where).name))
         return "Mj"
     if not (scale := stated or own):
         raise InputError(
@@ -81,7 +80,7 @@ def _events(found: places.Places, stated: str | None, notes: list[str]) -> tuple
     if table.find(["magtype"]) is not None and (at := table.find(["type"])) is not None:
         keep = np.isin(table.text(at).to_pylist(), ["earthquake", ""])
         if not keep.all():
-            notes.append(f"{(~keep).sum():,} rows of {name} are not earthquakes, and are left out")
+            notes.append(Message("rows_not_earthquakes", count=(~keep).sum(), file=name))
     table = table.keep(keep)
     (at, own), depth_at = _magnitude_column(table, stated), table.require(_DEPTH)
     magnitude = table.numbers(at, optional=True)
@@ -92,17 +91,16 @@ def _events(found: places.Places, stated: str | None, notes: list[str]) -> tuple
         if (filled := np.isnan(magnitude) & ~np.isnan(spare)).any():
             magnitude = np.where(filled, spare, magnitude)
             notes.append(
-                f"{filled.sum():,} rows of {name} have no {own}, and their {table.names[other]} is taken as it"
+                Message("other_scale_fills", count=filled.sum(), file=name, scale=own, column=table.names[other])
             )
     described = f"date from {date_columns}, depth from {table.names[depth_at]}, magnitude from {table.names[at]}"
     tell(f"{found.where}: {found.positions.described}; {described}")
     where = {"lon": found.positions.lon[keep], "lat": found.positions.lat[keep], "depth": _depths(table, depth_at)}
     events = pd.DataFrame({"year": year, **where, "magnitude": magnitude})
-    for what, column in (("date", "year"), ("usable position", "lon"), ("depth", "depth"), ("magnitude", "magnitude")):
+    for column in ("year", "lon", "depth", "magnitude"):
         if (lacking := events[column].isna().to_numpy()).any():
-            notes.append(
-                f"{lacking.sum():,} rows of {name} have no {what} ({table.rows_named(lacking)}), and are left out"
-            )
+            what, rows = Message(f"lacking_{column}"), table.rows_named(lacking)
+            notes.append(Message("rows_lacking", count=lacking.sum(), file=name, what=what, rows=rows))
     clock = table.find(["time", "時刻", "発生時刻", "地震の発生時刻", "datetime", "origintime"])
     return events.assign(clock="" if clock is None else table.text(clock).to_pylist()), scale
 
@@ -125,7 +123,7 @@ def read_catalogue(
         raise InputError(f"{path}: mixes Mj with Mw. Convert them to one scale.")
     events = pd.concat(parts, ignore_index=True)
     if (repeated := events.duplicated() & events.notna().all(axis=1)).any():
-        notes.append(f"{repeated.sum():,} rows of {path.name} repeat an earthquake, and count once")
+        notes.append(Message("repeated_earthquakes", count=repeated.sum(), file=path.name))
     events = events[~repeated].drop(columns="clock")
     if events.dropna().empty:
         raise InputError(f"{path}: holds no earthquake with a date, a position, a depth and a magnitude.")
@@ -133,18 +131,13 @@ def read_catalogue(
     first, last = np.floor(events["year"].min()), events["year"].max()
     start, end = (years[0], years[1] + 1) if years else (first, last)
     if start < first - 1 or end > last + 2:
-        notes.append(
-            f"{path.name} has earthquakes only from {first:.0f} to {int(last)}; the other years count as quiet"
-        )
+        notes.append(Message("catalogue_years", file=path.name, first=first, last=int(last)))
     shallowest = events["depth"] > (depths[0] or -1)  # so that adjoining ranges share no earthquake
     events = events[events["year"].between(start, end) & shallowest & (events["depth"] <= depths[1])].dropna()
     if events.empty or end - start < 0.5:
         raise InputError(f"{path}: has no earthquakes in those years and depths, or spans under half a year.")
-    box = f"{lon.min():.0f} to {lon.max():.0f}°E and {lat.min():.0f} to {lat.max():.0f}°N"
-    notes.append(f"{path.name} covers {box}; near and beyond those edges its hazard is too low")
-    notes.append(
-        "a catalogue gives no earthquake types, so they are taken from depth and size, and aftershocks are kept"
-    )
+    box = {"west": lon.min(), "east": lon.max(), "south": lat.min(), "north": lat.max()}
+    notes += [Message("catalogue_extent", file=path.name, **box), Message("catalogue_types")]
     return Catalogue(events, scales[0], float(start), float(end))
 
 

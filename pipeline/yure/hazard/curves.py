@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,13 @@ from yure.hazard.point_sources import Bundle
 from yure.hazard.scatter import Levels
 from yure.hazard.seismicity import Fault, Seismicity
 from yure.hazard.to_surface import SiteResponse
-from yure.models.base import Earthquake, Measure, Sites
-from yure.models.intensity import FUJIMOTO_MIDORIKAWA
+from yure.maps.metadata import Metadata
+from yure.messages import Message
+from yure.models.intensity import Relation
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import INTENSITY_PER_LOG10, Measure, in_units
+from yure.shaking.composite import CompositeModel
+from yure.shaking.prediction import given_earthquake
 from yure.sources.distance import Surface
 from yure.sources.source import Point
 
@@ -35,9 +41,10 @@ class PreparedFault:
 
 
 class Calculator:
-    """The curves of one set of equations, as (measures, sites, levels).
+    """The curves of one part of a composite model, as (measures, sites, levels).
 
-    Where earthquakes differ in how PGV becomes intensity, intensity is added as a last measure.
+    An intensity that comes from PGV is read off the curve of PGV. Where earthquakes differ in how it does, it is
+    found for each kind of them and added as a last measure.
     """
 
     def __init__(self, seismicity: Seismicity, models: HazardModels, reach: float, *, by_group: bool = False) -> None:
@@ -48,27 +55,50 @@ class Calculator:
         differ = any(each.model.has_several_intensity_relations for each in models.by_type.values())
         self._adds_intensity = differ and "pgv" in models.measures and "intensity" not in models.measures
         self.measures: list[Measure] = [*models.measures, "intensity"] if self._adds_intensity else models.measures
+        self.has_intensity = bool({"intensity", "pgv"} & set(self.measures))
         self.levels = Levels(tuple(self.measures), models.step)
 
     def _prepared(self, fault: Fault) -> PreparedFault:
         sources, ruptures = fault.ruptures, []
         for source in sources:
-            surface, kind = Surface(source), source.type or "interface"
-            size = (source.magnitude or 0, source.magnitude_scale)
-            quake = self.models.earthquake(
-                *size, source.focus, kind, source.setting, surface=surface, is_point=source.is_point
-            )
-            ruptures.append(Rupture(surface, quake, source.focus))
+            surface = Surface(source)
+            ruptures.append(Rupture(surface, self.models.prepare(given_earthquake(source, surface)), source.focus))
         cases = [([sources.index(each) for each in together], weight) for together, weight in fault.cases]
         return PreparedFault(replace(fault, cases=[], specs={}), ruptures, cases)
+
+    @property
+    def _only_relation(self) -> Relation:
+        """From PGV to intensity, where it is the same for every earthquake."""
+        quake = self.faults[0].ruptures[0].quake if self.faults else self.bundles[0].quake
+        return self.models.intensity_relation(quake)
 
     def with_intensity(self, curves: np.ndarray, quake: Earthquake) -> np.ndarray:
         """Add the curve of intensity, if it is to be added, by the relation of this earthquake."""
         if not self._adds_intensity:
             return curves
-        relation, row = self.models.by_type[quake.type].model.intensity_relation(quake), self.measures.index("pgv")
-        log_pgv = relation.to_pgv(2 * self.levels.logs[-1]) - self.models.lead.to_intensity_component
-        return np.concatenate([curves, self.levels.rate_at(curves, row, log_pgv)[None]])
+        intensity = in_units("intensity", self.levels.logs[self.measures.index("intensity")])
+        log_pgv = self.models.intensity_relation(quake).to_pgv(intensity)
+        return np.concatenate([curves, self.levels.rate_at(curves, self.measures.index("pgv"), log_pgv)[None]])
+
+    def intensity_as(self, intensity: np.ndarray) -> tuple[Measure, np.ndarray]:
+        """The measure and log10 levels that these intensities come to: intensity, or the PGV that gives it."""
+        if "intensity" in self.measures:
+            return "intensity", intensity / INTENSITY_PER_LOG10
+        return "pgv", self._only_relation.to_pgv(intensity)
+
+    def intensity_rates(self, curves: np.ndarray, intensity: np.ndarray) -> np.ndarray:
+        """The yearly rate of reaching each intensity, as (sites, intensities)."""
+        measure, logs = self.intensity_as(intensity)
+        return self.levels.rate_at(curves, self.measures.index(measure), logs)
+
+    def at_return_periods(self, curves: np.ndarray, return_periods: tuple[float, ...]) -> dict[Measure, np.ndarray]:
+        """Each measure in its own unit, as (return periods, sites)."""
+        rows = np.stack([self.levels.level_at(curves, 1 / years) for years in return_periods], axis=1)
+        logs = dict(zip(self.measures, rows, strict=True))
+        values = {measure: in_units(measure, each) for measure, each in logs.items()}
+        if self.has_intensity and "intensity" not in values:
+            values["intensity"] = self._only_relation.from_pgv(logs["pgv"])
+        return {measure: np.maximum(each, 0) for measure, each in values.items()}
 
     def of_bundle(self, bundle: Bundle, xyz: np.ndarray, response: SiteResponse) -> np.ndarray | None:
         """Its curves before `with_intensity`, or None if it is out of reach."""
@@ -81,7 +111,7 @@ class Calculator:
         if not len(at):
             return None
         models, near = self.models, sites.take(at)
-        km = models.by_type[rupture.quake.type].model_distance(rupture.focus, xyz[at], rrup)
+        km = models.by_type[rupture.quake.type].distance(rupture.focus, near.lon, near.lat, rrup)
         return at, models.exceedance(rupture.quake, models.surface(rupture.quake, km, near), km, near)
 
     def _of_cases(self, fault: PreparedFault, xyz: np.ndarray, sites: Sites) -> tuple[np.ndarray, np.ndarray] | None:
@@ -131,66 +161,54 @@ class Calculator:
 
 @dataclass
 class Hazard:
-    """The curves of the `main` equations, with those of intensity from another model if there is one."""
+    """The curves of each part of a composite model: the first gives the amplitudes, and the last the intensity."""
 
-    main: Calculator
-    of_intensity: Calculator | None = None
+    parts: list[Calculator]
 
     def __post_init__(self) -> None:
-        self.measures = self.main.measures
-        if self.of_intensity:
-            self.measures = [*(measure for measure in self.measures if measure != "intensity"), "intensity"]
-        self.levels = Levels(tuple(self.measures), self.main.models.step)
-
-    @property
-    def has_intensity(self) -> bool:
-        return bool({"intensity", "pgv"} & set(self.measures))
+        self.main, self.of_intensity = self.parts[0], self.parts[-1]
+        self.has_intensity = self.of_intensity.has_intensity
+        self.amplitudes = [measure for measure in self.main.measures if measure != "intensity"]
+        self.measures: list[Measure] = [*self.amplitudes, "intensity"] if self.has_intensity else self.amplitudes
 
     @property
     def notes(self) -> list[str]:
-        if self.of_intensity is None:
-            return self.main.notes
-        return [note for note in self.main.notes if "intensity from PGV" not in note] + self.of_intensity.notes
+        return [*(note for part in self.parts for note in part.notes.warnings), *self.of_intensity.notes.of_intensity]
 
     @property
     def magnitude_rules(self) -> list[str]:
-        of_intensity = self.of_intensity.models.magnitude_rules if self.of_intensity else {}
-        return list(self.main.models.magnitude_rules | of_intensity)
+        return list(dict.fromkeys(rule for part in self.parts for rule in part.notes.rules))
 
-    @property
-    def attrs(self) -> dict[str, object]:
-        attrs = self.main.models.attrs
-        if self.of_intensity:
-            other = self.of_intensity.models
-            attrs["intensity_model"] = other.attr("intensity_model")
-            attrs["references"] = f"{attrs['references']}; intensity: {other.attr('references')}"
-        return attrs
+    def curves(self, sites: Sites) -> list[np.ndarray]:
+        return [part.curves(sites) for part in self.parts]
 
-    def curves(self, sites: Sites) -> np.ndarray:
-        curves = self.main.curves(sites)
-        if self.of_intensity is None:
-            return curves
-        return np.concatenate([curves[: len(self.measures) - 1], self.of_intensity.curves(sites)[-1:]])
+    def intensity_rates(self, curves: list[np.ndarray], intensity: np.ndarray) -> np.ndarray:
+        return self.of_intensity.intensity_rates(curves[-1], intensity)
 
-    def intensity_as(self, intensity: np.ndarray) -> tuple[Measure, np.ndarray]:
-        """The measure and log10 levels that these intensities come to: intensity, or the PGV that gives it."""
-        if "intensity" in self.measures:
-            return "intensity", intensity / 2
-        return "pgv", FUJIMOTO_MIDORIKAWA.to_pgv(intensity) - self.main.models.lead.to_intensity_component
+    def at_return_periods(self, curves: list[np.ndarray], years: tuple[float, ...]) -> dict[Measure, np.ndarray]:
+        found = [part.at_return_periods(own, years) for part, own in zip(self.parts, curves, strict=True)]
+        return {measure: found[-1 if measure == "intensity" else 0][measure] for measure in self.measures}
 
-    def intensity_rates(self, curves: np.ndarray, intensity: np.ndarray) -> np.ndarray:
-        """The yearly rate of reaching each intensity, as (sites, intensities)."""
-        measure, logs = self.intensity_as(intensity)
-        return self.levels.rate_at(curves, self.measures.index(measure), logs)
-
-    def at_return_periods(self, curves: np.ndarray, return_periods: tuple[float, ...]) -> dict[Measure, np.ndarray]:
-        """Each measure in its own unit, as (return periods, sites)."""
-        rows = np.stack([self.levels.level_at(curves, 1 / years) for years in return_periods], axis=1)
-        logs = dict(zip(self.measures, rows, strict=True))
-        values = {measure: 10**each for measure, each in logs.items()}
-        if "intensity" in logs:
-            values["intensity"] = np.maximum(2 * logs["intensity"], 0)
-        elif "pgv" in logs:
-            to_component = self.main.models.lead.to_intensity_component
-            values["intensity"] = np.maximum(FUJIMOTO_MIDORIKAWA.from_pgv(logs["pgv"] + to_component), 0)
-        return values
+    def described(self, metadata: Metadata) -> Metadata:
+        """A result's metadata, with the models that made it. Where they differ by type, each type's own is named."""
+        models = self.main.models
+        by_type = {
+            kind: CompositeModel(tuple(part.models.by_type[kind] for part in self.parts)).described(metadata)
+            for kind in models.by_type
+        }
+        lead, differing = next(iter(by_type.values())), dict[str, Any]()
+        for name in ("model", "site_model", "intensity_model", "soil", "reference_ground"):
+            if len({getattr(each, name) for each in by_type.values()}) > 1:
+                differing[name] = ", ".join(f"{getattr(each, name) or ''} ({kind})" for kind, each in by_type.items())
+        if len({tuple(each.references or ()) for each in by_type.values()}) > 1:
+            listed = (f"{'; '.join(each.references or ())} ({kind})" for kind, each in by_type.items())
+            differing["references"] = [", ".join(listed)]
+        caps = [cap for each in models.by_type.values() for cap in each.site_model.caps()] + self.main.notes.caps
+        return replace(
+            lead,
+            **differing,
+            sigma=Message("own_sigma") if models.sigma is None else f"{models.sigma:g}",
+            truncation=models.truncation,
+            caps=list(dict.fromkeys(caps)),
+            magnitude_rules=self.magnitude_rules,
+        )

@@ -10,7 +10,8 @@ from yure.grid import geodesy
 from yure.hazard.curves import Calculator, PreparedFault
 from yure.hazard.seismicity import Fault
 from yure.hazard.to_surface import SiteResponse
-from yure.models.base import Earthquake, Measure, Sites
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import Measure
 
 COLUMNS = (
     "site",

@@ -1,6 +1,6 @@
 """From curves to what planners read: maps at return periods, and tables at named sites."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -9,14 +9,20 @@ from yure import jma
 from yure.grid import tiles
 from yure.hazard.curves import Hazard
 from yure.maps.cellmap import Axis, Cells, Values, Variable
-from yure.models.base import Sites
-from yure.models.periods import label
+from yure.maps.variables import variable
+from yure.models.interface import Sites
+from yure.models.measures import label
 from yure.shaking.scenario_map import GROUND_INPUTS, motion_variables, sites_of
 
 YEARS = 30
 MAP_STEP, CURVE_STEP = 0.05, 0.01  # between levels, in log10
 CLASS_EDGES = dict(zip(jma.CLASSES[1:], jma.EDGES, strict=True))
-_CLASSES = {"5-": "5_lower", "5+": "5_upper", "6-": "6_lower", "6+": "6_upper"}
+_CHANCES = {
+    "5-": "probability_5_lower",
+    "5+": "probability_5_upper",
+    "6-": "probability_6_lower",
+    "6+": "probability_6_upper",
+}
 _CURVE_VALUES = 2_500_000  # held at once by one task
 _FIRST_SHOWN = 0.8  # above the lowest level, in log10: from 1 cm/s² or 0.1 cm/s
 _INTENSITIES = np.arange(5, 76) / 10
@@ -30,15 +36,8 @@ class MapTask:
 
     @property
     def variables(self) -> dict[str, Variable]:
-        hazard, axis = self.hazard, Axis("return_period", self.return_periods)
-        present = {measure if isinstance(measure, str) else "sa" for measure in hazard.measures}
-        present |= {"intensity"} if hazard.has_intensity else set()
-        motions = {"intensity": Variable("JMA instrumental seismic intensity")} if hazard.of_intensity else {}
-        motions = motion_variables(hazard.main.models.lead) | motions
-        variables = {name: replace(each, axes=(axis, *each.axes)) for name, each in motions.items() if name in present}
-        for name, word in _CLASSES.items() if hazard.has_intensity else ():
-            variables[f"probability_{word}"] = Variable(f"probability of JMA intensity {name} or more in {YEARS} years")
-        return variables
+        variables = motion_variables(self.hazard.measures, Axis("return_period", self.return_periods))
+        return variables | {name: variable(name) for name in _CHANCES.values() if self.hazard.has_intensity}
 
     def _part(self, cells: Cells) -> Values:
         curves = self.hazard.curves(sites_of(cells))
@@ -47,14 +46,12 @@ class MapTask:
         if spectra := [rows for name, rows in found.items() if not isinstance(name, str)]:
             values["sa"] = np.stack(spectra, axis=1).reshape(-1, len(cells))
         if self.hazard.has_intensity:
-            rates = self.hazard.intensity_rates(curves, np.array([CLASS_EDGES[name] for name in _CLASSES]))
-            values |= {
-                f"probability_{word}": -np.expm1(-YEARS * rates[:, n]) for n, word in enumerate(_CLASSES.values())
-            }
+            rates = self.hazard.intensity_rates(curves, np.array([CLASS_EDGES[name] for name in _CHANCES]))
+            values |= dict(zip(_CHANCES.values(), -np.expm1(-YEARS * rates.T), strict=True))
         return values
 
     def __call__(self, cells: Cells) -> Values:
-        side = max(8, int(np.sqrt(_CURVE_VALUES / (len(self.hazard.measures) * self.hazard.levels.count))))
+        side = max(8, int(np.sqrt(_CURVE_VALUES / (len(self.hazard.measures) * self.hazard.main.levels.count))))
         values = {
             name: np.empty((len(each.bands), len(cells)) if each.axes else len(cells), np.float32)
             for name, each in self.variables.items()
@@ -66,15 +63,15 @@ class MapTask:
         return values | {name: cells.values[name] for name in GROUND_INPUTS}
 
 
-def _curve_rows(hazard: Hazard, curves: np.ndarray, name: str) -> list[tuple[object, ...]]:
-    """Of one site, whose curves are (measures, 1, levels)."""
+def _curve_rows(hazard: Hazard, curves: list[np.ndarray], name: str) -> list[tuple[object, ...]]:
+    """Of one site, whose curves are (measures, 1, levels) for each part of the model."""
     rows: list[tuple[object, ...]] = []
-    shown = slice(round(_FIRST_SHOWN / hazard.levels.step), None, round(MAP_STEP / hazard.levels.step))
-    for measure, logs, rates in zip(hazard.measures, hazard.levels.logs, curves[:, 0].astype(float), strict=True):
-        if measure != "intensity":
-            rows += [
-                (name, label(measure), *pair) for pair in zip(10 ** logs[shown].round(6), rates[shown], strict=True)
-            ]
+    levels = hazard.main.levels
+    shown = slice(round(_FIRST_SHOWN / levels.step), None, round(MAP_STEP / levels.step))
+    for measure in hazard.amplitudes:
+        row = hazard.main.measures.index(measure)
+        pairs = zip(10 ** levels.logs[row, shown].round(6), curves[0][row, 0, shown].astype(float), strict=True)
+        rows += [(name, label(measure), *pair) for pair in pairs]
     if hazard.has_intensity:
         (rates,) = hazard.intensity_rates(curves, _INTENSITIES).astype(float)
         rows += [(name, "intensity", *pair) for pair in zip(_INTENSITIES, rates, strict=True)]
@@ -90,7 +87,7 @@ def site_tables(
         curves = hazard.curves(sites.take(np.arange(start, min(start + _SITES_AT_ONCE, len(names)))))
         values = hazard.at_return_periods(curves, return_periods)
         for number, name in enumerate(names[start : start + _SITES_AT_ONCE]):
-            lines += _curve_rows(hazard, curves[:, [number]], name)
+            lines += _curve_rows(hazard, [each[:, [number]] for each in curves], name)
             for measure, rows in values.items():
                 period, pairs = (
                     np.nan if isinstance(measure, str) else measure,

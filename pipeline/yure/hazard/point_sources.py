@@ -15,14 +15,12 @@ from yure.grid import geodesy, tiles
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity import Points
 from yure.hazard.shapes import PointShapes, RectangleShapes, disc_distance
-from yure.models.base import Earthquake
-from yure.models.regional.model import RegionalModel
+from yure.models.base import GivenEarthquake
+from yure.models.interface import Earthquake
 
 _CORE = 4.0  # km²: distance nodes are evenly spaced in log(km² + this)
 _NODES_A_STEP = 8.0  # the number of distance nodes is this over the step between levels
 _EXACT_DEPTHS, _DEPTH_BIN = 30, 2.0  # with more depths than that, a class is a range of them, with an edge at 30 km
-_LAYER_KM = 10.0  # and classes within so many km share a correction that depends on depth
-_LEARNED_LAYERS_KM = (20, 50, 100)  # the same for the terms of a regional model
 _BLOCK_KM, _MOST_PAIRS = 12.0, 300_000
 # From a magnitude and some distances in km, what to multiply each rate by. The table of causes finds its means so.
 Weighting = Callable[[float, np.ndarray], np.ndarray | float]
@@ -138,6 +136,8 @@ class _Gathering:
         """Classes that a model cannot tell apart, as Kanno's cannot most depths, share a table."""
         probes = km[[0, len(km) // 2, -1]]
         ends = [models.bedrock(own.quakes[end], own.distances(end, probes)) for end in (0, -1)]
+        if models.sigma is None:
+            ends += [models.by_type[quake.type].sigma(quake, probes) for quake in (own.quakes[0], own.quakes[-1])]
         key = b"".join(each.tobytes() for each in (own.shares.round(4), own.magnitudes, *ends))
         if self.known.setdefault(key, len(self.classes)) == len(self.classes):
             self.classes.append(own)
@@ -164,12 +164,7 @@ def _way_to_the_surface(models: HazardModels, quake: Earthquake, *, exact: bool)
     """Earthquakes for which this is equal have the same site terms, and the same relation to intensity."""
     equations = models.by_type[quake.type]
     model = equations.model
-    layer: object = None
-    if isinstance(model, RegionalModel):
-        layer = np.searchsorted(_LEARNED_LAYERS_KM, quake.depth)
-    elif model.has_regional_term(quake):
-        is_layered = model.has_several_intensity_relations and not exact
-        layer = (np.ceil(quake.depth / _LAYER_KM) if is_layered else quake.depth, getattr(quake, "correction", None))
+    layer = model.depth_layer(quake, exact=exact)
     return model.name, equations.site_model.name, model.intensity_relation(quake).slope, layer
 
 
@@ -181,11 +176,12 @@ def bundles(sources: list[Points], models: HazardModels, reach: float, *, by_gro
     for points in sources:
         has_extent = models.by_type[points.type].model.distance == "rupture"
         is_disc, rectangles = points.is_disc and has_extent, points.rectangles if has_extent else None
-        how: dict[str, Any] = {"scales_agree": points.scales_agree, "is_point": not (is_disc or rectangles)}
+        is_point = not (is_disc or rectangles)
         for depth, at in _depth_classes(points, exact):
             lon, lat, _ = points.positions[at].mean(axis=0)
+            about = (points.scale, points.type, (lon, lat, depth), is_point, points.setting)
             quakes = [
-                models.earthquake(magnitude, points.scale, (lon, lat, depth), points.type, points.setting, **how)
+                models.prepare(GivenEarthquake(magnitude, *about, scales_agree=points.scales_agree))
                 for magnitude in points.magnitudes.tolist()
             ]
             way = _way_to_the_surface(models, quakes[0], exact=exact)

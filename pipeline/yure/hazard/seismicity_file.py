@@ -17,9 +17,11 @@ from yure.hazard import catalogue, gridded
 from yure.hazard.jshis import model as jshis
 from yure.hazard.seismicity import Fault, Points, Seismicity, gutenberg_richter
 from yure.readers.ruptures import reader
-from yure.readers.ruptures.scenario import EarthquakeType, Plane, corners_of
+from yure.readers.ruptures.scenario import EarthquakeType
 from yure.resources import SCENARIOS
-from yure.sources.source import Point, Source, check, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.planes import Plane, corners_of
+from yure.sources.source import Point, Source, check
 
 _Positive = Annotated[float, msgspec.Meta(gt=0)]
 _Magnitude = Annotated[float, msgspec.Meta(ge=1, le=10)]
@@ -132,11 +134,12 @@ def _rupture(fault: _Fault, folder: Path, where: str) -> Source:
     return source
 
 
-def _fault(fault: _Fault, folder: Path, where: str) -> Fault:
+def _fault(fault: _Fault, path: Path, label: str) -> Fault:
+    folder, where = path.parent, f"{path}, {label}"
     if (fault.rate is None) == (fault.probability is None) or (fault.probability is None) != (fault.years is None):
         raise InputError(f"{where}: give either `rate` (a year), or `probability` with `years`.")
     rupture, activity = _rupture(fault, folder, where), (fault.rate or 0, fault.probability or 0, fault.years or 30)
-    name = fault.name or (rupture.name if fault.source else where.rpartition(", ")[2])
+    name = fault.name or (rupture.name if fault.source else label)
     return Fault([((rupture,), 1.0)], *activity, name=name, specs={rupture: fault.source or ""})
 
 
@@ -160,7 +163,8 @@ def _filled(polygon: np.ndarray, spacing: float, where: str) -> tuple[np.ndarray
     return centres, shapely.area(pieces) * np.cos(np.radians(centres[:, 1]))
 
 
-def _zone(zone: _Zone, least: float, where: str) -> Points:
+def _zone(zone: _Zone, least: float, path: Path, label: str) -> Points:
+    where = f"{path}, {label}"
     if bool(zone.polygon) == bool(zone.points):
         raise InputError(f"{where}: give either `polygon` or `points`.")
     places = np.array(zone.polygon or zone.points)
@@ -174,15 +178,15 @@ def _zone(zone: _Zone, least: float, where: str) -> Points:
         *distribution,
         zone.scale,
         zone.type,
-        group=zone.name or where.rpartition(", ")[2],
+        group=zone.name or label,
     )
 
 
 def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
     """The sources of at least that magnitude, each on its own scale. Paths are relative to the model file."""
     found, folder = Seismicity(paths=[path]), path.parent
-    found.faults += [_fault(fault, folder, f"{path}, fault {number}") for number, fault in enumerate(content.fault, 1)]
-    found.points += [_zone(zone, least, f"{path}, zone {number}") for number, zone in enumerate(content.zone, 1)]
+    found.faults += [_fault(fault, path, f"fault {number}") for number, fault in enumerate(content.fault, 1)]
+    found.points += [_zone(zone, least, path, f"zone {number}") for number, zone in enumerate(content.zone, 1)]
     for national in content.jshis:
         greatest = {str(kind): value for kind, value in national.max_magnitude.items()}
         chosen = jshis.Selection(national.parts or jshis.PARTS, national.weights, least, greatest)

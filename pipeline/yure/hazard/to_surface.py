@@ -1,11 +1,10 @@
 """From the curves of many small sources on bedrock to those at the surface.
 
 A fault's site terms are exact. Here they must be applied to a sum over sources, which takes two approximations. The
-terms of a regional model for the source and the path are their mean over the sources that matter to a site. Where soil
+term of a model for the source and the path is its mean over the sources that matter to a site. Where soil
 responds to the strength of shaking, each level takes the response to a median that is one sigma below it.
 """
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,10 +12,8 @@ import numpy as np
 from yure.grid import geodesy
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.point_sources import Bundle
-from yure.models.base import Earthquake, Sites
-from yure.models.periods import interpolated
+from yure.models.interface import Earthquake, Sites
 from yure.models.regional.grids import on_lattice
-from yure.models.regional.model import LocatedEarthquake, RegionalModel
 
 # The spectrum that drives the soil is that of this earthquake, made stronger or weaker by these amounts in log10.
 _MAGNITUDE, _DEPTH_KM, _KM = 6.6, 10.0, 15.0
@@ -25,7 +22,7 @@ _LEAST_RISE = 0.05  # of the surface motion from one strength to the next, so th
 _SAMPLES, _NEAR_KM = 24, 20.0
 
 
-def _mean_learned_terms(bundle: Bundle, model: RegionalModel, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+def _mean_path_term(bundle: Bundle, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """At each site, over a sample of the sources. One counts by its rate of large earthquakes, and by its nearness."""
     xyz = geodesy.to_xyz(lon, lat)
     nearby = bundle.in_reach(xyz)
@@ -39,23 +36,16 @@ def _mean_learned_terms(bundle: Bundle, model: RegionalModel, lon: np.ndarray, l
     cumulative = np.cumsum(weights, axis=1)
     quantiles = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
     sample = nearby[[np.searchsorted(row, quantiles * row[-1]) for row in cumulative]]
-    terms = model.terms_between(bundle.positions[sample.ravel()], np.repeat(lon, _SAMPLES), np.repeat(lat, _SAMPLES))
+    models, kind = bundle.models, bundle.quake.type
+    ends = (bundle.positions[sample.ravel()], np.repeat(lon, _SAMPLES), np.repeat(lat, _SAMPLES))
+    terms = models.chosen(kind, models.by_type[kind].path_term(*ends))
     return terms.reshape(len(terms), len(lon), _SAMPLES).mean(axis=-1) * (cumulative[:, -1] > 0)
 
 
 def _regional(bundle: Bundle, sites: Sites) -> np.ndarray | float:
-    models = bundle.models
-    model = models.by_type[bundle.quake.type].model
-    if not isinstance(model, RegionalModel):
-        return models.regional(bundle.quake, sites)
-    terms = on_lattice(partial(_mean_learned_terms, bundle, model), sites.lon, sites.lat)
-    return interpolated(lambda some: model.carried(some, terms), models.measures, model.coefficients.periods)
-
-
-def _reference(quake: Earthquake) -> Earthquake:
-    if isinstance(quake, LocatedEarthquake):
-        return replace(quake, magnitude=_MAGNITUDE, depth=_DEPTH_KM, length_km=0.0, curves={})
-    return replace(quake, magnitude=_MAGNITUDE, depth=_DEPTH_KM)
+    if bundle.models.by_type[bundle.quake.type].model.has_path_term:
+        return on_lattice(partial(_mean_path_term, bundle), sites.lon, sites.lat)
+    return bundle.models.regional(bundle.quake, sites)
 
 
 class SiteResponse:
@@ -68,7 +58,7 @@ class SiteResponse:
     def _by_level(self, quake: Earthquake) -> np.ndarray:
         """The amplification of the motion that reaches each level at the surface, (measures, sites, levels)."""
         models, equations = self.models, self.models.by_type[quake.type]
-        reference, km = _reference(quake), np.array([_KM])
+        reference, km = equations.model.resized(quake, _MAGNITUDE, _DEPTH_KM), np.array([_KM])
         usual = np.repeat(equations.bedrock(reference, km), len(self.sites.lon), axis=1)
         terms = np.array(
             [
@@ -90,10 +80,10 @@ class SiteResponse:
         equations = self.models.by_type[quake.type]
         key = (equations.model.name, equations.site_model.name)
         if key not in self._terms:
-            if equations.nonlinear or isinstance(equations.model, RegionalModel):
+            if equations.nonlinear or equations.site_model.depends_on_motion:
                 self._terms[key] = self._by_level(quake)
             else:
-                linear = equations.amplification(self.sites.unit, self.sites.avs30)
+                linear = equations.amplification(self.sites)
                 self._terms[key] = self.models.chosen(quake.type, linear)[..., None]
         return self._terms[key]
 

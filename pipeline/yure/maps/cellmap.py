@@ -1,8 +1,7 @@
 """A map as the list of its land cells."""
 
 import itertools
-import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -11,14 +10,11 @@ import numpy as np
 
 from yure import limits
 from yure.errors import InputError
-from yure.files.text import without_folders
 from yure.grid import mesh, tiles
 from yure.grid.mesh import Window
 from yure.maps import land
-from yure.version import __version__
+from yure.maps.metadata import Metadata
 
-FORMAT_VERSION = 1
-SYNTHETIC = "synthetic ground"
 # Two scalar coordinates say the same. rioxarray looks for the first where arithmetic has dropped the attributes.
 CRS_NAMES = ("spatial_ref", "crs")
 Values = dict[str, np.ndarray]  # each (cells,) or (bands, cells)
@@ -178,7 +174,7 @@ class CellMap:
     window: Window
     cells: Cells
     variables: dict[str, Variable]
-    attrs: dict[str, Any]
+    metadata: Metadata
     compute: Callable[[Cells], Values] | None = None
     quick: bool = False  # whether a tile takes only milliseconds, so that several should share a task
 
@@ -189,24 +185,21 @@ class CellMap:
 
     @property
     def synthetic(self) -> bool:
-        """Whether the map's ground is made up, as its `ground` attribute says."""
-        return SYNTHETIC in self.attrs.get("ground", "")
+        return self.metadata.is_synthetic
 
     @property
-    def warnings(self) -> list[str]:
-        """The warnings that were recorded when the map was made."""
-        return self.attrs.get("warnings", "").splitlines()
+    def land(self) -> str:
+        """Where the land of the whole ground is, for any map that is made from this one."""
+        return self.metadata.yure_land or land.encode(self.cells.keys, self.cells.split)
 
-    @property
-    def land_attrs(self) -> dict[str, str]:
-        """The attribute that says where the land of the whole ground is, for any map that is made from this one."""
-        return {land.ATTRIBUTE: self.attrs.get(land.ATTRIBUTE) or land.encode(self.cells.keys, self.cells.split)}
+    def with_land_recorded(self) -> "CellMap":
+        return replace(self, metadata=replace(self.metadata, yure_land=self.land))
 
     @cached_property
     def all_land(self) -> Cells:
         """The map's own cells, and after them the land that was cut off by a box, a distance or a mask."""
         cells = self.cells
-        land_keys = land.decode(self.attrs.get(land.ATTRIBUTE, ""), cells.split)
+        land_keys = land.decode(self.metadata.yure_land or "", cells.split)
         if land_keys is None or len(land_keys) == len(cells):
             return Cells(cells.split, cells.row, cells.col)
         cut_off = land_keys[mesh.find(cells.keys, land_keys) < 0]
@@ -216,9 +209,7 @@ class CellMap:
     def require_intensity(self) -> None:
         """Raise an InputError if the map has no intensity, as when its model gives no PGV."""
         if "intensity" not in self.variables:
-            raise InputError(
-                f"the map has no intensity, since {self.attrs.get('model')} gives no PGV. Run another model."
-            )
+            raise InputError(f"the map has no intensity, since {self.metadata.model} gives no PGV. Run another model.")
 
     def tiles(self, size: int) -> dict[tuple[int, int], np.ndarray]:
         """For each tile of `size` by `size` cells that holds land, by (down, across), the positions of its cells."""
@@ -232,7 +223,7 @@ class CellMap:
         """
         cells = self.cells.take(keep)
         window = Window.around(cells.row, cells.col, cells.split)
-        return replace(self, cells=cells, window=window, attrs=self.attrs | self.land_attrs)
+        return replace(self.with_land_recorded(), cells=cells, window=window)
 
     def crop(self, bbox: Box | None) -> "CellMap":
         """The cells whose centres are in the box, in the smallest window that holds them."""
@@ -268,40 +259,3 @@ def check_tile_size(size: int) -> int:
         raise InputError(f"tile size {size}: it must be a multiple of {_TILE_MULTIPLE}, as GeoTIFF requires.")
     limits.check(size, _LARGEST_TILE, "cells along a tile", "tile size")
     return size
-
-
-def file_attrs(kind: str, title: str, inputs: dict[str, str], warnings: Iterable[str]) -> dict[str, Any]:
-    """The attributes that every map starts with.
-
-    `kind` is what the map holds, such as "ground" or "shaking", and `inputs` has the SHA-256 of each input by name.
-    """
-    distinct_warnings = dict.fromkeys(map(without_folders, warnings))
-    return {
-        "Conventions": "CF-1.8",
-        "title": title,
-        "history": f"made by yure {__version__}",
-        "yure_version": __version__,
-        "yure_format": kind,
-        "yure_format_version": FORMAT_VERSION,
-        "input_sha256": json.dumps(inputs, ensure_ascii=False),
-        "warnings": "\n".join(distinct_warnings),
-    }
-
-
-def check_format(attrs: dict[str, Any], kind: str | None, where: object) -> None:
-    """Raise an InputError if the attributes are of a later format, or of another kind of map than `kind`.
-
-    `kind` is "ground", "shaking" or None for any. `where` names the map in the message.
-    """
-    found = attrs.get("yure_format")
-    if (kind, found) == ("shaking", "hazard"):
-        raise InputError(
-            f"{where}: this holds hazard, and an earthquake's map from `yure run` is needed. Hazard can be sampled, or "
-            "exported as a table, cells or GeoTIFF without --min-intensity."
-        )
-    if kind and found != kind:
-        maker = {"ground": "yure ground", "shaking": "yure run"}[kind]
-        holds = f" (it holds {found})" if found else ""
-        raise InputError(f"{where}: this is not a yure {kind} file{holds}. Make one with `{maker}`.")
-    if int(attrs.get("yure_format_version", FORMAT_VERSION)) > FORMAT_VERSION:
-        raise InputError(f"{where}: written in a later format, by yure {attrs.get('yure_version')}. Upgrade yure.")

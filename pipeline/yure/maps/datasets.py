@@ -10,6 +10,7 @@ import numpy as np
 import rioxarray  # noqa: F401 (it gives every Dataset its .rio)
 import xarray as xr
 
+from yure.code_version import OnSameCode
 from yure.grid import tiles
 from yure.maps import coordinates
 from yure.maps.blas import one_blas_thread
@@ -40,7 +41,7 @@ def _tile_tasks(cellmap: CellMap, size: int, token: str) -> dict[Any, Any]:
     from dask.task_spec import DataNode, Task, TaskRef
 
     job = f"job-{token}"
-    tasks: dict[Any, Any] = {job: DataNode(job, [cellmap.compute or own_values])}
+    tasks: dict[Any, Any] = {job: DataNode(job, [OnSameCode(cellmap.compute or own_values)])}
     for place, at in cellmap.tiles(size).items():
         key = (f"tile-{token}", *place)
         tasks[key] = Task(key, _evaluate, TaskRef(job), cellmap.cells.take(at))
@@ -108,4 +109,4 @@ def to_dataset(cellmap: CellMap, tile_size: int = tiles.TILE, given: dict[str, d
     axes = coordinates.axes_of(cellmap)
     coords = {name: xr.Variable(name, values, attrs, {"_FillValue": None}) for name, (values, attrs) in axes.items()}
     coords |= {name: xr.Variable((), np.int32(0), coordinates.crs_attrs(cellmap.window)) for name in CRS_NAMES}
-    return xr.Dataset(arrays, coords, dict(cellmap.attrs))
+    return xr.Dataset(arrays, coords, cellmap.metadata.to_attrs())

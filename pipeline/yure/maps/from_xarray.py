@@ -14,13 +14,10 @@ from yure.errors import InputError
 from yure.grid import tiles
 from yure.grid.mesh import Window
 from yure.maps import coordinates
-from yure.maps.cellmap import Axis, CellMap, Cells, Variable, check_format
+from yure.maps.cellmap import Axis, CellMap, Cells, Variable
+from yure.maps.metadata import Metadata
+from yure.maps.variables import known_variables
 
-# The variables that each dimension belongs to. Selecting one period leaves a scalar coordinate that does not say.
-_ALONG = {
-    "period": ("sa", "bedrock_sa", "amplification", "sigma_sa", "source_sa"),
-    "return_period": ("sa", "pga", "pgv", "intensity"),
-}
 _PACKING = ("scale_factor", "add_offset", "_FillValue", "missing_value")
 _FILE_NAME = r'\w[^/\\:*?"<>|]*'
 _NUMERIC_KINDS = "biuf"  # NumPy's booleans, signed and unsigned integers, and floats
@@ -38,7 +35,8 @@ def _as_yure_made_it(dataset: xr.Dataset, where: object) -> xr.Dataset:
         dataset = dataset.isel(lat=slice(None, None, -1))
     if dataset.lon[0] > dataset.lon[-1]:
         dataset = dataset.isel(lon=slice(None, None, -1))
-    for dimension, names in _ALONG.items():
+    for dimension in ("period", "return_period"):  # selecting one leaves a scalar, which does not say whose it was
+        names = [name for name, entry in known_variables().items() if dimension in entry.axes]
         if dimension in dataset.coords and dimension not in dataset.dims:
             value = float(dataset[dimension])
             dataset = dataset.drop_vars(dimension)
@@ -110,11 +108,12 @@ def from_dataset(
 ) -> CellMap:
     """A Dataset's land cells, with the variables in `names` that it has, or all. Land is where `site_unit` is set.
 
-    `kind` is the kind of map that it must be, as in `check_format`, and `where` names it in messages.
+    `kind` is the kind of map that it must be, as in `Metadata.check_format`, and `where` names it in messages.
     """
     if not isinstance(dataset, xr.Dataset):
         raise InputError(f"the map is a {type(dataset).__name__}. Give a whole Dataset from yure, or a path.")
-    check_format(dataset.attrs, kind, where)
+    metadata = Metadata.from_attrs(_storable_attrs(dataset))
+    metadata.check_format(kind, where)
     dataset = _as_yure_made_it(dataset, where)
     window = coordinates.window_of(dataset.lon.values, dataset.lat.values, where)
     arrays = _map_arrays(dataset, names, where)
@@ -129,7 +128,7 @@ def from_dataset(
         variables[name] = variable
     if "site_unit" in variables and not variables["site_unit"].flags:
         raise InputError(f"{where}: `site_unit` no longer holds site units. Do arithmetic on the measures alone.")
-    return CellMap(window, cells, variables, _storable_attrs(dataset))
+    return CellMap(window, cells, variables, metadata)
 
 
 def from_file(path: Path, kind: str | None, names: Iterable[str] | None = None) -> CellMap:

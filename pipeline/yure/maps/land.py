@@ -12,7 +12,6 @@ import numpy as np
 
 from yure.errors import InputError
 
-ATTRIBUTE = "yure_land"
 _MOST_CELLS = 50_000_000  # twice the land of Japan in cells of 125 m
 _MOST_UNPACKED_BYTES = 2**26
 
@@ -43,7 +42,7 @@ def runs(text: str, split: int) -> tuple[np.ndarray, np.ndarray] | None:
             raise ValueError
         return starts, lengths
     except (ValueError, zlib.error):
-        raise InputError(f"the map's attribute {ATTRIBUTE} is damaged. Make the map again.") from None
+        raise InputError("the map's attribute yure_land is damaged. Make the map again.") from None
 
 
 def decode(text: str, split: int) -> np.ndarray | None:

@@ -15,7 +15,8 @@ from yure.errors import InputError
 from yure.files.inputs import one_file
 from yure.grid.mesh import Window
 from yure.maps import coordinates
-from yure.maps.cellmap import CRS_NAMES, Axis, CellMap, Cells, Variable, check_format
+from yure.maps.cellmap import CRS_NAMES, Axis, CellMap, Cells, Variable
+from yure.maps.metadata import Metadata
 from yure.maps.spool import DEFLATE_LEVEL, Place, Spool
 
 _STRUCTURAL = ("_NCProperties", "_nc3_strict")  # attributes that belong to NetCDF itself
@@ -56,7 +57,7 @@ def _lay_out(stream: Any, cellmap: CellMap, chunk: tuple[int, int]) -> None:
 
 def _describe(file: h5py.File, cellmap: CellMap) -> None:
     """Set the attributes of the file and of its coordinates."""
-    _set_attrs(file, cellmap.attrs)
+    _set_attrs(file, cellmap.metadata.to_attrs())
     for name in CRS_NAMES:
         _set_attrs(file[name], coordinates.crs_attrs(cellmap.window))
     for name, (_, attrs) in coordinates.axes_of(cellmap).items():
@@ -208,15 +209,15 @@ def _read_cells(file: h5py.File, window: Window, variables: dict[str, Variable])
 def read_netcdf(path: Path, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
     """Read the variables in `names` that the file has, or all. Land is where `site_unit` is set.
 
-    `kind` is the kind of map that it must be, as in `check_format`. The file must pass `is_as_written`.
+    `kind` is the kind of map that it must be, as in `Metadata.check_format`. The file must pass `is_as_written`.
     """
     with _opened(path) as file:
-        attrs = _attrs(file)
-        check_format(attrs, kind, path)
+        metadata = Metadata.from_attrs(_attrs(file))
+        metadata.check_format(kind, path)
         window = coordinates.window_of(file["lon"][:], file["lat"][:], path)
         wanted = file if names is None else names
         variables = {name: _read_variable(name, file[name]) for name in wanted if name in file and file[name].ndim >= 2}
         cells = _read_cells(file, window, variables)
     if not len(cells):
         raise InputError(f"{path}: holds no land cell. Make it again.")
-    return CellMap(window, cells, variables, attrs)
+    return CellMap(window, cells, variables, metadata)

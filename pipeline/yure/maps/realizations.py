@@ -10,6 +10,7 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
+from yure.code_version import OnSameCode
 from yure.maps import datasets, netcdf, spool
 from yure.maps.cellmap import CellMap, Cells, Values, Variable, check_tile_size
 from yure.maps.scheduler import Scheduler
@@ -64,7 +65,7 @@ def to_dataset(cellmap: CellMap, draws: dict[str, tuple[Draw, int]], tile_size: 
             meta=np.empty((0,) * (3 + len(bands)), np.float32),
             align_arrays=False,
             land=land,
-            draw=draw,
+            draw=OnSameCode(draw),
             variable=name,
             bands=tuple(bands),
         )

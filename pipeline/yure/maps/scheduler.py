@@ -17,7 +17,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from yure.errors import InputError, YureError
+from yure.code_version import ClusterError, OnSameCode, code_version, refuse_other_code
+from yure.errors import InputError
 from yure.progress import progress
 
 _BATCH = 96  # tiles in one graph: this bounds the results held in memory
@@ -105,8 +106,21 @@ def _on_cluster(client: Any, graph: Graph, keys: list[Any], receive: Callable[[A
         ) from error
 
 
-class ClusterError(YureError):
-    """The cluster is gone, or cannot run yure's tasks."""
+def _check_workers(client: Any) -> None:
+    """Refuse a worker with another yure before any work is sent. `OnSameCode` refuses one that joins later."""
+
+    def installed() -> str:  # as a local function it travels whole, so that any release can run it
+        from importlib import import_module
+
+        try:
+            return str(import_module("yure.code_version").code_version())
+        except ImportError:
+            with suppress(ImportError):
+                return str(import_module("yure").__version__)
+        return "not installed"
+
+    for address, version in client.run(installed).items():
+        refuse_other_code(version, code_version(), f"the worker at {address}")
 
 
 @dataclass
@@ -138,7 +152,7 @@ class Scheduler:
                 first_number, _ = batch[0]
                 shared = f"job-{token}-{first_number}"
                 tasks = {(f"tile-{token}", number): (_apply, shared, item) for number, item in batch}
-                self.execute({shared: _Shared(function), **tasks}, list(tasks), counted)
+                self.execute({shared: _Shared(OnSameCode(function)), **tasks}, list(tasks), counted)
 
 
 def _thread_count() -> int:
@@ -196,6 +210,7 @@ def open_scheduler(choice: str | None = None) -> Iterator[Scheduler]:
         except (OSError, ValueError) as error:
             raise InputError(f"scheduler {choice}: no dask scheduler answers ({error}). Check the address.") from None
         with client:
+            _check_workers(client)
             thread_count = sum(client.nthreads().values())
             batch = max(_BATCH, _TILES_PER_CLUSTER_THREAD * thread_count)
             yield Scheduler(partial(_on_cluster, client), max(thread_count, 1), batch, shares_disk=False)

@@ -1,32 +1,22 @@
-"""What a ground-motion model is.
+"""The whole interface of a ground-motion model: the public one, and what only yure's own models need.
 
-A *measure* is "pga", "pgv", "intensity", or a period in seconds for 5 % damped spectral acceleration. Models work in
-log10 of cm/s² and cm/s. For "intensity" the "logarithm" is half the JMA intensity, which is how JMA defines it.
-
-Results have a row a measure and a column a site, which is written (measures, sites). One that is the same at every site
-is a single column, (measures, 1).
+Maps, hazard, conditioning, fields and fitting all see a model as a `Gmpe`, and never ask which one it is.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from yure.models import intensity
-from yure.resources import csv_rows
+from yure.models.coefficients import Coefficients, coefficients
+from yure.models.correlation import Exponential
+from yure.models.interface import Earthquake, GroundMotionModel, Sites
+from yure.models.measures import Measure, periods_among
+from yure.models.soil.seyhan_stewart_2014 import BEYOND_AVERAGE
 
-Measure = str | float
-
-
-@dataclass(frozen=True)
-class Earthquake:
-    """What a model needs to know of an earthquake, apart from its distance."""
-
-    magnitude: float  # on the model's own scale, after any cap
-    depth: float  # of the focus, in km
-    type: str  # "crustal", "interface" or "intraslab"
+TYPICAL_KM = 50.0
 
 
 @dataclass(frozen=True)
@@ -38,118 +28,71 @@ class Setting:
 
 
 @dataclass(frozen=True)
-class Sites:
-    """The places to predict for. Each array is (sites,)."""
+class GivenEarthquake:
+    """All that a source says of an earthquake, from which each model prepares its own `Earthquake`."""
 
-    lon: np.ndarray  # degrees
-    lat: np.ndarray  # degrees
-    unit: np.ndarray  # site unit codes, as in `landforms.UNIT_CODE`
-    avs30: np.ndarray  # the mean S-wave speed of the top 30 m, in m/s
+    magnitude: float
+    scale: str  # "Mw" or "Mj"
+    type: str
+    focus: tuple[float, float, float]  # longitude, latitude and depth in km
+    is_point: bool  # whether nothing is known of the rupture's extent
+    setting: Setting = field(default_factory=Setting)
+    mj: float | None = None  # where it is known beside an Mw
+    scales_agree: bool = False  # whether Mw is Mj, whatever the type
+    # Gives the rupture as rows of longitude, latitude and share of its area. One that stands for many sources has none.
+    patches: Callable[[], np.ndarray] | None = None
 
-    def take(self, at: np.ndarray) -> "Sites":
-        """The sites at these positions, or where this mask is true."""
-        return Sites(self.lon[at], self.lat[at], self.unit[at], self.avs30[at])
-
-
-class Coefficients:
-    """A model's coefficients by measure and name. `periods` are the periods among its `measures`, in rising order."""
-
-    def __init__(self, rows: dict[Measure, dict[str, float]]) -> None:
-        self.measures = list(rows)
-        self.periods = sorted(measure for measure in rows if not isinstance(measure, str))
-        self._names = list(rows[self.measures[0]])
-        self._values = np.array([[row[name] for row in rows.values()] for name in self._names])
-
-    def __call__(self, measures: Sequence[Measure]) -> dict[str, np.ndarray]:
-        """Each coefficient by its name, as a column (measures, 1) that broadcasts against sites."""
-        positions = [self.measures.index(measure) for measure in measures]
-        columns = self._values[:, positions, None]  # (coefficients, measures, 1)
-        return dict(zip(self._names, columns, strict=True))
+    @property
+    def depth(self) -> float:
+        return self.focus[2]
 
 
-@cache
-def coefficients(name: str) -> Coefficients:
-    """Read the CSV of that name in this folder. It has a `measure` column, and a column for each coefficient."""
-    rows: dict[Measure, dict[str, float]] = {}
-    for row in csv_rows(Path(__file__).parent / name):
-        label = row.pop("measure")
-        measure = label if label[0].isalpha() else float(label)
-        rows[measure] = {key: float(value) for key, value in row.items()}
-    return Coefficients(rows)
+class Gmpe(GroundMotionModel):
+    """The base of yure's own models. docs/contributing.md shows how to add one."""
 
-
-class GroundMotionModel:
-    """An equation for the median motion and its scatter, with the conventions that it was fitted under.
-
-    To add one, subclass this in a module named author_year, and list instances in that module's MODELS. The methods are
-    asked only for measures that the table lists: the caller interpolates other periods.
-    """
-
-    name: str
-    citation: str
-    table: str  # the name of its CSV of coefficients in this folder
-    component: str  # "vector", "larger", "geometric mean" or "vertical"
-    reference_avs30: float | None  # m/s; None for the average ground of the model's stations, with no site term
-    magnitude_scale = "Mw"
-    distance = "rupture"  # or "hypocentral" or "epicentral"
+    table: str  # its CSV of coefficients, under this folder
     magnitude_cap: float | None = None  # the default cap, if it has one
     uses_type = False  # whether the median depends on the earthquake's type
     nonlinear = False  # whether soil is non-linear by default
+    soil = BEYOND_AVERAGE  # and how, if it is
+    correlation: Exponential | None = None  # of its residuals in space, if that has been measured
+    learned_from = ""  # the records, if its terms are learned from those of single places
+    allows_for_rupture = False  # whether it takes a hypocentre to stand for a rupture of the usual size
     has_several_intensity_relations = False  # whether `intensity_relation` depends on the earthquake
-    has_varying_sigma = False  # whether sigma differs from one site to another
-    # The ranges within which the model holds. Beyond them it is still used, with a warning.
-    magnitudes: tuple[float, float]
-    depths: tuple[float, float]  # km
-    distances: tuple[float, float]  # km
+    has_path_term = False  # whether `path_term` is to be added for an earthquake that stands for many sources
+    is_repeatable = True  # whether yure's code and the checksums of the inputs say all about it
 
     @property
     def coefficients(self) -> Coefficients:
-        """The table of coefficients, which also says which measures the model predicts."""
         return coefficients(self.table)
 
-    def situate(self, quake: Earthquake, lon: float, lat: float, setting: Setting) -> Earthquake:
-        """The earthquake with whatever else this model needs to know of where it is."""
-        return quake
+    @cached_property
+    def measures(self) -> Sequence[Measure]:  # type: ignore[override]
+        return self.coefficients.measures
 
-    def intensity_relation(self, quake: Earthquake) -> intensity.Relation:
-        """How intensity follows from the surface PGV, for a model that does not predict it."""
-        return intensity.FUJIMOTO_MIDORIKAWA
+    @cached_property
+    def periods(self) -> list[float]:
+        """Those among its measures, in rising order."""
+        return periods_among(self.measures)
 
-    def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        """Log10 of the median motion on the reference ground, (measures, sites).
+    @property
+    def default_site_model(self) -> str:
+        """The name of the site model that is used when none is chosen."""
+        if self.reference_avs30 is None:
+            return "none"
+        return "senna2009" if self.periods else "avs30"
 
-        `km` is (sites,), and is the kind of distance that `distance` names.
-        """
-        raise NotImplementedError
+    def scale_for(self, scale: str) -> str:
+        """The scale to which a magnitude on this one is to be converted."""
+        return self.magnitude_scale
 
-    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
-        """The total standard deviation of log10 motion, (measures, 1)."""
-        return self.coefficients(measures)["sigma"]
+    def prepare(self, given: GivenEarthquake) -> Earthquake:
+        """The earthquake as the other methods take it. Its magnitude has been converted and capped."""
+        return Earthquake(given.magnitude, given.depth, given.type)
 
-    def sigma_by_distance(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        """As `sigma`, but (measures, distances) for a model whose scatter depends on the distance in km."""
-        return self.sigma(measures, quake)
-
-    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
-        """As `sigma`, but (measures, sites) for a model whose scatter differs from place to place.
-
-        `km` is the distance to the rupture, (sites,).
-        """
-        return self.sigma(measures, quake)
-
-    def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
-        """Log10 of the amplification from the reference ground to each AVS30 in m/s, (measures, sites)."""
-        raise NotImplementedError
-
-    def has_regional_term(self, quake: Earthquake) -> bool:
-        """Whether `regional_term` is to be added to the median for this earthquake."""
-        return False
-
-    def regional_term(
-        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
-    ) -> np.ndarray:
-        """A term of the log10 median that depends on each site's position in degrees, (measures, sites)."""
-        raise NotImplementedError
+    def resized(self, quake: Earthquake, magnitude: float, depth: float) -> Earthquake:
+        """A prepared earthquake with another magnitude and focal depth."""
+        return replace(quake, magnitude=magnitude, depth=depth)
 
     def distance_floor(self, quake: Earthquake) -> float:
         """The least distance at which the equation is used, in km. Nearer sites are taken to be this far."""
@@ -158,3 +101,38 @@ class GroundMotionModel:
     def remarks(self, quake: Earthquake) -> list[str]:
         """Warnings for the user about applying this model to this earthquake."""
         return []
+
+    def intensity_relation(self, quake: Earthquake) -> intensity.Relation:
+        """How intensity follows from the surface PGV, for a model that does not predict it."""
+        return intensity.FUJIMOTO_MIDORIKAWA
+
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        """It has one column, unless it depends on the distance."""
+        return self.coefficients(measures)["sigma"]
+
+    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray, sites: Sites) -> np.ndarray:
+        """As `sigma`, for a model whose scatter also differs from place to place."""
+        return self.sigma(measures, quake, km)
+
+    def typical_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        """The one column that stands for a whole map."""
+        return self.sigma(measures, quake, np.array([TYPICAL_KM]))
+
+    def regional_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites) -> np.ndarray:
+        """A term of the log10 median that depends on where each site is. It is asked for if `has_regional_term`."""
+        raise NotImplementedError
+
+    def has_regional_term(self, quake: Earthquake) -> bool:
+        return False
+
+    def path_term(self, measures: Sequence[Measure], foci: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """A term of the log10 median from each focus (n, 3) to its own site (n,), as (measures, n)."""
+        raise NotImplementedError
+
+    def depth_layer(self, quake: Earthquake, *, exact: bool) -> Hashable:
+        """Hazard gives one regional term to all the sources for which this is equal. Few depths can be kept `exact`."""
+        return quake.depth if self.has_regional_term(quake) else None
+
+    def local_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, level: np.ndarray) -> np.ndarray:
+        """What the site model `learned` adds to the AVS30 term. `level` is the JMA intensity on bedrock, (sites,)."""
+        raise NotImplementedError

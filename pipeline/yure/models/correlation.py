@@ -4,10 +4,11 @@ Residuals are in units of the ground-motion model's total sigma, so the five sha
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from yure.models.base import Measure
+from yure.models.measures import Measure
 
 EVENT, REGIONAL, LOCAL, CELL, NUGGET = 0.28, 0.43, 0.10, 0.18, 0.01
 REGIONAL_KM, LOCAL_KM, CELL_KM = 200.0, 7.0, 0.8
@@ -24,6 +25,20 @@ _BANDS = {
     "intensity": (0.1, 0.25, 0.5, 1.0, 1.5),
 }
 _OWN = {"pga": 0.05, "pgv": 0.1, "intensity": 0.02}
+
+
+class Exponential(NamedTuple):
+    """The correlation share × exp(-distance / km) of a model's residuals. The rest is each cell's own."""
+
+    share: float
+    km: float
+
+    def at(self, distance_km: np.ndarray) -> np.ndarray:
+        return self.share * np.exp(-distance_km / self.km)
+
+
+# Of yure2026, as `make validate` measures it on the bulletins. Model files of format 1 and results of 0.1 mean this.
+LEARNED = Exponential(0.70, 33.0)
 
 
 def conversion_variance(magnitude: float) -> float:

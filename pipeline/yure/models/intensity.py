@@ -39,6 +39,12 @@ class Relation(NamedTuple):
     to_pgv: Callable[[np.ndarray], np.ndarray]
     slope: float
 
+    def for_pgv_less(self, log_ratio: float) -> "Relation":
+        """The same for a PGV that is lower by this much in log10, as one in another component is."""
+        return Relation(
+            lambda log_pgv: self.from_pgv(log_pgv + log_ratio), lambda value: self.to_pgv(value) - log_ratio, self.slope
+        )
+
 
 FUJIMOTO_MIDORIKAWA = Relation(from_pgv, to_pgv, SLOPE)
 

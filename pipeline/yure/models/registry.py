@@ -7,7 +7,7 @@ from functools import cache
 
 from yure.errors import InputError
 from yure.models import gmpe
-from yure.models.base import GroundMotionModel
+from yure.models.base import Gmpe
 from yure.models.regional import yure_2026
 
 DEFAULT_MODEL = "kanno2006"
@@ -16,7 +16,7 @@ _ENDS_IN_YEAR = re.compile(r"\d{4}$")
 
 
 @cache
-def published_models() -> dict[str, GroundMotionModel]:
+def published_models() -> dict[str, Gmpe]:
     """The models that the author_year modules list in their MODELS, by name."""
     models = {}
     for found in pkgutil.iter_modules(gmpe.__path__):
@@ -32,7 +32,7 @@ def model_names() -> list[str]:
     return [*published_models(), yure_2026.NAME]
 
 
-def model_named(name: str) -> GroundMotionModel:
+def model_named(name: str) -> Gmpe:
     """The built-in model of that name. An unknown name raises InputError, which lists the choices."""
     if name not in model_names():
         raise InputError(f"model {name!r}: there is no such model. Choose among {', '.join(model_names())}.")

@@ -1,53 +1,45 @@
 """What a picture or a page says about its map."""
 
-import re
-from typing import Any
+from yure.maps.metadata import Metadata
+from yure.messages import Message, translated, values_of
 
-from yure.maps.cellmap import SYNTHETIC
-from yure.outputs import landmarks
-from yure.outputs.japanese import translated
-
-SEPARATOR = " · "
+_SEPARATOR = " · "
 
 
-def _models(attrs: dict[str, Any]) -> list[str]:
+def _models(about: Metadata) -> list[str]:
     """A picture shows the intensity, so the model that gave it comes first."""
-    if attrs.get("intensity_model", attrs["model"]).removeprefix("PGV of ") != attrs["model"]:
-        return [
-            f"intensity from {attrs['intensity_model']}",
-            f"spectra from {attrs['model']}, site {attrs['site_model']}",
-        ]
-    soil = ["non-linear soil"] if attrs.get("soil") == "non-linear" else []
-    return [f"model {attrs['model']}", f"site {attrs['site_model']}", *soil]
+    if (about.model_of_derived_intensity or about.intensity_model) not in (None, about.model):
+        of_spectra = Message("spectra_from", model=about.model, site=about.site_model)
+        return [Message("intensity_from", model=about.intensity_model), of_spectra]
+    soil = [Message("non_linear_soil")] if about.soil == Message("non_linear") else []
+    return [Message("model", model=about.model), Message("site", site=about.site_model), *soil]
 
 
-def subtitle(attrs: dict[str, Any]) -> str:
-    parts = []
-    if "magnitude" in attrs:
-        size = f"{attrs['magnitude_scale']} {attrs['magnitude']:.1f}"
-        if cap := re.match(r"M[wj] [\d.]+ is (capped at [\d.]+)", attrs.get("intensity_caps", attrs["caps"])):
-            size += f" ({cap[1]})"
-        parts += [size, f"depth {attrs['hypocentre_depth']:.0f} km"]
-    parts += _models(attrs) if "model" in attrs else []
-    if "truncation" in attrs:
-        parts.append(f"sigma {attrs['sigma']}, cut at ±{attrs['truncation']:g}")
-    if "stations_used" in attrs:
-        parts.append(f"conditioned on {attrs['stations_used']} stations")
-    return SEPARATOR.join(parts)
+def _size(about: Metadata) -> str:
+    size = f"{about.magnitude_scale} {about.magnitude:.1f}"
+    caps = about.caps if about.intensity_caps is None else about.intensity_caps
+    capped = next(filter(None, (values_of(cap, "magnitude_cap") for cap in caps or ())), None)
+    return Message("size_capped", size=size, cap=capped["cap"]) if capped else size
 
 
-def credit(attrs: dict[str, Any]) -> str:
-    ground = attrs.get("ground", "")
-    return (
-        f"Ground: {ground}."
-        + ("" if SYNTHETIC in ground else " Outline: Natural Earth.")
-        + f" yure {attrs.get('yure_version', '')}"
-    )
+def subtitle(about: Metadata, language: str | None = None) -> str:
+    parts = [] if about.magnitude is None else [_size(about), Message("depth", km=about.hypocentre_depth)]
+    parts += _models(about) if about.model else []
+    if about.truncation is not None:
+        parts.append(Message("hazard_scatter", sigma=about.sigma, cut=f"{about.truncation:g}"))
+    if about.stations_used is not None:
+        parts.append(Message("conditioned_on", count=about.stations_used))
+    return _SEPARATOR.join(translated(part, language) for part in parts)
 
 
-def credit_lines(attrs: dict[str, Any], language: str | None = None) -> tuple[str, str]:
+def credit(about: Metadata, language: str | None = None) -> str:
+    code = "credit" if about.is_synthetic else "credit_with_outline"
+    return translated(Message(code, ground=about.ground, version=about.yure_version), language)
+
+
+def credit_lines(about: Metadata, language: str | None = None) -> tuple[str, str]:
     """For the foot of a map: the ground, and then the places and the earthquake."""
-    sentences = [landmarks.CREDIT]
-    if reference := attrs.get("source_reference"):
-        sentences.append(f"Earthquake: {reference}")
-    return translated(credit(attrs), language), " ".join(translated(each, language) for each in sentences)
+    sentences = [Message("places_credit")]
+    if about.source_reference:
+        sentences.append(Message("earthquake_credit", reference=about.source_reference))
+    return credit(about, language), " ".join(translated(each, language) for each in sentences)

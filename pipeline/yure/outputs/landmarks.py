@@ -10,7 +10,6 @@ from yure.grid import mesh
 from yure.maps.cellmap import Cells
 from yure.resources import LAYERS, csv_rows
 
-CREDIT = "Borders: japanmap. Places: Geolonia and GeoNames (CC BY 4.0)."
 _HARDEST_HIT = 10
 _SPLIT = 4  # districts are stored as cells of 250 m
 

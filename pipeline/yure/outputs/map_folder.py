@@ -2,26 +2,26 @@
 
 import threading
 from collections.abc import Iterable
-from typing import Any
 
 from yure.arguments import words
 from yure.errors import InputError
 from yure.files.atomic import Stage
 from yure.grid import tiles
-from yure.maps.cellmap import SYNTHETIC, Box, CellMap, Cells
+from yure.maps.cellmap import Box, CellMap, Cells
+from yure.maps.metadata import SYNTHETIC, Metadata
 from yure.maps.netcdf import write_netcdf
 from yure.maps.scheduler import Scheduler
 from yure.maps.spool import spooled
+from yure.maps.variables import words_for
+from yure.messages import Message, translated
 from yure.outputs import captions
 from yure.outputs.gis import geojson, print_layout, qgis
 from yure.outputs.gis.geotiff import write_geotiff
 from yure.outputs.gis.place_layers import base_map, land_layer, place_layers
-from yure.outputs.japanese import translated
 from yure.outputs.legends import usual_band
 from yure.outputs.view import Overlay, hardest_hit, lead_variable, view_of
 
 FORMATS = ("nc", "tif", "qgis", "png", "html")
-REPORTED = ("intensity", "pga", "pgv", "sa", "bedrock_sa", "rrup", "site_unit", "avs30", "sigma_intensity", "source")
 _DRAWING = threading.Lock()  # the sources of a batch are written by several threads, and matplotlib allows only one
 _SYNONYMS = {"tiff": "tif", "geotiff": "tif", "netcdf": "nc", "qgs": "qgis", "report": "html"}
 
@@ -44,7 +44,7 @@ def add_vector(stage: Stage, name: str, layer: qgis.Layer, features: list[geojso
 def write_project(
     stage: Stage,
     stem: str,
-    attrs: dict[str, Any],
+    metadata: Metadata,
     subtitle: str,
     layers: list[qgis.Layer],
     view: Box,
@@ -52,9 +52,9 @@ def write_project(
 ) -> None:
     layers = [*place_layers(stage, stem, language), *layers, base_map(), land_layer(stage, stem)]
     texts = print_layout.Texts(
-        title=translated(attrs["title"], language),
-        subtitle=translated(subtitle, language, captions.SEPARATOR),
-        credit="\n".join(captions.credit_lines(attrs, language)),
+        title=translated(metadata.title, language),
+        subtitle=subtitle,
+        credit="\n".join(captions.credit_lines(metadata, language)),
     )
     stage.write_text(f"{stem}.qgs", qgis.project_file(texts, layers, view, language))
 
@@ -65,10 +65,12 @@ def _vector_layers(stage: Stage, cellmap: CellMap, overlay: Overlay) -> list[qgi
         kind, features = geojson.rupture_features(overlay.source)
         style = qgis.plain_style(kind, 3 if len(overlay.source.points) == 1 else 0.7)
         layers.append(
-            add_vector(stage, "rupture", qgis.Layer("rupture", "rupture.geojson", style, True, kind), features, note)
+            add_vector(
+                stage, "rupture", qgis.Layer(Message("rupture"), "rupture.geojson", style, True, kind), features, note
+            )
         )
     if overlay.stations:
-        layer = qgis.Layer("stations", "stations.geojson", qgis.station_style(), True, "Point")
+        layer = qgis.Layer(Message("stations"), "stations.geojson", qgis.station_style(), True, "Point")
         layers.append(add_vector(stage, "stations", layer, overlay.stations, note))
     return layers
 
@@ -80,7 +82,7 @@ def _raster_layers(cellmap: CellMap) -> list[qgis.Layer]:
         usual = usual_band(variable)
         every = len(variable.bands) > 1 and name in ("sa", "pga", "pgv", "intensity")
         for band in range(len(variable.bands)) if every else [usual]:
-            title, style = f"{name} {variable.bands[band]}".strip(), qgis.raster_style(name, variable, band)
+            title, style = f"{name} {variable.bands[band]}".strip(), qgis.raster_style(cellmap, name, band)
             layers.append(
                 qgis.Layer(title, f"{name}.tif", style, name == lead and band == usual, group=name if every else None)
             )
@@ -95,10 +97,10 @@ def write_results(
     overlay: Overlay,
     tile_size: int = tiles.TILE,
 ) -> None:
-    stem = cellmap.attrs.get("yure_format", "shaking")
+    stem = cellmap.metadata.kind
     wanted: tuple[str, ...] = ()
     if formats & {"html", "png", "qgis"}:
-        wanted = REPORTED if "html" in formats else (lead_variable(cellmap),)
+        wanted = tuple(words_for("en")) if "html" in formats else (lead_variable(cellmap),)
     with spooled(
         cellmap, stage.folder, scheduler, tile_size=tile_size, overviews="tif" in formats, preview=wanted
     ) as spool:
@@ -106,7 +108,7 @@ def write_results(
             write_netcdf(stage.path(f"{stem}.nc"), cellmap, spool)
         for name, variable in cellmap.variables.items() if "tif" in formats else ():
             write_geotiff(stage.path(f"{name}.tif"), cellmap, name, spool)
-            stage.write_text(f"{name}.qml", qgis.style_file(qgis.raster_style(name, variable, usual_band(variable))))
+            stage.write_text(f"{name}.qml", qgis.style_file(qgis.raster_style(cellmap, name, usual_band(variable))))
     vectors = _vector_layers(stage, cellmap, overlay) if "tif" in formats else []
     if spool.preview is not None:
         _write_views(stage, cellmap, formats, spool.preview, overlay, vectors)
@@ -115,11 +117,12 @@ def write_results(
 def _write_views(
     stage: Stage, cellmap: CellMap, formats: frozenset[str], preview: Cells, overlay: Overlay, vectors: list[qgis.Layer]
 ) -> None:
-    stem = cellmap.attrs.get("yure_format", "shaking")
+    stem = cellmap.metadata.kind
     if "qgis" in formats:
         view = view_of(cellmap, preview, overlay.source)
         layers = vectors + _raster_layers(cellmap)
-        write_project(stage, stem, cellmap.attrs, captions.subtitle(cellmap.attrs), layers, view, overlay.language)
+        subtitle = captions.subtitle(cellmap.metadata, overlay.language)
+        write_project(stage, stem, cellmap.metadata, subtitle, layers, view, overlay.language)
     hits = hardest_hit(cellmap, preview)
     if "png" in formats:
         from yure.outputs.pictures.picture import write_picture

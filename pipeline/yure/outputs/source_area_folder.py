@@ -1,7 +1,5 @@
 """The results of `yure source-area`: GIS layers, pictures and a scenario file."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,7 +9,9 @@ from matplotlib.lines import Line2D
 from shapely.geometry import mapping
 
 from yure.files.atomic import Stage
-from yure.maps.cellmap import SYNTHETIC, Box
+from yure.maps.cellmap import Box
+from yure.maps.metadata import SYNTHETIC, Metadata
+from yure.messages import Message
 from yure.outputs import captions
 from yure.outputs.gis import geojson, qgis
 from yure.outputs.legends import named_legend
@@ -57,18 +57,20 @@ def _draw(axes: Axes, points: pd.DataFrame | None, reports: pd.DataFrame, spacin
     axes.scatter(ordered["lon"], ordered["lat"], size * 0.6, colours, edgecolors="#333333", linewidths=0.2, zorder=3)
 
 
-def _subtitle(points: pd.DataFrame, attrs: dict[str, Any]) -> str:
+def _subtitle(points: pd.DataFrame, metadata: Metadata) -> str:
     return (
-        f"{points['in_area'].sum()} plate points at Mw {attrs['magnitude']:g}. Its extent across the coast is "
+        f"{points['in_area'].sum()} plate points at Mw {metadata.magnitude:g}. Its extent across the coast is "
         "poorly resolved."
     )
 
 
-def _picture(stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, attrs: dict[str, Any], view: Box) -> None:
-    subtitle = _subtitle(points, attrs)
-    figure, axes = canvas.new_map(attrs, subtitle, view, SYNTHETIC in attrs["ground"])
+def _picture(
+    stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, metadata: Metadata, spacing: float, view: Box
+) -> None:
+    subtitle = _subtitle(points, metadata)
+    figure, axes = canvas.new_map(metadata, subtitle, view)
     draw_places(axes, None)
-    _draw(axes, points, reports, attrs["spacing"])
+    _draw(axes, points, reports, spacing)
     marks = [
         Line2D([], [], color="black", label="source area"),
         Line2D([], [], color="black", marker="x", linestyle="", label="stray point, dropped"),
@@ -87,10 +89,12 @@ def _picture(stage: Stage, points: pd.DataFrame, reports: pd.DataFrame, attrs: d
         for colour, name in pairs
     ]
     canvas.add_legend(figure, "Share of stations\nagainst the point", _RATIO, marks)
-    canvas.save(figure, stage.path("source_area.png"), {"Description": captions.credit(attrs)})
+    canvas.save(figure, stage.path("source_area.png"), metadata)
 
 
-def _steps_picture(stage: Stage, steps: Steps, reports: pd.DataFrame, attrs: dict[str, Any], view: Box) -> None:
+def _steps_picture(
+    stage: Stage, steps: Steps, reports: pd.DataFrame, metadata: Metadata, spacing: float, view: Box
+) -> None:
     times = [list(steps)[at] for at in np.unique(np.linspace(0, len(steps) - 1, _PANELS).round().astype(int))]
     across = min(len(times), 4)
     down = -(-len(times) // across)
@@ -99,31 +103,31 @@ def _steps_picture(stage: Stage, steps: Steps, reports: pd.DataFrame, attrs: dic
     for number, time in enumerate(times):
         place = ((number % across + 0.03) / across, 1 - height * (number // across + 1), 0.94 / across, 0.88 * height)
         axes = canvas.frame(figure, place, canvas.filling(view, place[2] * figure.get_figwidth() / 2.9))
-        _draw(axes, steps[time], reports[reports["time"] <= time], attrs["spacing"])
+        _draw(axes, steps[time], reports[reports["time"] <= time], spacing)
         axes.set_title(f"{time:g} s" + ": no area yet" * (steps[time] is None), fontsize=11)
     lettering.caption(
         figure,
         0.01,
         0.1 / figure.get_figheight(),
-        f"Colours as in source_area.png. {captions.credit(attrs)}",
+        f"Colours as in source_area.png. {captions.credit(metadata)}",
         170,
         fontsize=7,
     )
-    canvas.save(figure, stage.path("steps.png"), {"Description": captions.credit(attrs)})
+    canvas.save(figure, stage.path("steps.png"), metadata)
 
 
 def write_source_area(
-    stage: Stage, points: pd.DataFrame, steps: Steps, reports: pd.DataFrame, attrs: dict[str, Any]
+    stage: Stage, points: pd.DataFrame, steps: Steps, reports: pd.DataFrame, metadata: Metadata, spacing: float
 ) -> None:
-    area, spacing = points[points["in_area"]], attrs["spacing"]
-    note = SYNTHETIC if SYNTHETIC in attrs["ground"] else ""
+    area = points[points["in_area"]]
+    note = SYNTHETIC if metadata.is_synthetic else ""
     centre = Source("", points=area[["lon", "lat", "depth"]].to_numpy())
-    reference = "Source area estimated from intensities by the method of Ueno, Katsumata and Yokota"
+    reference = Message("source_area_reference")
     source = Source(
-        attrs["title"],
-        float(attrs["magnitude"]),
+        metadata.title,
+        metadata.magnitude,
         "Mw",
-        (*centre.centre[:2], attrs["depth"]),
+        (*centre.centre[:2], metadata.hypocentre_depth or 0.0),
         "interface",
         points=centre.points,
         reference=reference,
@@ -166,7 +170,7 @@ def write_source_area(
         for name, kind, style, features in contents
     ]
     view = (area["lon"].min() - 2.2, area["lat"].min() - 1.6, area["lon"].max() + 1.6, area["lat"].max() + 1.6)
-    write_project(stage, "source_area", attrs, _subtitle(points, attrs), layers, view)
-    _picture(stage, points, reports, attrs, view)
+    write_project(stage, "source_area", metadata, _subtitle(points, metadata), layers, view)
+    _picture(stage, points, reports, metadata, spacing, view)
     if steps:
-        _steps_picture(stage, steps, reports, attrs, view)
+        _steps_picture(stage, steps, reports, metadata, spacing, view)

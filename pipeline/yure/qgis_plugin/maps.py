@@ -22,7 +22,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from . import drawn_fault
+from . import drawn_fault, recipe  # type: ignore[attr-defined]  # the zip has it from yure/sources
 from .algorithm import Algorithm, Inputs, flags
 from .process import SETTINGS
 from .stale_layers import stamp
@@ -178,11 +178,11 @@ class MapDrawnFault(_Map):
                 "reverse one."
             )
         if width is None:
-            width = drawn_fault.suggested_width(length, dip, top) if kind == "crustal" else 0
+            width = recipe.suggested_width(length, dip, top) if kind == "crustal" else 0
         if width <= 0 or (mw is None and kind != "crustal"):
             raise QgsProcessingException("Give the width and magnitude: they are suggested only in the upper crust.")
         if mw is None:
-            mw = drawn_fault.suggested_magnitude(length * width)
+            mw = recipe.suggested_magnitude(length * width)
         if depth is None:
             depth = top + width * math.sin(math.radians(dip)) / 2
         path = Path(QgsProcessingUtils.generateTempFilename("fault.toml"))

@@ -1,6 +1,8 @@
 """Model files from `yure fit` (format version 1), and the choice of models by name or file."""
 
+import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, TypeAlias
 
@@ -12,8 +14,11 @@ from yure.files.documents import Strict, parse_toml, toml_string
 from yure.files.inputs import PathLike, one_file
 from yure.files.text import read_text
 from yure.landforms import UNITS
-from yure.models.base import GroundMotionModel, Measure
+from yure.messages import Message
+from yure.models.base import Gmpe
 from yure.models.gmpe import fitted
+from yure.models.interface import GroundMotionModel, SiteModel
+from yure.models.measures import Measure
 from yure.models.regional import content as regional_files
 from yure.models.regional.model import RegionalModel
 from yure.models.registry import DEFAULT_MODEL, model_named, model_names
@@ -24,6 +29,9 @@ from yure.readers.ruptures.scenario import EarthquakeType
 if TYPE_CHECKING:
     import pandas as pd
 
+# A name, a file or a user's object, which `api/checking.py` has already put behind a `Gmpe` or `SiteTerms`.
+ModelLike: TypeAlias = PathLike | GroundMotionModel
+SiteModelLike: TypeAlias = PathLike | SiteModel | site.SiteTerms
 CALIBRATED = Path(site.__file__).with_name("calibrated.toml")
 _MeasureName = Literal["pga", "pgv", "intensity"] | Annotated[float, msgspec.Meta(gt=0)]
 
@@ -110,8 +118,8 @@ def to_toml(content: ModelFile) -> str:
     return "\n".join(lines) + "\n"
 
 
-def build(content: ModelFile, name: str) -> GroundMotionModel | site.SiteModel:
-    citation = f"fitted on {content.fitted_on or 'unstated data'}"
+def build(content: ModelFile, name: str) -> Gmpe | site.SiteTerms:
+    citation = Message("fitted_on", records=content.fitted_on or "unstated data")
     if isinstance(content, AttenuationFile):
         values = {"a": content.a, "b": content.b, "c": content.c, "sigma": content.sigma}
         ranges = (content.magnitudes, content.depths, content.distances)
@@ -122,20 +130,22 @@ def build(content: ModelFile, name: str) -> GroundMotionModel | site.SiteModel:
         polynomials: dict[tuple[Measure, str], tuple[float, ...]] = {
             (t.measure, t.type): t.polynomial for t in content.term
         }
-        return fitted.MagnitudeTerms(name, f"Si and Midorikawa (1999), {citation}", polynomials, content.magnitudes)
+        return fitted.MagnitudeTerms(name, Message("si_fitted_on", **citation.values), polynomials, content.magnitudes)
     units = content.quartics if isinstance(content, ClassesFile) else [u for term in content.term for u in term.offsets]
     if unknown := sorted(set(units) - set(UNITS)):
         raise InputError(f"{name}: {unknown[0]!r} is not a site unit. The units are {' '.join(UNITS)}.")
     if isinstance(content, SitesFile):
         return site.Calibrated(name, citation, content.model, {t.measure: (t.slope, t.offsets) for t in content.term})
-    if len(content.quartics) < len(UNITS):
-        citation += f"; {len(UNITS) - len(content.quartics)} units with no data keep Senna and Midorikawa (2009)"
+    if lacking := len(UNITS) - len(content.quartics):
+        citation = Message(
+            "two_clauses", first=citation, second=Message("units_without_data", count=lacking, citation=senna.CITATION)
+        )
     return site.ClassCurves(
         name, citation, {**senna.quartics(), **content.quartics}, cap_dune="17" not in content.quartics
     )
 
 
-def _read(path: Path, name: str) -> GroundMotionModel | site.SiteModel:
+def _read(path: Path, name: str) -> Gmpe | site.SiteTerms:
     file = one_file(path)
     if regional_files.looks_like(data := file.read(limits.DOCUMENT_BYTES)):
         return RegionalModel(name, data)
@@ -150,46 +160,34 @@ def is_model_file(path: Path) -> bool:
     return True
 
 
-def _is_file(choice: PathLike) -> bool:
-    """A model's name is never taken for a file."""
-    if str(choice) in ("own", *model_names(), *site_model_names()):
-        return False
-    return bool(re.search(r"[./\\]", str(choice))) or Path(choice).is_file()
+def model_paths(*choices: object) -> list[Path]:
+    """Those of the choices that are files. A model's name is never taken for one."""
+    names = ("own", *model_names(), *site.site_model_names())
+    paths = [choice for choice in choices if isinstance(choice, str | os.PathLike) and str(choice) not in names]
+    return [Path(path) for path in paths if re.search(r"[./\\]", str(path)) or Path(path).is_file()]
 
 
-def model_paths(*choices: PathLike | None) -> list[Path]:
-    return [Path(choice) for choice in choices if choice is not None and _is_file(choice)]
-
-
-def choose_model(choice: PathLike | None) -> GroundMotionModel:
-    if choice is None or not _is_file(choice):
-        return model_named(str(choice or DEFAULT_MODEL))
-    model = _read(Path(choice), Path(choice).name)
-    if not isinstance(model, GroundMotionModel):
-        raise InputError(f"{choice}: this is a site model. Give it with --site-model.")
-    return model
-
-
-def site_model_names() -> list[str]:
-    return [*site.PUBLISHED, "calibrated"]
-
-
-def site_model_named(name: str) -> GroundMotionModel | site.SiteModel:
-    if name not in site_model_names():
-        raise InputError(f"site model {name!r}: there is no such model. Choose among {', '.join(site_model_names())}.")
+def site_model_named(name: str) -> Gmpe | site.SiteTerms:
+    if name not in (names := site.site_model_names()):
+        raise InputError(f"site model {name!r}: there is no such model. Choose among {', '.join(names)}.")
     return site.PUBLISHED.get(name) or _read(CALIBRATED, "calibrated")
 
 
-def choose_site_model(choice: PathLike | None, model: GroundMotionModel) -> site.SiteModel:
+def _chosen(choice: object, named: Callable[[str], Gmpe | site.SiteTerms]) -> Gmpe | site.SiteTerms:
+    if isinstance(choice, Gmpe | site.SiteTerms):
+        return choice
+    return _read(paths[0], paths[0].name) if (paths := model_paths(choice)) else named(str(choice))
+
+
+def choose_model(choice: ModelLike | None) -> Gmpe:
+    if not isinstance(model := _chosen(choice or DEFAULT_MODEL, model_named), Gmpe):
+        raise InputError(f"{model.name}: this is a site model. Give it with --site-model.")
+    return model
+
+
+def choose_site_model(choice: SiteModelLike | None, model: Gmpe) -> site.SiteTerms:
     """The site model, checked against the ground-motion model that it is to amplify."""
-    chosen: GroundMotionModel | site.SiteModel
-    if choice is None:
-        chosen = site.default_for(model)
-    elif _is_file(choice):
-        chosen = _read(Path(choice), Path(choice).name)
-    else:
-        chosen = site_model_named(str(choice))
-    if not isinstance(chosen, site.SiteModel):
-        raise InputError(f"{choice}: this is a ground-motion model. Give it with --model.")
+    if not isinstance(chosen := _chosen(choice or model.default_site_model, site_model_named), site.SiteTerms):
+        raise InputError(f"{chosen.name}: this is a ground-motion model. Give it with --model.")
     chosen.check(model)
     return chosen

@@ -14,6 +14,7 @@ from yure.files.choices import NO_CHOICES, Choices
 from yure.files.frames import TableLike, as_inputs
 from yure.files.inputs import InputFile, expand
 from yure.files.text import read_text
+from yure.messages import Message
 from yure.models.components import HORIZONTAL
 from yure.readers.reports import earthquakes, formats, observed
 from yure.readers.reports.report import Report
@@ -46,14 +47,14 @@ def _finished(frame: pd.DataFrame, where: object, notes: list[str]) -> pd.DataFr
     if not useful.any():
         raise InputError(f"{where}: no station has a usable value. It needs {delimited.EXPECTED}.")
     if not useful.all():
-        notes.append(f"{(~useful).sum()} stations have no unflagged value, and are left out")
+        notes.append(Message("stations_all_flagged", count=(~useful).sum()))
     frame = frame[useful].dropna(axis=1, how="all")
     for name in ("class_only", "truncated", "at_least") if "intensity" in frame else ("class_only",):
         frame[name] = stations.marked(frame, name)
     if not stations.marked(frame, "at_least").any():
         frame = frame.drop(columns="at_least", errors="ignore")
     if (repeated := frame.drop(columns=_INPUT).duplicated()).any():
-        notes.append(f"{repeated.sum()} rows repeat a station and its values, and count once")
+        notes.append(Message("repeated_stations", count=repeated.sum()))
     frame = frame[~repeated].reset_index(drop=True)
     limits.check(len(frame.drop_duplicates(["lon", "lat"])), limits.STATIONS, "stations", where)
     first_rows = frame.pop(_INPUT).drop_duplicates()
@@ -101,7 +102,7 @@ class _Inputs:
         if earthquake.is_cancelled:
             raise InputError(f"{where}: the report of {earthquake.latest.label} has been cancelled.")
         if not real:
-            self.notes.append(f"{where} is {earthquake.latest.unfit}")
+            self.notes.append(Message("report_unfit", file=where, why=earthquake.latest.unfit))
         return earthquake.latest
 
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from yure.grid import geodesy
 from yure.maps.cellmap import CellMap, Cells, Values, Variable
+from yure.messages import Message
+from yure.models.measures import Measure
 from yure.shaking import scenario_map
-from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 
 
@@ -25,11 +26,11 @@ class _GreatestOfCells:
     reach_km: float
 
     def __call__(self, cells: Cells) -> Values:
-        equations = self.predictions[0].equations
+        measures = self.predictions[0].measures
         sites = scenario_map.sites_of(cells)
         xyz = geodesy.to_xyz(sites.lon, sites.lat)
 
-        greatest = np.full((len(equations.measures), len(cells)), -np.inf)
+        greatest = np.full((len(measures), len(cells)), -np.inf)
         cause = np.zeros(greatest.shape, np.int16)  # the earthquakes count from 1, and 0 is none within reach
         for number, prediction in enumerate(self.predictions, start=1):
             near, rrup = prediction.surface.within(xyz, self.reach_km)
@@ -38,17 +39,17 @@ class _GreatestOfCells:
                 cause[:, near] = np.where(surface > greatest[:, near], number, cause[:, near])
                 greatest[:, near] = np.maximum(surface, greatest[:, near])
 
-        values = scenario_map.motion_values(np.where(cause > 0, greatest, np.nan), equations)
+        values = scenario_map.motion_values(np.where(cause > 0, greatest, np.nan), measures)
         cause_names = _cause_names(list(values))
         values |= {name: cells.values[name] for name in scenario_map.GROUND_INPUTS}
-        for name, rows in scenario_map.by_variable(cause, equations).items():
+        for name, rows in scenario_map.by_variable(cause, measures).items():
             values[cause_names[name]] = rows
         return values
 
 
-def _variables(equations: Equations, source_names: tuple[str, ...], ground: CellMap) -> dict[str, Variable]:
+def _variables(measures: list[Measure], source_names: tuple[str, ...], ground: CellMap) -> dict[str, Variable]:
     """The descriptions of the greatest motions, of their causes and of the ground."""
-    motions = scenario_map.motion_variables(equations)
+    motions = scenario_map.motion_variables(measures)
     variables = {}
     for name, motion in motions.items():
         variables[name] = replace(motion, long_name=f"greatest {motion.long_name}")
@@ -64,15 +65,14 @@ def envelope_map(
 
     `predictions` are by a name with no spaces, and all have the same measures. Each counts only within `reach` km of
     its rupture, and a cell beyond the reach of them all has no data. `inputs` and `notes` are as for
-    `scenario_map.derived_attrs`.
+    `scenario_map.metadata_on`.
     """
-    equations = next(iter(predictions.values())).equations
+    composite = next(iter(predictions.values())).composite
     for prediction in predictions.values():
         inputs = inputs | prediction.source.checksums
-    title = f"Envelope of {len(predictions)} earthquakes"
-    caps = dict.fromkeys(cap for prediction in predictions.values() for cap in prediction.caps)
-    attrs = scenario_map.derived_attrs("shaking", title, ground, inputs, notes) | equations.attrs
-    attrs |= {"source": title, "caps": "; ".join(caps) or "none"}
-    variables = _variables(equations, tuple(predictions), ground)
+    title = Message("envelope", count=len(predictions))
+    caps = list(dict.fromkeys(cap for prediction in predictions.values() for cap in prediction.caps()))
+    metadata = composite.described(scenario_map.metadata_on(ground, "shaking", title, inputs, notes))
+    variables = _variables(composite.measures, tuple(predictions), ground)
     task = _GreatestOfCells(list(predictions.values()), reach)
-    return CellMap(ground.window, ground.cells, variables, attrs, task)
+    return CellMap(ground.window, ground.cells, variables, replace(metadata, source=title, caps=caps), task)

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,28 +12,28 @@ from yure import limits
 from yure.arguments import numbers
 from yure.errors import InputError
 from yure.grid import geodesy
-from yure.models import components, intensity
-from yure.models.base import Earthquake, GroundMotionModel, Measure, Sites
-from yure.models.periods import interpolated
-from yure.models.regional import physics
-from yure.models.regional.model import RegionalModel
+from yure.messages import Message
+from yure.models import components, intensity, magnitudes
+from yure.models.base import GivenEarthquake, Gmpe
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import INTENSITY_PER_LOG10, NAMED, Measure, interpolated
 from yure.models.site import senna_midorikawa_2009 as senna
-from yure.models.site import seyhan_stewart_2014 as seyhan
-from yure.models.site.terms import Avs30, SiteModel
+from yure.models.site.terms import SiteTerms, avs30_term
+from yure.models.soil import seyhan_stewart_2014 as seyhan
+from yure.sources.source import Point
 
-INTENSITY_ROW = -1  # where there is an intensity, it is the last of the measures
 _GREAT_MAGNITUDE = 7.8  # from here on, an intensity that is converted from PGV gets a warning
 _LOWEST_CAP = 5
 _RANGE_TOLERANCE = 1e-6  # so that rounding does not put a value outside a model's range
 _SOFT_AND_HARD_AVS30 = (200.0, 600.0)  # m/s; a measure has a site term if it differs between these
 
 
-def checked_periods(periods: float | Iterable[float] | None, model: GroundMotionModel) -> tuple[float, ...]:
+def checked_periods(periods: float | Iterable[float] | None, model: Gmpe) -> tuple[float, ...]:
     """The periods to predict, in seconds and in rising order. One beyond the model's table raises InputError.
 
     By default they are those of the model's table that the class model covers.
     """
-    table = model.coefficients.periods
+    table = model.periods
     if periods is None:
         covered = [period for period in table if senna.covers(period)]
         return tuple(covered or table)
@@ -50,7 +51,7 @@ def checked_periods(periods: float | Iterable[float] | None, model: GroundMotion
     return tuple(chosen)
 
 
-def checked_cap(cap: float | str | None, model: GroundMotionModel) -> float:
+def checked_cap(cap: float | str | None, model: Gmpe) -> float:
     """The magnitude cap as a number, which is infinity for no cap.
 
     None asks for the model's own cap, and "none" or infinity lifts it.
@@ -66,202 +67,197 @@ def checked_cap(cap: float | str | None, model: GroundMotionModel) -> float:
     return value
 
 
+class Sizing(NamedTuple):
+    """How a source's magnitude became the one that a model is given. Maps and hazard each say so in their own way."""
+
+    given: float
+    given_scale: str
+    converted: float
+    scale: str
+    rule: str  # the type of earthquake whose relation between the scales is used
+    cap: float
+
+    @property
+    def is_converted(self) -> bool:
+        return self.scale != self.given_scale
+
+    @property
+    def is_capped(self) -> bool:
+        return self.converted > self.cap
+
+    @property
+    def used(self) -> float:
+        return min(self.converted, self.cap)
+
+
+class Motion(NamedTuple):
+    """The log10 median motion at some sites, by one set of equations."""
+
+    bedrock: np.ndarray  # on the reference ground, for their `predicted_measures`
+    amplification: np.ndarray  # from there to the surface, for the same measures
+    surface: np.ndarray  # for their `measures`
+
+
 @dataclass(frozen=True)
 class Equations:
     """A ground-motion model and a site model, with the periods and options of one run.
 
-    Rows of every result are in the order of `measures`: the periods, then PGA, PGV and intensity as far as known.
-    Motion is in log10 of cm/s² and cm/s, and the row of intensity holds half the JMA intensity.
-
-    With `intensity_from`, the intensity is that of those other equations, and no other measure changes.
+    Every median and sigma of a map, of hazard and of a fit is evaluated here. Results are as `models/measures.py`
+    describes them, and `km` is always the `distance` that the model takes, (sites,).
     """
 
-    model: GroundMotionModel
-    site_model: SiteModel
+    model: Gmpe
+    site_model: SiteTerms
     periods: tuple[float, ...]  # seconds
     cap: float = math.inf  # the greatest magnitude that the model is given
     nonlinear: bool = False  # whether soft ground amplifies strong shaking less
-    intensity_from: "Equations | None" = None
 
     @cached_property
     def predicted_measures(self) -> list[Measure]:
         """The measures that the ground-motion model itself predicts."""
-        named = [name for name in ("pga", "pgv", "intensity") if name in self.model.coefficients.measures]
-        return [*self.periods, *named]
+        return [*self.periods, *(name for name in NAMED if name in self.model.measures)]
 
     @property
     def derives_intensity(self) -> bool:
         """Whether the intensity is converted from PGV."""
-        return (
-            "pgv" in self.predicted_measures
-            and "intensity" not in self.predicted_measures
-            and self.intensity_from is None
-        )
+        return "pgv" in self.predicted_measures and "intensity" not in self.predicted_measures
 
-    @property
+    @cached_property
     def measures(self) -> list[Measure]:
-        """`predicted_measures`, and then the intensity if it comes only from PGV or from `intensity_from`."""
-        if "intensity" not in self.predicted_measures and (self.derives_intensity or self.intensity_from):
-            return [*self.predicted_measures, "intensity"]
-        return self.predicted_measures
+        """`predicted_measures`, and then the intensity if it comes from PGV."""
+        return [*self.predicted_measures, "intensity"] if self.derives_intensity else self.predicted_measures
 
-    def _for_own_measures(self, function: Callable[[Sequence[Measure]], np.ndarray]) -> np.ndarray:
-        """Evaluate a function of the model's tabulated measures for `predicted_measures`."""
-        return interpolated(function, self.predicted_measures, self.model.coefficients.periods)
+    def _evaluated(self, method: Callable[..., Any], *arguments: object) -> np.ndarray:
+        """One of the model's methods, which know only its own periods, for `predicted_measures`."""
+        return interpolated(lambda some: method(some, *arguments), self.predicted_measures, self.model.periods)
 
-    def model_distance(self, focus: tuple[float, float, float], xyz: np.ndarray, rrup: np.ndarray) -> np.ndarray:
-        """The kind of distance that the model was fitted with, in km, (sites,).
+    def prepare(self, given: GivenEarthquake) -> tuple[Earthquake, Sizing]:
+        """The earthquake as the model takes it. A model of Mj takes the source's own Mj, if it has one."""
+        magnitude, scale = given.magnitude, given.scale
+        wanted, rule = self.model.scale_for(scale), "interface" if given.scales_agree else given.type
+        if wanted == "Mj" and given.mj is not None:
+            magnitude, scale = given.mj, "Mj"
+        sizing = Sizing(magnitude, scale, magnitudes.convert(magnitude, scale, wanted, rule), wanted, rule, self.cap)
+        return self.model.prepare(replace(given, magnitude=sizing.used, scale=wanted)), sizing
 
-        `focus` is longitude, latitude and depth in km. `xyz` holds the sites in Earth-centred km, (sites, 3), and
-        `rrup` their distances to the rupture.
-        """
+    def distance(self, focus: Point, lon: np.ndarray, lat: np.ndarray, rrup: np.ndarray) -> np.ndarray:
+        """The kind of distance that the model was fitted with, in km, from the sites' distances to the rupture."""
         if self.model.distance == "rupture":
             return rrup
-        lon, lat, depth_km = focus
-        origin = geodesy.to_xyz(lon, lat, depth_km if self.model.distance == "hypocentral" else 0)
-        return np.linalg.norm(xyz - origin, axis=-1)
+        focus_lon, focus_lat, depth_km = focus
+        origin = geodesy.to_xyz(focus_lon, focus_lat, depth_km if self.model.distance == "hypocentral" else 0)
+        return np.linalg.norm(geodesy.to_xyz(lon, lat) - origin, axis=-1)
 
     def bedrock(self, quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        """Log10 motion on the reference ground without any regional term, (`predicted_measures`, sites).
+        """Log10 motion on the reference ground without any `regional` term, (`predicted_measures`, sites)."""
+        return self._evaluated(self.model.median, quake, np.maximum(km, self.model.distance_floor(quake)))
 
-        `km` is the `model_distance`, (sites,).
-        """
-        held_km = np.maximum(km, self.model.distance_floor(quake))
-        return self._for_own_measures(lambda some: self.model.median(some, quake, held_km))
+    def regional(self, quake: Earthquake, sites: Sites) -> np.ndarray | None:
+        """The term of the bedrock motion that depends on where the site is, if the model has one here."""
+        return self._evaluated(self.model.regional_term, quake, sites) if self.model.has_regional_term(quake) else None
 
-    def regional(self, quake: Earthquake, lon: np.ndarray, lat: np.ndarray) -> np.ndarray | None:
-        """The term of the bedrock motion that depends on where the site is, (`predicted_measures`, sites).
+    def path_term(self, foci: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
+        """See `Gmpe.path_term`."""
+        return self._evaluated(self.model.path_term, foci, lon, lat)
 
-        It is None if the model has no such term for this earthquake.
-        """
-        if not self.model.has_regional_term(quake):
-            return None
-        return self._for_own_measures(lambda some: self.model.regional_term(some, quake, lon, lat))
-
-    def amplification(self, unit: np.ndarray, avs30: np.ndarray) -> np.ndarray:
-        """Log10 of the linear amplification by the kind of ground alone, (`predicted_measures`, sites).
-
-        `unit` holds site unit codes and `avs30` is in m/s. Both are (sites,).
-        """
-        return self.site_model.amplification(self.model, self.predicted_measures, unit, avs30)
+    def amplification(self, sites: Sites) -> np.ndarray:
+        """Log10 of the amplification of weak motion in any earthquake, (`predicted_measures`, sites)."""
+        return self.site_model.amplification(self.model, self.predicted_measures, sites)
 
     @cached_property
     def nonlinear_rows(self) -> np.ndarray:
         """A mask of the `predicted_measures` that have a site term, which strong shaking can change."""
-        if not isinstance(self.site_model, Avs30):
+        if not self.site_model.amplifies:
             return np.zeros(len(self.predicted_measures), dtype=bool)
-        avs30 = np.array(_SOFT_AND_HARD_AVS30)
-        soft, hard = self._for_own_measures(lambda some: self.model.avs30_term(some, avs30)).T
+        soft, hard = avs30_term(self.model, self.predicted_measures, _SOFT_AND_HARD_AVS30).T
         return soft != hard
 
     @property
-    def _has_nonlinear_soil(self) -> bool:
+    def has_nonlinear_soil(self) -> bool:
         return self.nonlinear and bool(self.nonlinear_rows.any())
 
     def _rock_pga(self, bedrock: np.ndarray) -> np.ndarray:
         """The PGA that drives non-linear soil: the geometric mean of the horizontals on rock, in cm/s², (sites,)."""
-        to_rock = self.model.avs30_term(["pga"], np.array([seyhan.ROCK_AVS30]))
+        to_rock = avs30_term(self.model, ["pga"], [seyhan.ROCK_AVS30])
         to_geometric_mean = components.log_ratio(["pga"], self.model.component, "geometric mean")
         log_pga = bedrock[self.predicted_measures.index("pga")]
         return 10 ** (log_pga + (to_rock + to_geometric_mean).item())
 
     def site_terms(self, quake: Earthquake, sites: Sites, bedrock: np.ndarray) -> np.ndarray:
-        """Log10 of the whole amplification of this bedrock motion, with non-linear soil if that is chosen.
-
-        `bedrock` and the result are (`predicted_measures`, sites).
-        """
+        """Log10 of the whole amplification of this bedrock motion, with non-linear soil if that is chosen."""
         terms = self.site_model.at(self.model, self.predicted_measures, quake, sites, bedrock)
-        if self._has_nonlinear_soil:
-            soil = physics.SOIL if isinstance(self.model, RegionalModel) else seyhan.BEYOND_AVERAGE
-            log_factor = soil.log_factor(self.predicted_measures, sites.avs30, self._rock_pga(bedrock))
+        if self.has_nonlinear_soil:
+            log_factor = self.model.soil.log_factor(self.predicted_measures, sites.avs30, self._rock_pga(bedrock))
             terms += log_factor * self.nonlinear_rows[:, None]
         return terms
 
-    @property
-    def to_intensity_component(self) -> float:
-        """What to add to the model's log10 PGV to have it in the component that the intensity relation takes."""
-        return float(components.log_ratio(["pgv"], self.model.component, intensity.COMPONENT)[0, 0])
+    def intensity_relation(self, quake: Earthquake, component: str | None = None) -> intensity.Relation:
+        """Between JMA intensity and log10 of the surface PGV in that component, or else in the model's own."""
+        log_ratio = components.log_ratio(["pgv"], component or self.model.component, intensity.COMPONENT).item()
+        return self.model.intensity_relation(quake).for_pgv_less(log_ratio)
 
-    def half_intensity(self, quake: Earthquake, log_pgv: np.ndarray) -> np.ndarray:
-        """Half the JMA intensity, from log10 of the surface PGV in cm/s and in the model's own component."""
-        return self.model.intensity_relation(quake).from_pgv(log_pgv + self.to_intensity_component) / 2
+    def derive_intensity(self, quake: Earthquake, surface: np.ndarray) -> None:
+        """If the intensity comes from PGV, fill in its row of the motion at the surface."""
+        if self.derives_intensity:
+            found = self.intensity_relation(quake).from_pgv(surface[self.measures.index("pgv")])
+            surface[self.measures.index("intensity")] = found / INTENSITY_PER_LOG10
 
-    def sigma(self, quake: Earthquake, sites: Sites | None = None, rrup: np.ndarray | None = None) -> np.ndarray:
-        """The standard deviation of log10 motion, with a row for each of `predicted_measures`.
+    def motion(self, quake: Earthquake, sites: Sites, km: np.ndarray) -> Motion:
+        bedrock = self.bedrock(quake, km)
+        if (regional := self.regional(quake, sites)) is not None:
+            bedrock += regional
+        amplification = self.site_terms(quake, sites, bedrock)
+        surface = np.empty((len(self.measures), len(km)), bedrock.dtype)
+        np.add(bedrock, amplification, out=surface[: len(bedrock)])
+        self.derive_intensity(quake, surface)
+        return Motion(bedrock, amplification, surface)
 
-        An intensity that is derived from PGV adds a row, which is PGV's times half the relation's slope. There is one
-        column, unless sites and their distances in km are given and the model tells them apart.
+    def for_all_measures(self, rows: np.ndarray, share_of_pgv: float = 1.0) -> np.ndarray:
+        """From rows for `predicted_measures` to rows for `measures`. An intensity from PGV takes a share of PGV's."""
+        return np.vstack([rows, share_of_pgv * rows[self.measures.index("pgv")]]) if self.derives_intensity else rows
+
+    def _as_deviations(self, quake: Earthquake, rows: np.ndarray) -> np.ndarray:
+        return self.for_all_measures(rows, self.model.intensity_relation(quake).slope / INTENSITY_PER_LOG10)
+
+    def sigma(self, quake: Earthquake, km: np.ndarray | None = None, sites: Sites | None = None) -> np.ndarray:
+        """The total standard deviation of `measures`: at those sites, at typical ones so far away, or in a whole map.
+
+        It has one column if the model tells none of them apart.
         """
-        if sites is None or rrup is None:
-            own = self._for_own_measures(lambda some: self.model.sigma(some, quake))
+        if km is None:
+            rows = self._evaluated(self.model.typical_sigma, quake)
+        elif sites is None:
+            rows = self._evaluated(self.model.sigma, quake, km)
         else:
-            own = self._for_own_measures(lambda some: self.model.sigma_at(some, quake, sites, rrup))
-        if not self.derives_intensity:
-            return own
-        of_pgv = own[self.predicted_measures.index("pgv")]
-        return np.vstack([own, of_pgv * self.model.intensity_relation(quake).slope / 2])
+            rows = self._evaluated(self.model.sigma_at, quake, km, sites)
+        return self._as_deviations(quake, rows)
 
-    def sigma_by_distance(self, quake: Earthquake, km: np.ndarray) -> np.ndarray:
-        """For each of `predicted_measures`, at typical sites at these distances. It may have one column for all."""
-        return self._for_own_measures(lambda some: self.model.sigma_by_distance(some, quake, km))
+    def tau(self, quake: Earthquake) -> np.ndarray | None:
+        """The between-event part of `sigma`, as a column, if the model tells it from the within-event part, phi."""
+        if self.model.tau(self.model.measures[:1], quake) is None:
+            return None
+        return self._as_deviations(quake, self._evaluated(self.model.tau, quake))
 
-    def between_sigma(self, quake: Earthquake) -> np.ndarray:
-        """The part of a regional model's sigma that all sites share, (`predicted_measures`, 1)."""
-        model = self.model
-        assert isinstance(model, RegionalModel)
-        return self._for_own_measures(lambda some: model.between_sigma(some, quake))
-
-    def range_warnings(self, magnitudes: Sequence[float], depths: Sequence[float]) -> list[str]:
-        """Warnings for magnitudes, and focal depths in km, at which the equations are not to be trusted.
-
-        Of the values outside a range only one is named: the greatest if that is outside, or else the least.
-        """
-        notes = []
-        for what, values, (low, high) in (
-            (self.model.magnitude_scale, magnitudes, self.model.magnitudes),
-            ("a focal depth in km of", depths, self.model.depths),
-        ):
-            for value in (max(values), min(values)):
-                if not low - _RANGE_TOLERANCE <= value <= high + _RANGE_TOLERANCE:
-                    notes.append(f"{what} {value:.3g} is outside the range of {self.model.name} ({low:g} to {high:g})")
-                    break
-        if (
-            self.derives_intensity
-            and max(magnitudes) >= _GREAT_MAGNITUDE
-            and not self.model.has_several_intensity_relations
-        ):
-            notes.append(
-                "intensity from PGV can be too high by a class or more in a great earthquake, whose PGV is of long "
-                "period; morikawa2013 and yure2026 predict intensity directly"
-            )
+    def range_warnings(self, sizes: Sequence[float], depths: Sequence[float]) -> list[str]:
+        """Warnings for magnitudes, and focal depths in km, at which the model is not to be trusted."""
+        model, notes = self.model, list[str]()
+        if outside := _outside(sizes, model.magnitudes):
+            size = f"{model.magnitude_scale} {outside.pop('value'):.3g}"
+            notes.append(Message("magnitude_out_of_range", size=size, model=model.name, **outside))
+        if outside := _outside(depths, model.depths):
+            notes.append(Message("depth_out_of_range", km=outside.pop("value"), model=model.name, **outside))
         return notes
 
-    @property
-    def attrs(self) -> dict[str, str]:
-        """The attributes that record in a map which models made it."""
-        references = f"{self.model.citation}; site: {self.site_model.citation}"
-        soil = "linear"
-        if self._has_nonlinear_soil:
-            soil = "non-linear"
-            references += f"; soil: {seyhan.CITATION}"
+    def intensity_warnings(self, magnitude: float) -> list[str]:
+        """Warnings that hold only if a result takes its intensity from these equations."""
+        is_doubtful = self.derives_intensity and not self.model.has_several_intensity_relations
+        return [Message("intensity_from_great_pgv")] if is_doubtful and magnitude >= _GREAT_MAGNITUDE else []
 
-        attrs = {}
-        if self.intensity_from:
-            of_intensity = self.intensity_from.attrs
-            attrs["intensity_model"] = of_intensity["intensity_model"]
-            references += f"; intensity: {of_intensity['references']}"
-            if of_intensity["soil"] != soil:
-                soil += f" ({of_intensity['soil']} for intensity)"
-        elif "intensity" in self.measures:
-            attrs["intensity_model"] = f"PGV of {self.model.name}" if self.derives_intensity else self.model.name
 
-        avs30 = self.model.reference_avs30
-        reference_ground = f"AVS30 {avs30:g} m/s" if avs30 else "the average ground of the model's stations"
-        return attrs | {
-            "model": self.model.name,
-            "site_model": self.site_model.name,
-            "soil": soil,
-            "references": references,
-            "component": self.model.component,
-            "reference_ground": reference_ground,
-        }
+def _outside(values: Sequence[float], bounds: tuple[float, float]) -> dict[str, float] | None:
+    """The bounds, with the greatest value if that is outside them, or else the least."""
+    low, high = bounds
+    for value in (max(values), min(values)):
+        if not low - _RANGE_TOLERANCE <= value <= high + _RANGE_TOLERANCE:
+            return {"value": value, "low": low, "high": high}
+    return None

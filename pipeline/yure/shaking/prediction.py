@@ -1,20 +1,22 @@
 """The median motion of one earthquake at any sites."""
 
 import copy
-import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from yure.errors import InputError
 from yure.grid import geodesy
+from yure.maps.metadata import Metadata
+from yure.messages import Message
 from yure.models import magnitudes
-from yure.models.base import Earthquake, Measure, Sites
-from yure.models.periods import label
-from yure.models.regional.model import RegionalModel
-from yure.shaking.equations import INTENSITY_ROW, Equations
+from yure.models.base import GivenEarthquake
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import Measure, label
+from yure.shaking.composite import CompositeModel
+from yure.shaking.equations import Equations, Motion, Sizing
 from yure.sources.distance import Surface
 from yure.sources.source import Source
 
@@ -34,57 +36,104 @@ def likely_type(magnitude: float, depth: float) -> str:
     return "interface"
 
 
-def _by_label(measures: Sequence[Measure], sigma: np.ndarray) -> dict[str, float]:
-    """A column of standard deviations, (measures, 1), rounded for a map's attributes."""
-    return dict(zip(map(label, measures), sigma[:, 0].round(4).tolist(), strict=True))
+def given_earthquake(source: Source, surface: Surface) -> GivenEarthquake:
+    """A source as maps and hazard both give it to their equations."""
+    if source.magnitude is None:
+        raise InputError(f"{source.name}: the file gives no magnitude. Give it with --mw or --mj.")
+    focus = _, _, depth = source.focus
+    return GivenEarthquake(
+        source.magnitude,
+        source.magnitude_scale,
+        source.type or likely_type(source.magnitude, depth),
+        focus,
+        source.is_point,
+        source.setting,
+        source.mj,
+        patches=surface.patches,
+    )
 
 
-@dataclass
-class Motion:
-    """The median motion at some sites, with a row a measure and a column a site.
-
-    Values are log10 of cm/s² and cm/s, or half the JMA intensity.
-    """
+class PredictedMotion(NamedTuple):
+    """The log10 median motion at some sites."""
 
     rrup: np.ndarray  # the distance to the rupture in km, (sites,)
-    bedrock: np.ndarray  # on the reference ground, for the equations' `predicted_measures`
-    amplification: np.ndarray  # from there to the surface, for the same measures
-    surface: np.ndarray  # for the equations' `measures`
-    of_intensity_model: "Motion | None" = None  # the motion by `intensity_from`, if the equations have that
-
-    @property
-    def site_terms(self) -> np.ndarray:
-        """The amplification for each row of `surface`. An intensity that is derived from PGV takes PGV's."""
-        of_last_measure = (self.of_intensity_model or self).amplification[-1]
-        of_the_others = self.amplification[: len(self.surface) - 1]
-        return np.vstack([of_the_others, of_last_measure])
+    surface: np.ndarray  # for the prediction's `measures`
+    by_part: list[Motion]  # for the bedrock motion and the amplification
 
 
 class Prediction:
-    """A source with its equations, ready to be evaluated at any sites.
+    """A source with its models, ready to be evaluated at any sites.
 
-    `quake` is the earthquake as the model takes it, and `surface` the rupture that distances are measured to. `notes`
-    are the warnings that it raises, and `caps` the limits that it applies.
+    `surface` is the rupture that distances are measured to, and `quakes` has the earthquake as each part of the
+    composite model takes it.
     """
 
-    def __init__(self, source: Source, equations: Equations, surface: Surface | None = None) -> None:
-        self.source = source
-        self.equations = equations
+    def __init__(self, source: Source, composite: CompositeModel, surface: Surface | None = None) -> None:
+        self.source, self.composite = source, composite
         self.surface = surface or Surface(source)
-        self.focus = source.focus
-        self.notes = [*source.notes, *self._position_warnings()]
-        self.caps = equations.site_model.caps()
-        self.quake = self._earthquake()
-        if floor := equations.model.distance_floor(self.quake):
-            self.caps.append(f"distances under {floor:g} km are taken as {floor:g} km")
-        self.notes += equations.model.remarks(self.quake)
-        if equations.nonlinear and not equations.nonlinear_rows.any():
-            self.notes.append(f"--nonlinear has no effect, since {equations.model.name} has no site term in this run")
+        self.given = given_earthquake(source, self.surface)
+        self.quakes, self._sizings = zip(*(part.prepare(self.given) for part in composite.parts), strict=True)
+        for part, quake in self._each():
+            part.bedrock(quake, np.ones(1))  # a model may keep curves for the earthquake, so that no task has to
 
-        self.of_intensity_model = None
-        if equations.intensity_from:
-            self.of_intensity_model = Prediction(source, equations.intensity_from, self.surface)
-            self.notes = list(dict.fromkeys(self.notes + self.of_intensity_model.notes))  # each note once
+    def _each(self) -> Iterator[tuple[Equations, Earthquake]]:
+        return zip(self.composite.parts, self.quakes, strict=True)
+
+    @property
+    def measures(self) -> list[Measure]:
+        return self.composite.measures
+
+    @property
+    def equations(self) -> Equations:
+        """Those that give the amplitudes."""
+        return self.composite.main
+
+    @property
+    def parts(self) -> list["Prediction"]:
+        """The same earthquake by each part of the composite model alone."""
+        alone = [copy.copy(self) for _ in self.quakes]
+        for each, (part, quake), sizing in zip(alone, self._each(), self._sizings, strict=True):
+            each.composite, each.quakes, each._sizings = CompositeModel((part,)), (quake,), (sizing,)
+        return alone
+
+    def with_equations(self, **changes: Any) -> "Prediction":
+        """The same earthquake with other periods, or another site model, for the amplitudes."""
+        other = copy.copy(self)
+        other.composite = self.composite.with_main(**changes)
+        return other
+
+    def at(self, sites: Sites, rrup: np.ndarray | None = None) -> PredictedMotion:
+        """The median motion at the sites. `rrup` is their distance to the rupture in km, if that is known already."""
+        if rrup is None:
+            rrup = self.surface.distance(geodesy.to_xyz(sites.lon, sites.lat))
+        by_part = [part.motion(quake, sites, self._km(part, sites, rrup)) for part, quake in self._each()]
+        return PredictedMotion(rrup, self.composite.joined([motion.surface for motion in by_part]), by_part)
+
+    def _km(self, part: Equations, sites: Sites, rrup: np.ndarray) -> np.ndarray:
+        return part.distance(self.given.focus, sites.lon, sites.lat, rrup)
+
+    def site_terms(self, motion: PredictedMotion) -> np.ndarray:
+        """The log10 amplification for each of `measures`. An intensity that is derived from PGV takes PGV's."""
+        pairs = zip(self.composite.parts, motion.by_part, strict=True)
+        return self.composite.joined([part.for_all_measures(own.amplification.copy()) for part, own in pairs])
+
+    def sigma(self) -> np.ndarray:
+        """The standard deviation of each of `measures` at a typical site, as a column."""
+        return self.composite.joined([part.sigma(quake) for part, quake in self._each()])
+
+    def sigma_at(self, sites: Sites, rrup: np.ndarray) -> np.ndarray:
+        """The same as (measures, sites), though still one column if no model tells the sites apart."""
+        by_part = [part.sigma(quake, self._km(part, sites, rrup), sites) for part, quake in self._each()]
+        return self.composite.joined(by_part)
+
+    def tau(self) -> dict[Measure, float]:
+        """The between-event part of sigma, for each measure whose model tells it apart."""
+        found: dict[Measure, float] = {}
+        for number, (part, quake) in enumerate(self._each()):
+            if (column := part.tau(quake)) is not None:
+                rows = zip(part.measures, column[:, 0].tolist(), strict=True)
+                found |= {m: value for m, value in rows if m in self.measures and self.composite.owner(m) == number}
+        return found
 
     def _position_warnings(self) -> list[str]:
         """Warn of a hypocentre that is missing, or that lies far from the rupture."""
@@ -92,174 +141,87 @@ class Prediction:
         if source.code:  # J-SHIS itself uses the centre
             return []
         if source.hypocentre is None:
-            _, _, depth = self.focus
-            return [f"the source gives no focal depth, so the rupture's centre at {depth:.1f} km is used (--depth)"]
-        focus_xyz = geodesy.to_xyz(*self.focus)
-        gap_km = self.surface.distance(focus_xyz[None]).item()
-        if len(source.planes) and gap_km > _OFF_FAULT_KM:
-            return [f"the hypocentre is {gap_km:,.0f} km from the rupture; check both positions"]
-        return []
+            return [Message("no_focal_depth", km=self.given.depth)]
+        gap_km = self.surface.distance(geodesy.to_xyz(*source.hypocentre)[None]).item()
+        return [Message("hypocentre_off_rupture", km=gap_km)] if len(source.planes) and gap_km > _OFF_FAULT_KM else []
 
-    def _given_magnitude(self) -> tuple[float, str]:
-        """The source's magnitude and its scale. A model of Mj takes the source's own Mj if it has one."""
-        source = self.source
-        if source.magnitude is None:
-            raise InputError(f"{source.name}: the file gives no magnitude. Give it with --mw or --mj.")
-        if source.mj is not None and self.equations.model.magnitude_scale == "Mj":
-            return source.mj, "Mj"
-        return source.magnitude, source.magnitude_scale
+    def _warnings_of(self, part: Equations, quake: Earthquake, sizing: Sizing) -> Iterator[str]:
+        """Each guess, conversion and cap, and what the model itself has to say."""
+        name = part.model.name
+        if self.source.type is None and (part.model.uses_type or sizing.is_converted):
+            yield Message("type_guessed", kind=Message(self.given.type))
+        if sizing.is_converted:
+            given, flag = f"{sizing.given_scale} {sizing.given:.3g}", f"--{sizing.scale.lower()}"
+            rule = magnitudes.rule(sizing.rule)
+            yield Message("magnitude_converted", given=given, taken=_size(sizing), model=name, rule=rule, flag=flag)
+        if sizing.is_capped:
+            yield Message("magnitude_capped", size=_size(sizing), cap=sizing.cap, model=name)
+        yield from part.range_warnings([sizing.used], [quake.depth])
+        if part is self.composite.parts[-1]:
+            yield from part.intensity_warnings(sizing.used)
+        yield from part.model.remarks(quake)
+        if part.nonlinear and not part.has_nonlinear_soil:
+            yield Message("nonlinear_has_no_effect", model=name)
 
-    def _converted(self, magnitude: float, scale: str, kind: str) -> float:
-        """The magnitude on the model's scale. The conversion is noted."""
-        model = self.equations.model
-        converted = magnitudes.convert(magnitude, scale, model.magnitude_scale, kind)
-        self.notes.append(
-            f"{scale} {magnitude:.3g} is taken as {model.magnitude_scale} {converted:.3g} for {model.name}, "
-            f"by {magnitudes.rule(kind)}; give --{model.magnitude_scale.lower()} if you know it"
-        )
-        return converted
-
-    def _capped(self, magnitude: float, scale: str) -> float:
-        """The magnitude, held to the equations' cap. A cap that has an effect is noted."""
-        cap, model = self.equations.cap, self.equations.model
-        if magnitude > cap:
-            capping = f"{scale} {magnitude:.3g} is capped at {cap:g}"
-            self.caps.insert(0, capping)
-            self.notes.append(
-                f"{capping} for {model.name}, since shaking saturates; --magnitude-cap none lifts the cap"
-            )
-        return min(magnitude, cap)
-
-    def _earthquake(self) -> Earthquake:
-        """The source as the model takes it. Each guess, conversion and cap is noted."""
-        source, model = self.source, self.equations.model
-        lon, lat, depth = self.focus
-        magnitude, scale = self._given_magnitude()
-        converts = scale != model.magnitude_scale and not isinstance(model, RegionalModel)
-        kind = source.type or likely_type(magnitude, depth)
-        if source.type is None and (model.uses_type or converts):
-            self.notes.append(
-                f"the source gives no earthquake type; from its depth and size it is taken as {kind} (--type)"
-            )
-        if converts:
-            magnitude = self._converted(magnitude, scale, kind)
-            scale = model.magnitude_scale
-
-        quake = model.situate(Earthquake(self._capped(magnitude, scale), depth, kind), lon, lat, source.setting)
-        self.notes += self.equations.range_warnings([quake.magnitude], [depth])
-        if isinstance(model, RegionalModel):
-            quake = model.locate(quake, scale, self.surface.patches(), is_point=source.is_point)
-            self.equations.bedrock(quake, np.zeros(1))  # makes its curves now, so that no task has to
-        return quake
-
-    def with_equations(self, **changes: Any) -> "Prediction":
-        """The same earthquake with other periods, another site model, or `intensity_from=None`."""
-        other = copy.copy(self)
-        other.equations = replace(self.equations, **changes)
-        if other.equations.intensity_from is None:
-            other.of_intensity_model = None
-        return other
-
-    def at(self, sites: Sites, rrup: np.ndarray | None = None) -> Motion:
-        """The median motion at the sites. `rrup` is their distance to the rupture in km, if that is known already."""
-        equations = self.equations
-        if rrup is None:
-            rrup = self.surface.distance(geodesy.to_xyz(sites.lon, sites.lat))
-        km = self._model_distance(sites.lon, sites.lat, rrup)
-        bedrock = equations.bedrock(self.quake, km)
-        regional = equations.regional(self.quake, sites.lon, sites.lat)
-        if regional is not None:
-            bedrock += regional
-        amplification = equations.site_terms(self.quake, sites, bedrock)
-
-        surface = np.empty((len(equations.measures), len(rrup)), bedrock.dtype)
-        np.add(bedrock, amplification, out=surface[: len(bedrock)])
-        motion = Motion(rrup, bedrock, amplification, surface)
-        if self.of_intensity_model:
-            motion.of_intensity_model = self.of_intensity_model.at(sites, rrup)
-            surface[INTENSITY_ROW] = motion.of_intensity_model.surface[INTENSITY_ROW]
-        elif equations.derives_intensity:
-            log_pgv = surface[equations.measures.index("pgv")]
-            surface[INTENSITY_ROW] = equations.half_intensity(self.quake, log_pgv)
-        return motion
-
-    def _model_distance(self, lon: np.ndarray, lat: np.ndarray, rrup: np.ndarray) -> np.ndarray:
-        if self.equations.model.distance == "rupture":
-            return rrup
-        return self.equations.model_distance(self.focus, geodesy.to_xyz(lon, lat), rrup)
-
-    def sigma(self, sites: Sites | None = None, rrup: np.ndarray | None = None) -> np.ndarray:
-        """The standard deviation of each row of `Motion.surface`.
-
-        It is (measures, sites) if the sites and their `rrup` in km are given and a model tells them apart. Otherwise it
-        is (measures, 1), for a typical site.
-        """
-        own = self.equations.sigma(self.quake, sites, rrup)
-        if self.of_intensity_model is None:
-            return own
-        of_intensity = self.of_intensity_model.sigma(sites, rrup)[INTENSITY_ROW]
-        columns = max(own.shape[1], len(of_intensity))  # either model may give one column for all sites
-        rows = np.empty((len(self.equations.measures), columns))
-        rows[:INTENSITY_ROW] = own[: len(rows) - 1]
-        rows[INTENSITY_ROW] = of_intensity
-        return rows
-
-    def between_sigma(self) -> dict[str, float]:
-        """The part of sigma that all sites share, by the label of each measure whose model tells it apart."""
-        found = {}
-        if isinstance(self.equations.model, RegionalModel):
-            found = _by_label(self.equations.predicted_measures, self.equations.between_sigma(self.quake))
-        if self.of_intensity_model:
-            found.pop("intensity", None)
-            of_intensity_model = self.of_intensity_model.between_sigma()
-            if "intensity" in of_intensity_model:
-                found["intensity"] = of_intensity_model["intensity"]
-        return found
+    @property
+    def notes(self) -> list[str]:
+        """The warnings about this source and these models, each once."""
+        notes = [*self.source.notes, *self._position_warnings()]
+        for (part, quake), sizing in zip(self._each(), self._sizings, strict=True):
+            notes += self._warnings_of(part, quake, sizing)
+        return list(dict.fromkeys(notes))
 
     def distance_warnings(self, lon: np.ndarray, lat: np.ndarray) -> list[str]:
         """Warnings for distances at which the model does not hold, given a sample of a map's cells in degrees."""
-        model = self.equations.model
+        model, notes = self.equations.model, list[str]()
         low, high = model.distances
-        _, _, depth = self.focus
         rrup = self.surface.distance(geodesy.to_xyz(lon, lat))
-        km = self._model_distance(lon, lat, rrup)
-
-        notes = []
-        if rrup.min() > np.hypot(_FAR_KM, depth):
-            notes.append(
-                f"the source is far from any land cell of the map, about {rrup.min():,.0f} km; check its position"
-            )
-        if not low <= km.min() <= high:  # any national map also has far cells, where shaking is slight
-            notes.append(f"cells outside the distance range of {model.name} ({low:g} to {high:g} km) are extrapolated")
-        if km.min() < model.distance_floor(self.quake):
-            floor_cap = self.caps[-1]  # the floor is the last cap to be listed
-            notes.append(f"{floor_cap}, where {model.name} has no data and no saturation")
+        nearest_km = self.equations.distance(self.given.focus, lon, lat, rrup).min()
+        if rrup.min() > np.hypot(_FAR_KM, self.given.depth):
+            notes.append(Message("source_far_from_land", km=rrup.min()))
+        if not low <= nearest_km <= high:  # any national map also has far cells, where shaking is slight
+            notes.append(Message("distance_out_of_range", model=model.name, low=low, high=high))
+        if nearest_km < (floor := model.distance_floor(self.quakes[0])):
+            cap = Message("distance_floor", km=floor, floor=floor)
+            notes.append(Message("nearer_than_floor", cap=cap, model=model.name))
         return notes
 
-    @property
-    def attrs(self) -> dict[str, Any]:
-        """The attributes that record in a map the equations, the source, the caps and the scatter."""
-        lon, lat, depth = self.focus
-        source = self.source
-        sigma = _by_label(self.equations.measures, self.sigma())
-        attrs = self.equations.attrs | {
-            "source": f"{source.code} {source.name}".strip(),
-            "source_reference": source.reference,
-            "source_geometry": f"{len(source.planes)} planes" if len(source.planes) else f"{len(source.points)} points",
-            "magnitude": float(source.magnitude or 0),
-            "magnitude_scale": source.magnitude_scale,
-            "magnitude_used": self.quake.magnitude,
-            "earthquake_type": source.type or f"unknown (taken as {self.quake.type})",
-            "hypocentre_lon": lon,
-            "hypocentre_lat": lat,
-            "hypocentre_depth": depth,
-            "caps": "; ".join(self.caps) or "none",
-            "model_sigma_log10": json.dumps(sigma),
-        }
-        if source.time:
-            attrs["origin_time"] = source.time.isoformat()
-        if self.of_intensity_model:
-            attrs["intensity_caps"] = self.of_intensity_model.attrs["caps"]
-        if between := self.between_sigma():
-            attrs["between_event_sigma_log10"] = json.dumps(between)
-        return attrs
+    def caps(self, number: int = 0) -> list[str]:
+        """The limits that one part of the composite model applies."""
+        part, sizing = self.composite.parts[number], self._sizings[number]
+        caps: list[str] = [Message("magnitude_cap", size=_size(sizing), cap=sizing.cap)] if sizing.is_capped else []
+        floor = part.model.distance_floor(self.quakes[number])
+        return caps + part.site_model.caps() + ([Message("distance_floor", km=floor, floor=floor)] if floor else [])
+
+    def described(self, metadata: Metadata) -> Metadata:
+        """A result's metadata, with the models, the source, the caps and the scatter."""
+        source, composite, (lon, lat, depth) = self.source, self.composite, self.given.focus
+        shape, count = ("planes", len(source.planes)) if len(source.planes) else ("points", len(source.points))
+        correlations = {m: composite.parts[composite.owner(m)].model.correlation for m in self.measures}
+        return replace(
+            composite.described(metadata),
+            source=f"{source.code} {source.name}".strip() if source.code else source.name,
+            source_reference=source.reference,
+            source_geometry=Message(shape, count=count),
+            magnitude=float(self.given.magnitude),
+            magnitude_scale=source.magnitude_scale,
+            magnitude_used=self.quakes[0].magnitude,
+            earthquake_type=Message(source.type) if source.type else Message("type_unknown", kind=self.given.type),
+            hypocentre_lon=lon,
+            hypocentre_lat=lat,
+            hypocentre_depth=depth,
+            origin_time=source.time.isoformat() if source.time else None,
+            caps=self.caps(),
+            intensity_caps=self.caps(-1) if composite.parts[1:] else None,
+            model_sigma_log10=_by_label(dict(zip(self.measures, self.sigma()[:, 0], strict=True))),
+            between_event_sigma_log10=_by_label(self.tau()) or None,
+            spatial_correlation={label(measure): list(own) for measure, own in correlations.items() if own},
+        )
+
+
+def _size(sizing: Sizing) -> str:
+    return f"{sizing.scale} {sizing.converted:.3g}"
+
+
+def _by_label(deviations: dict[Measure, float]) -> dict[str, float]:
+    return {label(measure): float(np.round(value, 4)) for measure, value in deviations.items()}

@@ -1,7 +1,7 @@
 """The lazy shaking map of one earthquake."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -10,13 +10,16 @@ from yure.arguments import words
 from yure.errors import InputError
 from yure.files.text import without_folders
 from yure.grid import geodesy, mesh
-from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable, file_attrs
-from yure.models.base import Sites
-from yure.shaking.equations import INTENSITY_ROW, Equations
-from yure.shaking.prediction import Motion, Prediction
+from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable
+from yure.maps.metadata import Metadata
+from yure.maps.variables import known_variables, variable
+from yure.messages import Message, with_values
+from yure.models.interface import Sites
+from yure.models.measures import Measure, in_units, per_log10, periods_among, variable_of
+from yure.shaking.composite import CompositeModel
+from yure.shaking.prediction import PredictedMotion, Prediction
 
 GROUND_INPUTS = ("site_unit", "avs30")
-LAYERS = ("bedrock", "amplification", "sigma")
 _SYNONYMS = {"bedrock_sa": "bedrock", "sa_bedrock": "bedrock", "uncertainty": "sigma", "std": "sigma"}
 _LN10 = np.float32(np.log(10))
 # Both are rounded down, so that a box in degrees holds the whole reach anywhere in Japan.
@@ -33,7 +36,7 @@ class Correction(Protocol):
     def at(self, sites: Sites, amplification: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The shift of the log10 median, and the standard deviation, each (measures, sites).
 
-        `amplification` is the sites' `Motion.site_terms`, in the same shape.
+        `amplification` is the sites' `Prediction.site_terms`, in the same shape.
         """
 
 
@@ -42,50 +45,48 @@ def sites_of(cells: Cells) -> Sites:
     return Sites(*cells.centres, cells.values["site_unit"], cells.values["avs30"])
 
 
-def checked_layers(layers: str | Iterable[str], equations: Equations) -> frozenset[str]:
-    """The LAYERS that the user asked for, by name, by a synonym or as "all".
+def _motions(measures: Iterable[Measure]) -> list[str]:
+    """The names of the variables that hold these measures."""
+    return list(dict.fromkeys(map(variable_of, measures)))
+
+
+def checked_layers(layers: str | Iterable[str], composite: CompositeModel) -> frozenset[str]:
+    """The layers that the user asked for, by name, by a synonym or as "all".
 
     An unknown layer raises InputError, and so does a layer of spectra in a run that has none.
     """
-    names = [name.replace("-", "_") for name in words(layers, "layers")]
-    chosen = {_SYNONYMS.get(name, name) for name in names}
+    entries = [entry for entry in known_variables().values() if entry.layer]
+    known = dict.fromkeys(str(entry.layer) for entry in entries)
+    possible = {str(entry.layer) for entry in entries if entry.of in _motions(composite.measures)}
+    chosen = {_SYNONYMS.get(name, name) for name in (word.replace("-", "_") for word in words(layers, "layers"))}
     if "all" in chosen:
-        chosen.remove("all")
-        chosen.update(LAYERS if equations.periods else ["sigma"])
-    if unknown := sorted(chosen - set(LAYERS)):
-        raise InputError(f"layer {unknown[0]!r}: there is no such layer. Choose among {', '.join(LAYERS)}, or all.")
-    if chosen - {"sigma"} and not equations.periods:
+        chosen = chosen - {"all"} | possible
+    if unknown := sorted(chosen - known.keys()):
+        raise InputError(f"layer {unknown[0]!r}: there is no such layer. Choose among {', '.join(known)}, or all.")
+    if chosen - possible:
         raise InputError(
-            f"the bedrock and amplification layers are spectra, and this run of {equations.model.name} has none."
+            f"the bedrock and amplification layers are spectra, and this run of {composite.main.model.name} has none."
         )
     return frozenset(chosen)
 
 
-def motion_variables(equations: Equations) -> dict[str, Variable]:
-    """The descriptions of those of `sa`, `pga`, `pgv` and `intensity` that the equations give."""
-    axes = (Axis("period", equations.periods),)
-    known = {
-        "sa": Variable("spectral acceleration at the surface, 5 % damping", "cm s-2", axes),
-        "pga": Variable("peak ground acceleration", "cm s-2"),
-        "pgv": Variable("peak ground velocity", "cm s-1"),
-        "intensity": Variable("JMA instrumental seismic intensity"),
-    }
-    present = {"sa", *equations.measures} if equations.periods else set(equations.measures)
-    return {name: variable for name, variable in known.items() if name in present}
+def period_axis(measures: Iterable[Measure]) -> Axis:
+    return Axis("period", tuple(periods_among(measures)))
 
 
-def by_variable(rows: np.ndarray, equations: Equations) -> Values:
+def motion_variables(measures: Sequence[Measure], *axes: Axis) -> dict[str, Variable]:
+    """The descriptions of the variables that hold these measures, with any axes besides that of the periods."""
+    return {name: variable(name, *axes, period_axis(measures)) for name in _motions(measures)}
+
+
+def by_variable(rows: np.ndarray, measures: Sequence[Measure]) -> Values:
     """Split (measures, sites) among the variables that hold the rows, without changing the values.
 
     `sa` is (periods, sites), and each of the others is (sites,).
     """
-    values = {}
-    if equations.periods:
-        values["sa"] = rows[: len(equations.periods)]
-    for row, measure in enumerate(equations.measures):
-        if isinstance(measure, str):
-            values[measure] = rows[row]
-    return values
+    periods = len(periods_among(measures))
+    named = {measure: row for measure, row in zip(measures, rows, strict=True) if isinstance(measure, str)}
+    return {"sa": rows[:periods]} | named if periods else named
 
 
 def linear(logs: np.ndarray) -> np.ndarray:
@@ -95,40 +96,26 @@ def linear(logs: np.ndarray) -> np.ndarray:
     return np.exp(values, out=values)
 
 
-def motion_values(surface: np.ndarray, equations: Equations) -> Values:
-    """The variables in cm/s², cm/s and JMA intensity, as float32, from `Motion.surface`."""
-    values = {}
-    for name, rows in by_variable(surface, equations).items():
-        values[name] = (2 * rows).astype(np.float32) if name == "intensity" else linear(rows)
-    return values
+def motion_values(surface: np.ndarray, measures: Sequence[Measure]) -> Values:
+    """The variables in cm/s², cm/s and JMA intensity, as float32, from log10 motion."""
+    return {
+        name: in_units(name, rows).astype(np.float32) if name == "intensity" else linear(rows)
+        for name, rows in by_variable(surface, measures).items()
+    }
 
 
-def _sigma_values(sigma: np.ndarray, equations: Equations) -> Values:
-    """The sigma layer, from (measures, sites). That of half the intensity becomes that of the intensity."""
-    values = {}
-    for name, rows in by_variable(sigma, equations).items():
-        scale = 2 if name == "intensity" else 1
-        values[f"sigma_{name}"] = rows.astype(np.float32) * scale
-    return values
-
-
-def _correct(motion: Motion, correction: Correction, sites: Sites, prediction: Prediction) -> np.ndarray:
+def correct(motion: PredictedMotion, correction: Correction, sites: Sites, prediction: Prediction) -> np.ndarray:
     """Shift the motion towards the stations, in place, and return its standard deviation, (measures, sites)."""
-    equations = prediction.equations
-    shift, sigma = correction.at(sites, motion.site_terms)
-    motion.surface += shift
-    motion.bedrock += shift[: len(motion.bedrock)]  # so that sa stays bedrock times amplification
-    if equations.derives_intensity and not correction.observes_intensity:
-        log_pgv = motion.surface[equations.measures.index("pgv")]
-        motion.surface[INTENSITY_ROW] = equations.half_intensity(prediction.quake, log_pgv)
+    shift, sigma = correction.at(sites, prediction.site_terms(motion))
+    surface, bedrock = motion.surface, motion.by_part[0].bedrock
+    surface += shift
+    bedrock += shift[: len(bedrock)]  # so that sa stays bedrock times amplification
+    if (
+        prediction.composite.owner("intensity") == prediction.composite.owner("pgv")
+        and not correction.observes_intensity
+    ):
+        prediction.equations.derive_intensity(prediction.quakes[0], surface)
     return sigma
-
-
-def corrected(prediction: Prediction, correction: Correction, sites: Sites) -> Motion:
-    """The motion at some sites, as a conditioned map has it."""
-    motion = prediction.at(sites)
-    _correct(motion, correction, sites, prediction)
-    return motion
 
 
 @dataclass
@@ -140,46 +127,31 @@ class _ShakingOfCells:
     correction: Correction | None
 
     def __call__(self, cells: Cells) -> Values:
-        equations = self.prediction.equations
-        sites = sites_of(cells)
-        motion = self.prediction.at(sites, cells.values.get("rrup"))
-        sigma = None
-        if self.correction:
-            sigma = _correct(motion, self.correction, sites, self.prediction)
+        prediction, sites = self.prediction, sites_of(cells)
+        motion = prediction.at(sites, cells.values.get("rrup"))
+        sigma = correct(motion, self.correction, sites, prediction) if self.correction else None
 
-        values = motion_values(motion.surface, equations)
+        values = motion_values(motion.surface, prediction.measures)
         values |= {name: cells.values[name] for name in GROUND_INPUTS}
         values["rrup"] = motion.rrup.astype(np.float32)
-        period_rows = slice(len(equations.periods))
+        main, period_rows = motion.by_part[0], slice(len(prediction.equations.periods))
         if "bedrock" in self.layers:
-            values["bedrock_sa"] = linear(motion.bedrock[period_rows])
+            values["bedrock_sa"] = linear(main.bedrock[period_rows])
         if "amplification" in self.layers:
-            values["amplification"] = linear(motion.amplification[period_rows])
+            values["amplification"] = linear(main.amplification[period_rows])
         if "sigma" in self.layers:
-            if sigma is None:
-                sigma = self.prediction.sigma(sites, motion.rrup)
-            values |= _sigma_values(np.broadcast_to(sigma, motion.surface.shape), equations)
+            sigma = prediction.sigma_at(sites, motion.rrup) if sigma is None else sigma
+            for name, rows in by_variable(np.broadcast_to(sigma, motion.surface.shape), prediction.measures).items():
+                values[f"sigma_{name}"] = rows.astype(np.float32) * per_log10(name)
         return values
 
 
-def _variables(equations: Equations, layers: frozenset[str], ground: CellMap) -> dict[str, Variable]:
+def _variables(measures: Sequence[Measure], layers: frozenset[str], ground: CellMap) -> dict[str, Variable]:
     """The descriptions of all the variables of a shaking map with these layers."""
-    motions = motion_variables(equations)
-    variables = motions | {"rrup": Variable("shortest distance to the rupture", "km")}
+    variables = motion_variables(measures) | {"rrup": variable("rrup")}
     variables |= {name: ground.variables[name] for name in GROUND_INPUTS}
-    if "bedrock" in layers:
-        variables["bedrock_sa"] = replace(
-            motions["sa"], long_name="spectral acceleration on the model's reference ground"
-        )
-    if "amplification" in layers:
-        variables["amplification"] = Variable(
-            "spectral amplification from reference ground to surface", "1", motions["sa"].axes
-        )
-    if "sigma" in layers:
-        for name, variable in motions.items():
-            what = name if name == "intensity" else f"log10 {name}"
-            variables[f"sigma_{name}"] = Variable(f"standard deviation of {what}", "1", variable.axes)
-    return variables
+    added = [name for name, entry in known_variables().items() if entry.layer in layers and entry.of in variables]
+    return variables | {name: variable(name, period_axis(measures)) for name in added}
 
 
 def _cells_in_box(cells: Cells, vertices: np.ndarray, km: float) -> np.ndarray:
@@ -216,24 +188,22 @@ def sample_of(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     return mesh.centres(cells.row[::step], cells.col[::step], cells.split)
 
 
-def derived_attrs(
-    kind: str, title: str, ground: CellMap, inputs: dict[str, str], notes: Iterable[str]
-) -> dict[str, object]:
-    """The attributes of a map that stands on this ground.
+def metadata_on(ground: CellMap, kind: str, title: str, inputs: dict[str, str], notes: Iterable[str]) -> Metadata:
+    """That of a new result which stands on this ground.
 
     `inputs` are the checksums of the input files, and `notes` the warnings. A synthetic ground is named in the title,
     and adds its own warnings.
     """
+    own = ground.metadata
     if ground.synthetic:
-        title = f"{title} (synthetic ground)"
-        notes = [*ground.warnings, *notes]
-    attrs = file_attrs(kind, title, inputs, list(notes))
-    return attrs | {
-        "ground": ground.attrs.get("ground", ""),
-        "ground_input_sha256": ground.attrs.get("input_sha256", "{}"),
-        "ground_warnings": without_folders(ground.attrs.get("warnings", "")),
-        **ground.land_attrs,
-    }
+        title, notes = Message("on_synthetic_ground", title=title), [Message("synthetic_ground_warning"), *notes]
+    return Metadata(
+        input_sha256=inputs,
+        ground=own.ground,
+        ground_input_sha256=own.input_sha256 or {},
+        ground_warnings=[with_values(line, without_folders) for line in own.warnings],
+        yure_land=ground.land,
+    ).as_new(kind, title, notes)
 
 
 def shaking_map(
@@ -249,11 +219,11 @@ def shaking_map(
     """The map of one earthquake on the ground's cells. No cell's motion is computed until it is asked for.
 
     `layers` are added to the map's variables. `unwritten` layers are computed for the report, and are not variables of
-    the map. `correction` conditions the map on stations. `inputs` and `notes` are as for `derived_attrs`.
+    the map. `correction` conditions the map on stations. `inputs` and `notes` are as for `metadata_on`.
     """
-    equations = prediction.equations
+    source = prediction.source
     notes = [*prediction.notes, *prediction.distance_warnings(*sample_of(ground.cells)), *notes]
-    attrs = derived_attrs("shaking", prediction.source.name, ground, inputs | prediction.source.checksums, notes)
-    attrs |= prediction.attrs
+    metadata = prediction.described(metadata_on(ground, "shaking", source.name, inputs | source.checksums, notes))
+    variables = _variables(prediction.measures, layers, ground)
     task = _ShakingOfCells(prediction, layers | unwritten, correction)
-    return CellMap(ground.window, ground.cells, _variables(equations, layers, ground), attrs, task, quick=True)
+    return CellMap(ground.window, ground.cells, variables, metadata, task, quick=True)

@@ -15,6 +15,7 @@ _PATCH_KM = 25.0  # a flat patch this long leaves the Earth's curve by 12 m
 _TWIST_KM = 0.01  # how far a patch's triangles may leave a twisted plane
 _MOST_TWIST_CUTS = 24  # along a side
 _TINY = 1e-12  # keeps a length from being zero
+_DEEPEST, _HIGHEST = 800.0, -9.0  # km
 _LONGEST_KM, _WIDEST_KM = 2500, 1000
 # Where each of a plane's four corners lies, as a fraction of its length and of its width.
 _CORNERS_ALONG = np.array([0, 1, 1, 0])
@@ -42,6 +43,24 @@ def rectangles(
     lon, lat, _ = geodesy.travel(lon, lat, heading + 90, down_dip_km * np.cos(dip_radians))
     depth_km = depth_km + down_dip_km * np.sin(dip_radians)
     return np.stack(np.broadcast_arrays(lon, lat, depth_km), axis=-1)
+
+
+def check_positions(points: np.ndarray, where: object) -> None:
+    """Refuse the usual slips in rows of longitude, latitude and depth."""
+    if not np.isfinite(points).all():
+        raise InputError(f"{where}: a coordinate is not a finite number. Correct it.")
+    lon, lat, depth = points.T
+    if (abs(lat) > 90).any():
+        raise InputError(
+            f"{where}: latitude {lat[abs(lat) > 90][0]:g} is impossible. Longitude and latitude look swapped; "
+            "exchange them."
+        )
+    if (abs(lon) > 360).any():
+        raise InputError(f"{where}: longitude {lon[abs(lon) > 360][0]:g} is impossible. Give positions in degrees.")
+    if (abs(depth) > _DEEPEST).any():
+        raise InputError(f"{where}: a depth of {abs(depth).max():g} km is impossible. It looks like metres; give km.")
+    if (depth < _HIGHEST).any() or (depth.min() < 0 and depth.max() <= 0):
+        raise InputError(f"{where}: a depth of {depth.min():g} km is above the ground. Depth is positive downwards.")
 
 
 def check_size(dip: float, length: float, width: float, where: object) -> None:

@@ -1,27 +1,47 @@
 """An earthquake source, and the checks that every format's geometry passes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from yure import limits
+from yure.arguments import number
 from yure.errors import InputError
 from yure.grid import geodesy
+from yure.messages import Message
 from yure.models.base import Setting
+from yure.sources import recipe, trace
+from yure.sources.geometry import check_positions, check_size
+from yure.sources.planes import corners_of, from_mappings, moment_magnitude
 
 TYPES = ("crustal", "interface", "intraslab")
-_DEEPEST, _HIGHEST = 800.0, -9.0  # km
 _LONGEST = 2500.0  # km between two corners of one plane
 Point = tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """One earthquake. Positions are longitude, latitude and depth in km, positive down.
+    """One earthquake. Make one with `from_point`, `from_planes`, `from_trace` or `yure.read_source`.
 
-    Make one with `yure.read_source`.
+    Positions are longitude and latitude in degrees (JGD2011 or WGS84), and depth in km, positive down.
+
+    Attributes
+    ----------
+    name : str
+    magnitude : float or None
+    magnitude_scale : str
+        "Mw" or "Mj".
+    type : str or None
+        "crustal", "interface" or "intraslab".
+    time : datetime or None
+    hypocentre : tuple or None
+    planes : numpy.ndarray
+        The corners of each plane, (n, 4, 3): its top edge, and then back along its bottom edge.
+    points : numpy.ndarray
+        (n, 3).
     """
 
     name: str
@@ -29,9 +49,7 @@ class Source:
     magnitude_scale: str = "Mw"  # or Mj
     hypocentre: Point | None = None
     type: str | None = None
-    planes: np.ndarray = field(
-        default_factory=lambda: np.empty((0, 4, 3))
-    )  # each: the top edge, then back along the bottom
+    planes: np.ndarray = field(default_factory=lambda: np.empty((0, 4, 3)))
     points: np.ndarray = field(default_factory=lambda: np.empty((0, 3)))
     code: str = ""  # in a file of many faults
     reference: str = ""
@@ -42,6 +60,117 @@ class Source:
     setting: Setting = field(default_factory=Setting, repr=False)
     report: Any = field(default=None, repr=False)  # the agency's report that it came from, with any observations
     report_name: str = ""  # the ID or the time that tells that earthquake from the others
+
+    @classmethod
+    def from_point(
+        cls,
+        lon: float,
+        lat: float,
+        depth: float,
+        *,
+        mw: float | None = None,
+        mj: float | None = None,
+        type: str | None = None,
+        name: str | None = None,
+    ) -> "Source":
+        """An earthquake of which only the hypocentre is known.
+
+        Parameters
+        ----------
+        lon, lat, depth : float
+            The hypocentre.
+        mw, mj : float
+            The moment magnitude, JMA's, or both.
+        type : str, optional
+            "crustal", "interface" or "intraslab". Without it, a model that needs one guesses it, with a warning.
+        name : str, optional
+            The title of its maps.
+
+        Examples
+        --------
+        >>> yure.Source.from_point(139.7, 35.65, depth=12, mw=6.5).hypocentre
+        (139.7, 35.65, 12.0)
+        """
+        focus = (number(lon, "lon"), number(lat, "lat"), number(depth, "depth"))
+        return _completed(cls("", hypocentre=focus, points=np.array([focus])), mw, mj, type, name)
+
+    @classmethod
+    def from_planes(
+        cls,
+        planes: Mapping[str, Any] | Iterable[Mapping[str, Any]],
+        *,
+        depth: float | None = None,
+        mw: float | None = None,
+        mj: float | None = None,
+        type: str | None = None,
+        name: str | None = None,
+    ) -> "Source":
+        """One rupture of one or more rectangles.
+
+        Parameters
+        ----------
+        planes : dict or list of dict
+            Each has the keys of a scenario's `[[plane]]`: `corner` or `centre` as (lon, lat); `strike` and `dip` in
+            degrees; `length`, `width` and `top_depth` in km; and perhaps its own `mw`.
+        depth : float, optional
+            Of the focus, which lies under the rupture's centre. The default is the centre's own, with a warning.
+        mw, mj, type, name
+            As for `from_point`.
+
+        Examples
+        --------
+        >>> plane = {"centre": (139.7, 35.65), "strike": 30, "dip": 60, "length": 30, "width": 15, "top_depth": 2}
+        >>> yure.Source.from_planes([plane], depth=12, mw=6.8, type="crustal").planes.shape
+        (1, 4, 3)
+        """
+        listed = from_mappings([planes] if isinstance(planes, Mapping) else planes)
+        mw = moment_magnitude(listed, None if mw is None else number(mw, "mw"), "planes")
+        return _completed(cls("", planes=corners_of(listed, "planes")), mw, mj, type, name, depth)
+
+    @classmethod
+    def from_trace(
+        cls,
+        line: Any,
+        dip: float,
+        *,
+        top_depth: float = 2.0,
+        width: float | None = None,
+        depth: float | None = None,
+        mw: float | None = None,
+        mj: float | None = None,
+        type: str = "crustal",
+        name: str | None = None,
+    ) -> "Source":
+        """A fault whose top edge lies under a line. Bends of less than 1 km in the line are straightened.
+
+        Parameters
+        ----------
+        line : shapely.LineString or list of (lon, lat)
+        dip : float
+            In degrees. The fault dips to the right of the line's direction, or with a dip over 90 to the left.
+        top_depth, width : float, optional
+            In km. The width is measured down the dip.
+        depth, mw, mj, type, name
+            As for `from_planes`. For a crustal fault, a width or a magnitude that is not given is found from the
+            length by the national recipe (HERP 2020), and its maps say so.
+
+        Examples
+        --------
+        >>> yure.Source.from_trace([(139.6, 35.6), (139.7, 35.9)], dip=60).magnitude
+        6.84
+        """
+        line, dip, top_depth = trace.straightened(line), number(dip, "dip"), number(top_depth, "top_depth")
+        if not 0 < dip < 180 or top_depth < 0:
+            raise InputError(f"dip {dip:g}, top_depth {top_depth:g}: give over 0 to under 180°, and 0 km or more.")
+        length, notes = trace.length_km(line), []
+        if width is None and type == "crustal" and (suggested := recipe.suggested_width(length, dip, top_depth)) > 0:
+            width, notes = suggested, [Message("width_from_recipe", km=suggested)]
+        check_size(dip, length, width := number(width, "width"), "line")
+        if mw is None and mj is None and type == "crustal":
+            mw = recipe.suggested_magnitude(length * width)
+            notes.append(Message("magnitude_from_recipe", size=mw, km2=length * width))
+        planes = trace.planes_below(line, dip, width, top_depth)
+        return _completed(cls("", planes=planes, notes=tuple(notes)), mw, mj, type, name, depth)
 
     @property
     def is_point(self) -> bool:
@@ -71,22 +200,18 @@ class Source:
         return self.hypocentre or self.centre
 
 
-def check_positions(points: np.ndarray, where: object) -> None:
-    """Refuse the usual slips in rows of longitude, latitude and depth."""
-    if not np.isfinite(points).all():
-        raise InputError(f"{where}: a coordinate is not a finite number. Correct it.")
-    lon, lat, depth = points.T
-    if (abs(lat) > 90).any():
-        raise InputError(
-            f"{where}: latitude {lat[abs(lat) > 90][0]:g} is impossible. Longitude and latitude look swapped; "
-            "exchange them."
-        )
-    if (abs(lon) > 360).any():
-        raise InputError(f"{where}: longitude {lon[abs(lon) > 360][0]:g} is impossible. Give positions in degrees.")
-    if (abs(depth) > _DEEPEST).any():
-        raise InputError(f"{where}: a depth of {abs(depth).max():g} km is impossible. It looks like metres; give km.")
-    if (depth < _HIGHEST).any() or (depth.min() < 0 and depth.max() <= 0):
-        raise InputError(f"{where}: a depth of {depth.min():g} km is above the ground. Depth is positive downwards.")
+def _completed(shape: Source, mw: Any, mj: Any, type: str | None, name: str | None, depth: Any = None) -> Source:
+    """A source's geometry with all else that the user says of it, checked."""
+    if mw is None and mj is None:
+        raise InputError("the source has no magnitude. Give mw or mj.")
+    mw, mj = (None if value is None else number(value, scale) for value, scale in ((mw, "mw"), (mj, "mj")))
+    size: dict[str, Any] = {"magnitude": mj, "magnitude_scale": "Mj"} if mw is None else {"magnitude": mw, "mj": mj}
+    source = replace(shape, name=Message("scenario") if name is None else str(name), type=type, **size)
+    check(source, "the source")
+    if depth is not None:
+        source = replace(source, hypocentre=(*source.centre[:2], number(depth, "depth")))
+        check(source, "the source")
+    return source
 
 
 def check(source: Source, where: object) -> None:

@@ -16,8 +16,9 @@ from yure.files.choices import Choices
 from yure.files.frames import TableLike
 from yure.files.inputs import PathLike
 from yure.files.places import Places, Wanted, read_places
-from yure.maps.cellmap import SYNTHETIC, CellMap
+from yure.maps.cellmap import CellMap
 from yure.maps.scheduler import open_scheduler
+from yure.messages import Message
 from yure.outputs.tables.writers import write_frame
 from yure.workflows.map_inputs import MapLike, open_map
 
@@ -30,13 +31,14 @@ _CARRIED_ATTRS = ("title", "ground", "model", "site_model", "intensity_model", "
 def open_results(results: MapLike, kind: str | None, names: tuple[str, ...] | None = None) -> CellMap:
     """Open a map, with a warning if its ground is the synthetic one."""
     cellmap = open_map(results, kind, names)
-    warn(*[line for line in cellmap.warnings if line.startswith(SYNTHETIC)])
+    if cellmap.synthetic:
+        warn(Message("synthetic_ground_warning"))
     return cellmap
 
 
 def finished(frame: pd.DataFrame, cellmap: CellMap, output: PathLike | None, **attrs: object) -> pd.DataFrame:
     """The table with the map's origin in its attrs. It is also written, if there is an `output`."""
-    frame.attrs = {key: cellmap.attrs[key] for key in _CARRIED_ATTRS if key in cellmap.attrs} | attrs
+    frame.attrs = {key: value for key, value in cellmap.metadata.to_attrs().items() if key in _CARRIED_ATTRS} | attrs
     if output is not None:
         write_frame(output, frame)
     return frame

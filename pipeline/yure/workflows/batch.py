@@ -13,6 +13,7 @@ from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.manifest import read_manifest
 from yure.maps.scheduler import Scheduler
+from yure.messages import Message
 from yure.outputs.map_folder import write_results
 from yure.outputs.view import Overlay
 from yure.progress import progress
@@ -126,10 +127,12 @@ def _warnings(outcomes: list[Outcome]) -> list[str]:
     """Each once, after the sources that raised it."""
     sources = defaultdict(list)
     for outcome in outcomes:
-        for note in [str(outcome.error)] if isinstance(outcome.error, NoLandInReach) else outcome.warnings:
+        for note in outcome.error.args if isinstance(outcome.error, NoLandInReach) else outcome.warnings:
             sources[note].append(outcome.name)
     return [
-        f"{first} and {len(rest)} more: {note}" if rest else f"{first}: {note}"
+        Message("of_several_sources", first=first, count=len(rest), note=note)
+        if rest
+        else Message("of_source", source=first, note=note)
         for note, (first, *rest) in sources.items()
     ]
 
@@ -160,7 +163,7 @@ def run_batch(
         states |= {output / name: "withdrawn" for name in outdated if _withdraw(output / name)}
     elif done:
         if failures:
-            lines.append(f"{len(failures)} sources failed and are not in this envelope")
+            lines.append(Message("sources_failed", count=len(failures)))
         states[output / _ENVELOPE] = _write_envelope(done, setup, output / _ENVELOPE, formats, scheduler, lines)
     if failures or not (done or found.has_reports):
         summary = f"{len(failures)} of {len(found.sources)} sources failed, and {len(done)} are in {output}"

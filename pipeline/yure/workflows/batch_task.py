@@ -1,6 +1,7 @@
 """The folder of one source: made here, or made by a worker that sends its files back."""
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -38,7 +39,7 @@ def write_result(
     tile_size: int = tiles.TILE,
     fingerprint: str | None = None,
 ) -> None:
-    with atomic.new_results(folder, result.cellmap.attrs.get("yure_format", "shaking"), fingerprint) as stage:
+    with atomic.new_results(folder, result.cellmap.metadata.kind, fingerprint) as stage:
         _fill(stage, result, formats, scheduler, tile_size)
 
 
@@ -59,7 +60,7 @@ class Outcome:
     error: InputError | None = None
     fingerprint: str = ""
     is_written: bool = False
-    warnings: list[str] = field(default_factory=list)
+    warnings: Sequence[str] = ()
     files: dict[str, bytes] = field(default_factory=dict)  # from a worker that cannot reach the folder
     prediction: Prediction | None = None  # for the envelope
     reached: np.ndarray | None = None  # the same: a bit for each cell of the ground
@@ -101,7 +102,7 @@ class FolderMaker:
             return outcome
         at, ground = setup.reached(prediction)
         result = setup.map_of(prediction, ground, order.stations, for_report="html" in self.formats)
-        outcome.warnings = result.cellmap.warnings
+        outcome.warnings = result.cellmap.metadata.warnings
         if outcome.is_written:
             self._write(result, order, outcome)
         if self.wants_envelope:

@@ -16,7 +16,8 @@ from yure.assessment.ranges import STATISTICS, Realizations
 from yure.assessment.sampling import Sample
 from yure.errors import warn
 from yure.files.inputs import PathLike
-from yure.maps.cellmap import SYNTHETIC, CellMap
+from yure.maps.cellmap import CellMap
+from yure.maps.metadata import SYNTHETIC
 from yure.rounding import significant
 from yure.workflows.assessment_io import finished, written_sample
 

@@ -11,6 +11,7 @@ from yure.maps.cellmap import Cells
 from yure.outputs.tables.writers import check_suffix, write_frame
 from yure.readers import model_files, station_files
 from yure.readers.model_files import Fitted, Tables
+from yure.shaking.composite import CompositeModel
 from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 from yure.shaking.scenario_map import GROUND_INPUTS
@@ -47,7 +48,7 @@ def sited(stations: StationsLike, ground: Cells, component: str | None) -> Sited
 def open_ground_to_fit(ground: "MapLike | None", demo: bool, extra: tuple[str, ...] = ()) -> Cells:
     cellmap, _ = open_ground(ground, demo, (*GROUND_INPUTS, *extra))
     if cellmap.synthetic:
-        warn(*cellmap.warnings)
+        warn(*cellmap.metadata.warnings)
     return cellmap.cells
 
 
@@ -67,7 +68,7 @@ def read_events(
         raise InputError("no data is given. Use --earthquake SOURCE STATIONS, once for each earthquake.")
     cells, events = open_ground_to_fit(ground, demo, extra), []
     for source, stations in earthquakes:
-        prediction = Prediction(one_source(source), equations)
+        prediction = Prediction(one_source(source), CompositeModel((equations,)))
         warn(*(f"{prediction.source.name}: {note}" for note in prediction.notes))
         events.append((prediction, sited(stations, cells, component)))
     names = "; ".join(prediction.source.name for prediction, _ in events)

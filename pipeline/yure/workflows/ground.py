@@ -1,7 +1,7 @@
 """From the user's meshes and rivers, or those in the cache, to a ground file."""
 
-import json
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -20,13 +20,14 @@ from yure.maps.cellmap import CellMap
 from yure.maps.netcdf import write_netcdf
 from yure.maps.scheduler import open_scheduler
 from yure.maps.spool import spooled
+from yure.messages import Message
 
 
 def _origin(paths: list[Path], is_jshis: bool) -> str:
     names = ", ".join(path.absolute().name for path in paths[:2])
     if len(paths) > 2:
-        names += f" and {len(paths) - 2} more"
-    return f"NIED J-SHIS mesh, Wakamatsu and Matsuoka ({names})" if is_jshis else names
+        names = Message("files_and_more", files=names, count=len(paths) - 2)
+    return Message("jshis_mesh", files=names) if is_jshis else names
 
 
 def prepare_ground(
@@ -52,7 +53,7 @@ def prepare_ground(
         lines = read_rivers(river_paths, river_classes)
     ground = build(listed, lines, split, _origin(mesh_paths, is_jshis), inputs)
     counts = np.bincount(ground.cells.values["site_unit"], minlength=len(UNITS) + 1)[1:]
-    ground.attrs["cells_by_unit"] = json.dumps(dict(zip(UNITS, counts.tolist(), strict=True)))
+    ground.metadata = replace(ground.metadata, cells_by_unit=dict(zip(UNITS, counts.tolist(), strict=True)))
     if output is not None:
         with new_file(output) as part, open_scheduler() as scheduler, spooled(ground, part.parent, scheduler) as spool:
             write_netcdf(part, ground, spool)

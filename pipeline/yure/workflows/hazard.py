@@ -1,7 +1,7 @@
 """A seismicity model on a ground: its maps, its curves, and the folder that holds them."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,14 +14,15 @@ from yure.files.inputs import PathLike, checksums
 from yure.hazard import maps_and_tables
 from yure.hazard.curves import Calculator, Hazard
 from yure.hazard.disaggregation import causes_table
-from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.maps_and_tables import CURVE_STEP, MAP_STEP
 from yure.hazard.seismicity_file import read_model_file, seismicity_of
-from yure.maps.cellmap import CellMap
+from yure.maps.cellmap import Box, CellMap
 from yure.maps.lookup import nearest_cells
+from yure.maps.metadata import Metadata
 from yure.maps.scheduler import open_scheduler
-from yure.models.base import Sites
-from yure.models.periods import label
+from yure.messages import Message
+from yure.models.interface import Sites
+from yure.models.measures import label
 from yure.outputs.map_folder import write_results
 from yure.outputs.tables.writers import write_csv
 from yure.outputs.view import Overlay
@@ -29,8 +30,9 @@ from yure.resources import SCENARIOS
 from yure.rounding import significant
 from yure.shaking import scenario_map
 from yure.sources.source import TYPES
-from yure.workflows.hazard_settings import HazardOptions, Settings
+from yure.workflows.hazard_settings import Settings
 from yure.workflows.map_inputs import MapLike, open_ground
+from yure.workflows.options import HazardOptions, ModelOptions
 
 _SITE_NAMES = ("name", "site", "station", "id", "名称", "地点", "地点名", "名前", "施設名", "場所")
 _MAP_PERIODS = (0.3, 1.0)
@@ -55,26 +57,24 @@ def _site_table(given: places.TableLike, choices: Choices) -> pd.DataFrame:
 class Study:
     """A seismicity model and a ground, with each option from the call or else from the model's file."""
 
-    def __init__(self, seismicity: PathLike, ground: "MapLike | None", options: HazardOptions) -> None:
+    def __init__(
+        self, seismicity: PathLike, ground: "MapLike | None", demo: bool, models: ModelOptions, options: HazardOptions
+    ) -> None:
         content, self.path = read_model_file(seismicity)
-        self.content, self.options, self.settings = content, options, Settings(content, self.path, options)
+        self.content, self.settings = content, Settings(content, self.path, models, options)
         self.seismicity = seismicity_of(content, self.path, self.settings.min_magnitude)
         used = {points.type for points in self.seismicity.points}
-        used |= {rupture.type or "interface" for fault in self.seismicity.faults for rupture in fault.ruptures}
+        used |= {str(rupture.type) for fault in self.seismicity.faults for rupture in fault.ruptures}
         self.types = [kind for kind in TYPES if kind in used]
         self._told: set[str] = set()
-        self.ground, self.inputs = open_ground(ground, options.get("demo", False))
+        self.ground, self.inputs = open_ground(ground, demo)
         self.inputs |= checksums(dict.fromkeys([*self.seismicity.paths, *self.settings.model_paths(self.types)]))
 
-    def _calculator(self, models: HazardModels, *, by_group: bool = False) -> Calculator:
-        return Calculator(self.seismicity, models, self.settings.reach, by_group=by_group)
-
     def _hazard(
-        self, step: float, periods: list[float], *, with_intensity: bool = True, by_group: bool = False
+        self, step: float, periods: list[float], *, only_spectra: bool = False, by_group: bool = False
     ) -> Hazard:
-        main = self._calculator(self.settings.models(self.types, step, periods), by_group=by_group)
-        lender = self.settings.intensity_models(self.types, step) if with_intensity else None
-        return Hazard(main, self._calculator(lender, by_group=by_group) if lender else None)
+        parts = self.settings.models(self.types, step, periods, only_spectra=only_spectra)
+        return Hazard([Calculator(self.seismicity, part, self.settings.reach, by_group=by_group) for part in parts])
 
     def _magnitude_warnings(self, hazard: Hazard) -> list[str]:
         """The user can change the magnitudes in a file of their own. Those of a published model are only told."""
@@ -85,40 +85,38 @@ class Study:
             tell(f"{self.path.name}: {rule}")
         return []
 
-    def attrs(self, hazard: Hazard) -> dict[str, Any]:
+    def _metadata(self, hazard: Hazard) -> Metadata:
         notes = [*self.seismicity.notes, *self._magnitude_warnings(hazard), *hazard.notes]
         if not hazard.has_intensity:
-            notes.append("the models give no PGV or intensity, so there are no probabilities of a JMA class")
-        title = self.content.name or self.path.stem
-        attrs = scenario_map.derived_attrs("hazard", title, self.ground, self.inputs, notes) | hazard.attrs
-        others = sum(len(points.weights) for points in self.seismicity.points)
-        return attrs | {
-            "source": f"{len(self.seismicity.faults)} faults and {others:,} smaller sources",
-            "magnitude_rules": "; ".join(hazard.magnitude_rules) or "none",
-            "min_magnitude": float(self.settings.min_magnitude),
-            "max_distance": float(self.settings.reach),
-        }
-
-    def maps(self) -> CellMap:
-        hazard = self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS))
-        task, ground = (
-            maps_and_tables.MapTask(hazard, self.settings.return_periods),
-            self.ground.crop(self.options.get("bbox")),
+            notes.append(Message("hazard_without_intensity"))
+        title, others = (
+            self.content.name or self.path.stem,
+            sum(len(points.weights) for points in self.seismicity.points),
         )
-        return CellMap(ground.window, ground.cells, task.variables | ground.variables, self.attrs(hazard), task)
+        return replace(
+            hazard.described(scenario_map.metadata_on(self.ground, "hazard", title, self.inputs, notes)),
+            source=f"{len(self.seismicity.faults)} faults and {others:,} smaller sources",
+            min_magnitude=float(self.settings.min_magnitude),
+            max_distance=float(self.settings.reach),
+        )
 
-    def sites(self, extra: "PathLike | pd.DataFrame | None") -> pd.DataFrame:
+    def maps(self, bbox: Box | None) -> CellMap:
+        hazard, ground = self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS)), self.ground.crop(bbox)
+        task = maps_and_tables.MapTask(hazard, self.settings.return_periods)
+        return CellMap(ground.window, ground.cells, task.variables | ground.variables, self._metadata(hazard), task)
+
+    def sites(self, extra: "PathLike | pd.DataFrame | None", choices: Choices) -> pd.DataFrame:
         sites = pd.DataFrame(
             [(site.name, site.lon, site.lat) for site in self.content.site], columns=["name", "lon", "lat"]
         )
         if extra is not None:
-            sites = pd.concat([sites, _site_table(extra, Choices.of(self.options))]).drop_duplicates(ignore_index=True)
+            sites = pd.concat([sites, _site_table(extra, choices)]).drop_duplicates(ignore_index=True)
         if sites["name"].duplicated().any():
             raise InputError(f"two sites are named {sites['name'][sites['name'].duplicated()].iloc[0]!r}. Rename one.")
         limits.check(len(sites), limits.STATIONS, "sites", "--sites")
         return sites
 
-    def tables(self, sites: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
+    def tables(self, sites: pd.DataFrame) -> tuple[dict[str, pd.DataFrame], Metadata]:
         if sites.empty:
             raise InputError(f"{self.path}: names no site. Add [[site]] tables, or give --sites.")
         at, _ = nearest_cells(self.ground.cells, sites["lon"].to_numpy(float), sites["lat"].to_numpy(float))
@@ -137,13 +135,8 @@ class Study:
         parts = [maps_and_tables.site_tables(hazard, names, places, self.settings.return_periods)]
         causes = self._causes(hazard, names, places, parts[0]["uniform_hazard"])
         for start in range(0, len(periods), _PERIODS_AT_ONCE):
-            some = self.settings.models(self.types, step, periods[start : start + _PERIODS_AT_ONCE], only_spectra=True)
-            parts.insert(
-                -1,
-                maps_and_tables.site_tables(
-                    Hazard(self._calculator(some)), names, places, self.settings.return_periods
-                ),
-            )
+            some = self._hazard(step, periods[start : start + _PERIODS_AT_ONCE], only_spectra=True)
+            parts.insert(-1, maps_and_tables.site_tables(some, names, places, self.settings.return_periods))
         order = {name: number for number, name in enumerate(names)}
         tables = {
             name: pd.concat(part[name] for part in parts).sort_values(
@@ -151,19 +144,21 @@ class Study:
             )
             for name in parts[0]
         }
-        return tables | {"causes": causes}, self.attrs(hazard)
+        return tables | {"causes": causes}, self._metadata(hazard)
 
     def _causes(self, hazard: Hazard, names: list[str], places: Sites, uniform: pd.DataFrame) -> pd.DataFrame:
         """Of the intensity at each return period, or of the first measure if there is no intensity."""
         shown = "intensity" if hazard.has_intensity else label(hazard.measures[0])
         about = uniform.loc[uniform["measure"] == shown, ["site", "measure", "return_period", "value"]]
         values = about["value"].where(about["value"] > 0).to_numpy().reshape(len(names), -1)
-        measure, logs = hazard.intensity_as(values) if hazard.has_intensity else (hazard.measures[0], np.log10(values))
+        calculator = hazard.of_intensity
+        measure, logs = (
+            calculator.intensity_as(values) if hazard.has_intensity else (hazard.measures[0], np.log10(values))
+        )
         logs, per_site, parts = np.nan_to_num(logs, nan=np.inf), values.shape[1], []
         for start in range(0, len(names), _SITES_AT_ONCE):
             some = np.arange(start, min(start + _SITES_AT_ONCE, len(names)))
             rows = about[start * per_site : (some[-1] + 1) * per_site]
-            calculator = hazard.of_intensity or hazard.main
             parts.append(causes_table(calculator, self.seismicity.faults, places.take(some), measure, logs[some], rows))
         return pd.concat(parts, ignore_index=True)
 
@@ -179,6 +174,7 @@ def _write_tables(stage: atomic.Stage, tables: dict[str, pd.DataFrame], *, synth
 def write_study(
     study: Study,
     sites: pd.DataFrame,
+    bbox: Box | None,
     folder: Path,
     formats: frozenset[str],
     scheduler: str | None,
@@ -188,17 +184,17 @@ def write_study(
     language: str | None,
 ) -> None:
     """Write the curves at the sites, and the maps unless `sites_only`."""
-    tables, attrs = study.tables(sites) if len(sites) or sites_only else ({}, {})
-    cellmap = None if sites_only else study.maps()
-    warn(*(cellmap.attrs if cellmap else attrs)["warnings"].splitlines())
+    tables, metadata = study.tables(sites) if len(sites) or sites_only else ({}, Metadata())
+    cellmap = None if sites_only else study.maps(bbox)
+    warn(*(cellmap.metadata if cellmap else metadata).warnings)
     with open_scheduler(scheduler) as workers, atomic.new_results(folder, "hazard") as stage:
         if tables and "png" in formats:
             from yure.outputs.pictures.disaggregation_plot import write_causes_plot
             from yure.outputs.pictures.hazard_plots import write_hazard_plot
 
-            write_hazard_plot(stage.path("curves.png"), tables["curves"], tables["uniform_hazard"], attrs, language)
+            write_hazard_plot(stage.path("curves.png"), tables["curves"], tables["uniform_hazard"], metadata, language)
             if len(causes := tables["causes"]):
-                write_causes_plot(stage.path("causes.png"), causes, causes["return_period"].max(), attrs, language)
+                write_causes_plot(stage.path("causes.png"), causes, causes["return_period"].max(), metadata, language)
         tables["left_out"] = pd.DataFrame(study.seismicity.left_out, columns=["what", "why"])
         tables["gridded"] = pd.DataFrame(study.seismicity.cells)
         _write_tables(stage, tables, synthetic=study.ground.synthetic)

@@ -70,7 +70,7 @@ def open_ground(
             raise InputError(f"the ground has no {missing[0]}. Make it again with `yure ground`.")
         if "avs30" in names and (blank := int(np.sum(~(cellmap.cells.values["avs30"] > 0)))):
             raise InputError(f"the ground has no avs30 in {blank:,} land cells. Fill them, or mask site_unit too.")
-    cellmap.attrs |= cellmap.land_attrs
+    cellmap = cellmap.with_land_recorded()
     if isinstance(ground, str | os.PathLike):
         return cellmap, checksums([Path(ground)])
     digest = hashlib.sha256(cellmap.cells.keys.tobytes())

@@ -1,100 +1,133 @@
-"""The options that several public functions share, and what each choice comes to."""
+"""The options that several public functions share. Each gathers its arguments into these, and passes them on."""
 
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
 from yure.errors import InputError
-from yure.files.choices import Choices, TableOptions
+from yure.files.choices import Choices
 from yure.files.inputs import PathLike
+from yure.grid import tiles
 from yure.maps.cellmap import Box
 from yure.models.registry import DEFAULT_INTENSITY_MODEL
 from yure.readers import model_files
+from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.readers.ruptures import reader
+from yure.shaking.composite import CompositeModel
 from yure.shaking.equations import Equations, checked_cap, checked_periods
-from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from yure.readers.reports.report import Report
+    from yure.readers.stations.jma_stations import StationTables
+
 SourceLike: TypeAlias = PathLike | Source
 StationsLike: TypeAlias = "PathLike | Iterable[PathLike] | pd.DataFrame"
 
 
-class ModelOptions(TypedDict, total=False):
-    demo: bool
-    model: PathLike | None
-    magnitude_cap: float | str | None
-    periods: float | Iterable[float] | None
+@dataclass(frozen=True)
+class ModelOptions:
+    model: ModelLike | None = None
+    site_model: SiteModelLike | None = None
+    intensity_model: ModelLike | None = None
+    nonlinear: bool | None = None
+    periods: float | Iterable[float] | None = None
+    magnitude_cap: float | str | None = None
 
+    @property
+    def paths(self) -> list[Path]:
+        return model_files.model_paths(self.model, self.site_model, self.intensity_model)
 
-class MotionOptions(ModelOptions, total=False):
-    intensity_model: PathLike | None
-    nonlinear: bool | None
-
-
-class SourceOptions(TypedDict, total=False):
-    mw: float | None
-    mj: float | None
-    depth: float | None
-    type: str | None
-
-
-class StationOptions(TableOptions, total=False):
-    station_table: PathLike | Iterable[PathLike] | None
-    event: str | None
-    component: str | None
-
-
-class MapOptions(ModelOptions, total=False):
-    site_model: PathLike | None
-    bbox: Box | None
-    max_distance: float | None
-    tile_size: int
-
-
-class ShakeOptions(MapOptions, MotionOptions, SourceOptions, StationOptions, total=False):
-    layers: str | Iterable[str]
-    stations: "StationsLike | None"
-    no_stations: bool
-
-
-Options = TypeVar("Options")
-
-
-def options_among(arguments: dict[str, Any], kind: type[Options]) -> Options:
-    """Those of a public function's arguments that belong to one of the groups above, to be passed on together."""
-    return kind(**{name: arguments[name] for name in kind.__annotations__})
-
-
-def equations_for(options: ModelOptions, site_model: PathLike | None) -> Equations:
-    model = model_files.choose_model(options.get("model"))
-    site = model_files.choose_site_model(site_model, model)
-    return Equations(
-        model, site, checked_periods(options.get("periods"), model), checked_cap(options.get("magnitude_cap"), model)
-    )
-
-
-def _with_soil(equations: Equations, nonlinear: bool | None) -> Equations:
-    if nonlinear is None:
-        nonlinear = equations.model.nonlinear and bool(equations.nonlinear_rows.any())
-    return replace(equations, nonlinear=nonlinear)
-
-
-def for_one_earthquake(equations: Equations, options: MotionOptions, *, defaults: bool) -> Equations:
-    """Add the choices of soil and of intensity. `defaults` says that the user named no model and no site model."""
-    equations = _with_soil(equations, options.get("nonlinear"))
-    choice = options.get("intensity_model") or (DEFAULT_INTENSITY_MODEL if defaults else "own")
-    if choice in ("own", equations.model.name):
+    def equations(self) -> Equations:
+        """Those of `model` and `site_model`."""
+        model = model_files.choose_model(self.model)
+        site_model = model_files.choose_site_model(self.site_model, model)
+        periods, cap = checked_periods(self.periods, model), checked_cap(self.magnitude_cap, model)
+        nonlinear = (model.nonlinear and site_model.amplifies) if self.nonlinear is None else self.nonlinear
+        equations = Equations(model, site_model, periods, cap, nonlinear)
+        if equations.has_nonlinear_soil and "pga" not in model.measures:
+            raise InputError(f"--nonlinear: the soil responds to PGA, which {model.name} does not give. Leave it out.")
         return equations
-    lender = equations_for({"model": choice, "periods": (), "magnitude_cap": options.get("magnitude_cap")}, None)
-    if "intensity" not in lender.measures:
-        raise InputError(f"intensity model {choice}: it gives neither intensity nor PGV. Choose yure2026, or own.")
-    return replace(equations, intensity_from=_with_soil(lender, options.get("nonlinear")))
+
+    def composite(self, *, names_a_model: bool = False) -> CompositeModel:
+        """With the intensity of the learned model, unless a model is named here or `names_a_model` elsewhere."""
+        main, is_default = self.equations(), not (self.model or self.site_model or names_a_model)
+        choice = self.intensity_model or (DEFAULT_INTENSITY_MODEL if is_default else "own")
+        if choice in ("own", main.model.name):
+            return CompositeModel((main,))
+        other = replace(self, model=choice, site_model=None, periods=()).equations()
+        if "intensity" not in other.measures:
+            raise InputError(
+                f"intensity model {other.model.name}: it gives neither intensity nor PGV. Choose yure2026, or own."
+            )
+        return CompositeModel((main, other))
+
+
+@dataclass(frozen=True)
+class SourceOptions:
+    """What replaces the source's own."""
+
+    mw: float | None = None
+    mj: float | None = None
+    depth: float | None = None
+    type: str | None = None
+
+    def applied(self, source: Source) -> Source:
+        return reader.amended(source, self.mw, self.depth, self.type, self.mj)
+
+
+@dataclass(frozen=True)
+class StationOptions:
+    """How stations are read."""
+
+    station_table: PathLike | Iterable[PathLike] | None = None
+    event: str | None = None
+    component: str | None = None
+    lon_field: str | None = None
+    lat_field: str | None = None
+    crs: str | int | None = None
+    layer: str | Iterable[str] | None = None
+
+    def tables(self) -> "StationTables":
+        from yure.readers.stations.jma_stations import StationTables  # which loads pandas
+
+        return StationTables(self.station_table)
+
+    def read(
+        self, stations: "StationsLike | None", tables: "StationTables | None" = None, own: "Report | None" = None
+    ) -> "pd.DataFrame":
+        """As one table, with the observations of the source's `own` report. A batch reads its `tables` only once."""
+        from yure.readers import station_files
+
+        choices = Choices(self.lon_field, self.lat_field, None, self.crs, self.layer)
+        return station_files.read(stations, choices, tables or self.tables(), self.event, self.component, own)
+
+
+@dataclass(frozen=True)
+class MapOptions:
+    """Where a map is, and what it holds. A batch redoes a result if any of these but `tile_size` changes."""
+
+    demo: bool = False
+    bbox: Box | None = None
+    max_distance: float | None = None
+    layers: str | Iterable[str] = ()
+    tile_size: int = tiles.TILE
+
+
+@dataclass(frozen=True)
+class HazardOptions:
+    """What replaces the settings in a seismicity file."""
+
+    return_periods: float | Iterable[float] | None = None
+    sigma: float | None = None
+    truncation: float | None = None
+    min_magnitude: float | None = None
+    max_distance: float | None = None
 
 
 def checked_reach(km: float | None) -> float:
@@ -103,19 +136,6 @@ def checked_reach(km: float | None) -> float:
     return float(km or math.inf)
 
 
-def prediction_for(source: Source, equations: Equations, options: SourceOptions) -> Prediction:
-    changes = (options.get("mw"), options.get("depth"), options.get("type"), options.get("mj"))
-    return Prediction(replace(reader.amended(source, *changes), report=None), equations)
-
-
 def station_paths(stations: object) -> list[Path]:
-    several = isinstance(stations, list | tuple | set)
-    return [Path(each) for each in (stations if several else [stations]) if isinstance(each, str | os.PathLike)]  # type: ignore[attr-defined]
-
-
-def station_frame(stations: StationsLike, options: StationOptions) -> "pd.DataFrame":
-    from yure.readers import station_files  # which loads pandas
-    from yure.readers.stations.jma_stations import StationTables
-
-    tables = StationTables(options.get("station_table"))
-    return station_files.read(stations, Choices.of(options), tables, options.get("event"), options.get("component"))
+    several = stations if isinstance(stations, list) else [stations]
+    return [Path(each) for each in several if isinstance(each, str | os.PathLike)]

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,26 +10,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from yure.code_version import code_version
 from yure.errors import InputError, warn
-from yure.files.choices import Choices
 from yure.files.inputs import checksums
-from yure.grid import tiles
 from yure.maps.blas import one_blas_thread
 from yure.maps.cellmap import CellMap, check_tile_size
+from yure.maps.metadata import Metadata
+from yure.messages import Message
 from yure.outputs.view import Overlay
-from yure.readers import model_files
 from yure.shaking import scenario_map
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
-from yure.version import __version__
 from yure.workflows.map_inputs import MapLike, open_ground
 from yure.workflows.options import (
-    ShakeOptions,
+    MapOptions,
+    ModelOptions,
+    SourceOptions,
     StationOptions,
+    StationsLike,
     checked_reach,
-    equations_for,
-    for_one_earthquake,
-    prediction_for,
     station_paths,
 )
 
@@ -49,72 +49,72 @@ class MapToWrite:
     station_table: "pd.DataFrame | None" = None
 
 
+@dataclass(frozen=True)
+class RunOptions:
+    models: ModelOptions
+    source: SourceOptions
+    map: MapOptions
+    reading: StationOptions
+    stations: "StationsLike | None"
+    no_stations: bool
+
+
 class RunSetup:
     """The ground and the options of a run, read and checked once for all its sources."""
 
-    def __init__(self, ground: "MapLike | None", options: ShakeOptions, language: str | None = None) -> None:
-        if options.get("no_stations") and options.get("stations") is not None:
+    def __init__(self, ground: "MapLike | None", options: RunOptions, language: str | None = None) -> None:
+        if options.no_stations and options.stations is not None:
             raise InputError("--stations and --no-stations are both given. Leave one out.")
         self.options, self.language = options, language
-        defaults = options.get("model") is None and options.get("site_model") is None
-        self.equations = for_one_earthquake(
-            equations_for(options, options.get("site_model")), options, defaults=defaults
-        )
-        self.layers = scenario_map.checked_layers(options.get("layers", ()), self.equations)
-        self.reach = checked_reach(options.get("max_distance"))
-        self.tile_size = check_tile_size(options.get("tile_size", tiles.TILE))
-        self.whole_ground, self.inputs = open_ground(ground, options.get("demo", False))
-        self.ground = self.whole_ground.crop(options.get("bbox"))
-        models = model_files.model_paths(
-            options.get("model"), options.get("site_model"), options.get("intensity_model")
-        )
-        self.inputs |= checksums(models + station_paths(options.get("stations")))
+        self.composite = options.models.composite()
+        self.layers = scenario_map.checked_layers(options.map.layers, self.composite)
+        self.reach = checked_reach(options.map.max_distance)
+        self.tile_size = check_tile_size(options.map.tile_size)
+        self.whole_ground, self.inputs = open_ground(ground, options.map.demo)
+        self.ground = self.whole_ground.crop(options.map.bbox)
+        self.inputs |= checksums(options.models.paths + station_paths(options.stations))
 
     def warn_of_idle_options(self, sources: Iterable[object]) -> None:
-        if self.options.get("stations") is None and not any(getattr(source, "report", None) for source in sources):
-            idle = [name for name in StationOptions.__annotations__ if self.options.get(name)]
+        if self.options.stations is None and not any(getattr(source, "report", None) for source in sources):
+            idle = [name for name, value in vars(self.options.reading).items() if value]
             warn(*[f"--{name.replace('_', '-')} has no effect without --stations" for name in idle[:1]])
 
     @cached_property
     def _station_tables(self) -> "StationTables":
-        from yure.readers.stations.jma_stations import StationTables
-
-        return StationTables(self.options.get("station_table"))
+        return self.options.reading.tables()
 
     def observations(self, source: Source) -> "pd.DataFrame | None":
         """The stations that the map of this source is to honour: those given, and those of its own report."""
         options, report = self.options, source.report
-        own = None if report is None or report.observed is None or options.get("no_stations") else report
-        if own is None and options.get("stations") is None:
+        own = None if report is None or report.observed is None or options.no_stations else report
+        if own is None and options.stations is None:
             return None
-        from yure.readers import station_files  # which loads pandas
-
-        details = (self._station_tables, options.get("event"), options.get("component"))
-        return station_files.read(options.get("stations"), Choices.of(options), *details, own)
+        return options.reading.read(options.stations, self._station_tables, own)
 
     def prediction(self, source: Source, *, is_conditioned: bool = False) -> Prediction:
         """A report that says only "over magnitude 8" can be mapped if there are stations to correct the map."""
-        is_unsized = source.magnitude is None and self.options.get("mw") is None and self.options.get("mj") is None
-        if is_unsized and source.report is not None and source.report.origin.is_over_8:
+        source = self.options.source.applied(source)
+        if source.magnitude is None and source.report is not None and source.report.origin.is_over_8:
             if not is_conditioned:
                 raise InputError(
                     f"{source.name}: the report says only that the magnitude is over 8. Give it with --mw, or see "
                     "`yure source-area`."
                 )
-            note = "the report says only that the magnitude is over 8, so Mw 8 is used; give --mw once it is known"
-            name, notes = f"{source.name} (over M8)", (note, *source.notes)
+            name, notes = Message("over_m8", title=source.name), (Message("magnitude_over_8"), *source.notes)
             source = replace(source, name=name, magnitude=8.0, magnitude_scale="Mw", notes=notes)
-        return prediction_for(source, self.equations, self.options)
+        return Prediction(replace(source, report=None), self.composite)
 
     def fingerprint(
         self, prediction: Prediction, formats: Iterable[str], stations: "pd.DataFrame | None" = None
     ) -> str:
-        """Changes with anything that changes the results."""
-        settings = (__version__, self.inputs, prediction.attrs, self.equations.periods, self.reach, self.ground.window)
-        text = repr((*settings, sorted(self.layers), sorted(formats), self.language))
-        if stations is not None:
-            text += stations.to_csv()
-        return hashlib.sha256(text.encode(errors="replace") + prediction.source.vertices.round(6).tobytes()).hexdigest()
+        """Changes with anything that changes the results. Nothing shows that a user's model is as it was."""
+        if not self.composite.is_repeatable:
+            return uuid.uuid4().hex
+        source, described = prediction.source, prediction.described(Metadata(input_sha256=self.inputs)).to_attrs()
+        options = replace(self.options.map, max_distance=self.reach, layers=sorted(self.layers), tile_size=0)
+        settings = (code_version(), described, options, self.composite.measures, source.mj, source.setting)
+        text = repr((*settings, sorted(formats), self.language, "" if stations is None else stations.to_csv()))
+        return hashlib.sha256(text.encode(errors="replace") + source.vertices.round(6).tobytes()).hexdigest()
 
     def reached(self, prediction: Prediction) -> tuple[np.ndarray, CellMap]:
         """The part of the ground within reach, and where its cells are in the whole."""
@@ -122,9 +122,7 @@ class RunSetup:
             return np.arange(len(self.ground.cells)), self.ground
         at, rrup = scenario_map.within_reach(self.ground.cells, prediction, self.reach)
         if not len(at):
-            raise NoLandInReach(
-                f"no land cell is within {self.reach:g} km of the source. Check its position, or raise --max-distance."
-            )
+            raise NoLandInReach(Message("no_land_in_reach", km=self.reach))
         ground = self.ground.subset(at)
         ground.cells.values["rrup"] = rrup
         return at, ground
@@ -133,7 +131,7 @@ class RunSetup:
         self, prediction: Prediction, ground: CellMap, stations: "pd.DataFrame | None", *, for_report: bool = False
     ) -> MapToWrite:
         """The lazy map on that part of the ground. `for_report` adds what only the web page shows."""
-        unwritten = frozenset(["bedrock"] if for_report and self.equations.periods else [])
+        unwritten = frozenset(["bedrock"] if for_report and self.composite.main.periods else [])
         if stations is None:
             cellmap = scenario_map.shaking_map(ground, prediction, self.inputs, layers=self.layers, unwritten=unwritten)
             return MapToWrite(cellmap, Overlay(prediction.source, language=self.language))
@@ -142,12 +140,12 @@ class RunSetup:
         from yure.outputs.gis.geojson import station_features
 
         with one_blas_thread():
-            fit = condition(prediction, self.whole_ground.cells, stations, is_chosen=bool(self.options.get("event")))
+            fit = condition(prediction, self.whole_ground.cells, stations, is_chosen=bool(self.options.reading.event))
         layers = self.layers | {"sigma"}
         cellmap = scenario_map.shaking_map(
             ground, prediction, self.inputs, layers=layers, unwritten=unwritten, correction=fit.field, notes=fit.notes
         )
-        cellmap.attrs |= fit.attrs
+        cellmap.metadata = fit.described(cellmap.metadata)
         return MapToWrite(cellmap, Overlay(prediction.source, station_features(fit.table), self.language), fit.table)
 
     def whole_map(self, source: Source, *, for_report: bool = False) -> MapToWrite:
@@ -155,5 +153,5 @@ class RunSetup:
         stations = self.observations(source)
         prediction = self.prediction(source, is_conditioned=stations is not None)
         result = self.map_of(prediction, self.reached(prediction)[1], stations, for_report=for_report)
-        warn(*result.cellmap.warnings)
+        warn(*result.cellmap.metadata.warnings)
         return result

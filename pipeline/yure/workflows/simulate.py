@@ -16,7 +16,7 @@ from yure.grid import tiles
 from yure.maps import realizations
 from yure.maps.cellmap import Box, CellMap, Cells
 from yure.maps.scheduler import open_scheduler
-from yure.models.base import Measure
+from yure.models.measures import Measure
 from yure.outputs.tables import openquake
 from yure.workflows.assessment_io import open_results
 from yure.workflows.map_inputs import MapLike
@@ -71,7 +71,7 @@ def export_openquake(
     """By default it has every amplitude of the map. Sites in one cell have the same values."""
     drawing, measures = Simulator(median, seed), simulator.chosen_measures(median, names)
     measures = [measure for measure in measures if names is not None or measure != "intensity"]
-    if median.attrs["component"] == "vertical":
+    if median.metadata.component == "vertical":
         raise InputError("the map is of vertical motion, and OpenQuake takes horizontal. Run another model.")
     sites, cells = Sample(median, found, snap), median.cells
     has_values = np.isfinite(np.vstack([cells.values[n] for n in simulator.MOTIONS if n in cells.values])).all(axis=0)
@@ -93,4 +93,4 @@ def export_openquake(
     )
     with atomic.new_results(output, "openquake") as stage:
         openquake.write_sites(stage.path("sites.csv"), *positions[first].T)
-        openquake.write_fields(stage.path("gmfs.csv"), measures, median.attrs["component"], parts)
+        openquake.write_fields(stage.path("gmfs.csv"), measures, str(median.metadata.component), parts)

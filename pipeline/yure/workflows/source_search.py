@@ -12,6 +12,7 @@ from yure.files.inputs import InputFile, checksums, expand, is_archive, one_file
 from yure.files.manifest import list_name
 from yure.files.text import read_text
 from yure.grid import geodesy
+from yure.messages import Message
 from yure.readers.reports import earthquakes, formats
 from yure.readers.reports.earthquakes import ReportedEarthquake
 from yure.readers.reports.report import DISTANT, Report
@@ -64,14 +65,14 @@ def _source_of(earthquake: ReportedEarthquake, depth_km: float | None) -> Source
         raise InputError(f"{report.where}: the report gives no depth. Give it with --depth.")
     notes = list(origin.notes)
     if (origin.is_over_8 or (origin.magnitude or 0) >= _GREAT_MAGNITUDE) and depth_km <= _DEEPEST_GREAT_KM:
-        notes.append(
-            "the fault of a great offshore earthquake reaches far from its hypocentre; `yure source-area` estimates "
-            "it from these reports, for a truer map"
-        )
+        notes.append(Message("great_offshore_earthquake"))
     focus = (origin.lon, origin.lat, depth_km)
-    when = f"{report.time:%Y-%m-%d %H:%M} JST" if report.time else ""
+    name = origin.place or earthquake.names[0]
+    if report.time:
+        when = {"date": f"{report.time:%Y-%m-%d}", "time": f"{report.time:%H:%M}"}
+        name = Message("place_and_time" if origin.place else "time_alone", place=origin.place, **when)
     source = Source(
-        f"{origin.place} {when}".strip() or earthquake.names[0],
+        name,
         magnitude=origin.magnitude,
         magnitude_scale=origin.scale,
         mj=origin.mj,
@@ -99,9 +100,9 @@ def _why_unfit(earthquake: ReportedEarthquake, options: SourceOptions, *, is_alo
         return ""
     if not geodesy.in_japan(origin.lon, origin.lat):
         return DISTANT
-    if origin.depth is None and options.get("depth") is None:
+    if origin.depth is None and options.depth is None:
         return "a report with no depth (--depth)"
-    if origin.magnitude is None and not (origin.is_over_8 or options.get("mw") or options.get("mj")):
+    if origin.magnitude is None and not (origin.is_over_8 or options.mw or options.mj):
         return "a report with no magnitude (--mj)"
     return ""
 
@@ -173,7 +174,7 @@ def _add_earthquakes(
             continue
         found.outdated += earthquake.names[1:]
         try:
-            found.sources.append((where, _source_of(earthquake, options.get("depth"))))
+            found.sources.append((where, _source_of(earthquake, options.depth)))
         except InputError as error:
             found.sources.append((where, error))
 
@@ -220,7 +221,7 @@ def _nothing_to_map(spec: object, found: Found) -> InputError:
 
 
 def one_source(spec: SourceLike, options: SourceOptions | None = None, event: str | None = None) -> Source:
-    sources = all_sources(spec, options or {}, event)
+    sources = all_sources(spec, options or SourceOptions(), event)
     if sources[0].report is not None:
         earthquakes.only([ReportedEarthquake([source.report]) for source in sources], spec)
     elif len(sources) > 1:

@@ -10,83 +10,71 @@ from yure.conditioning.residuals import observed_periods, on_ground
 from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.inputs import PathLike
-from yure.models.base import GroundMotionModel
-from yure.models.regional.model import RegionalModel
-from yure.models.site.terms import SiteModel
+from yure.messages import Message
+from yure.models.base import Gmpe
+from yure.models.site.terms import SiteTerms
 from yure.readers import model_files
+from yure.readers.model_files import SiteModelLike
 from yure.shaking import scenario_map
+from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.workflows.map_inputs import MapLike, open_ground
-from yure.workflows.options import (
-    MotionOptions,
-    SourceOptions,
-    StationOptions,
-    StationsLike,
-    equations_for,
-    for_one_earthquake,
-    prediction_for,
-    station_frame,
-)
+from yure.workflows.options import MapOptions, ModelOptions, checked_reach
 
 _COMPARED = ("learned", "senna2009", "avs30", "none", "calibrated", "senna2009-undivided")
 
 
-class ValidateOptions(MotionOptions, SourceOptions, StationOptions, total=False):
-    pass
-
-
-def _site_models(choices: Iterable[PathLike] | None, model: GroundMotionModel) -> list[SiteModel]:
-    chosen = {}
+def _site_models(choices: Iterable[SiteModelLike] | None, model: Gmpe) -> list[SiteTerms]:
+    chosen: dict[str, SiteTerms] = {}
     for choice in _COMPARED if choices is None else choices:
         try:
             site_model = model_files.choose_site_model(choice, model)
-            chosen[site_model.name] = site_model
         except InputError:
             if choices is not None:
                 raise
+            continue
+        if chosen.setdefault(site_model.name, site_model) != site_model:
+            raise InputError(f"site_models: two are called {site_model.name}. Give each a name of its own.")
+    if not chosen:
+        raise InputError("site_models is empty. Name one or more, or leave it out to compare all.")
     return list(chosen.values())
 
 
-def _flattered(prediction: Prediction) -> list[str]:
-    """A note for each learned model, which does better on the earthquakes that it was fitted on."""
-    models = [each.equations.model for each in (prediction, prediction.of_intensity_model) if each]
-    return [
-        f"{model.name} was fitted on {model.content.about.fitted_on}, and flatters those; docs/accuracy.md has fair "
-        "scores"
-        for model in models
-        if isinstance(model, RegionalModel)
-    ]
+def _compared_models(
+    options: ModelOptions, site_models: Iterable[SiteModelLike] | None
+) -> tuple[CompositeModel, list[SiteTerms]]:
+    """The site models to compare, and the whole model with the first of them."""
+    compared = _site_models(site_models, model_files.choose_model(options.model))
+    is_default = options.model is None and site_models is None  # and the first is then the default site model
+    return (options if is_default else replace(options, site_model=compared[0])).composite(), compared
 
 
 def compare(
     source: Source,
-    stations: StationsLike,
+    stations: pd.DataFrame,
     ground: "MapLike | None",
     output: PathLike | None,
-    site_models: Iterable[PathLike] | None,
-    reach_km: float,
-    options: ValidateOptions,
+    site_models: Iterable[SiteModelLike] | None,
+    models: ModelOptions,
+    options: MapOptions,
 ) -> pd.DataFrame:
     """The summary of residuals by site model and measure. `output` gets every table, and a page about them."""
-    compared = _site_models(site_models, model_files.choose_model(options.get("model")))
-    if not compared:
-        raise InputError("site_models is empty. Name one or more, or leave it out to compare all.")
-    equations = replace(equations_for(options, "none"), site_model=compared[0])
-    equations = for_one_earthquake(equations, options, defaults=options.get("model") is None and site_models is None)
-    prediction = prediction_for(source, equations, options)
-    cellmap, inputs = open_ground(ground, options.get("demo", False))
-    sited = on_ground(station_frame(stations, options), cellmap.cells)
-    if options.get("periods") is None:
+    composite, compared = _compared_models(models, site_models)
+    prediction, reach_km = Prediction(source, composite), checked_reach(options.max_distance)
+    cellmap, inputs = open_ground(ground, options.demo)
+    sited = on_ground(stations, cellmap.cells)
+    if models.periods is None:
         prediction = prediction.with_equations(periods=observed_periods(sited.frame, prediction))
     rows = validation.station_rows(prediction, sited, compared, reach_km)
 
     notes = [*prediction.notes, *sited.notes]
     if output is not None:
         notes += [f"calibrated was {m.citation}, and flatters those" for m in compared if m.name == "calibrated"]
-    notes += _flattered(prediction)
-    attrs = scenario_map.derived_attrs("validation", prediction.source.name, cellmap, inputs, notes) | prediction.attrs
-    warn(*str(attrs["warnings"]).splitlines())
+    learned = [part.model for part in composite.parts if part.model.learned_from]
+    notes += [Message("flattered", model=model.name, records=model.learned_from) for model in learned]
+    metadata = prediction.described(scenario_map.metadata_on(cellmap, "validation", source.name, inputs, notes))
+    warn(*metadata.warnings)
     summary = validation.statistics(rows)
     if output is not None:
         from yure.outputs.tables.writers import write_csv
@@ -103,5 +91,5 @@ def compare(
         with atomic.new_results(output, "validation") as stage:
             for name, frame in tables.items():
                 write_csv(stage.path(f"{name}.csv"), frame.round(5), synthetic=cellmap.synthetic)
-            stage.write_text("validation.html", validation_page(attrs, tables, reach_km))
+            stage.write_text("validation.html", validation_page(metadata, tables, reach_km))
     return summary

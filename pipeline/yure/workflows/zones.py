@@ -13,7 +13,8 @@ from yure.assessment.zones import CLASS_NAMES, shaking_columns
 from yure.errors import warn
 from yure.files.inputs import PathLike
 from yure.files.places import Places
-from yure.maps.cellmap import SYNTHETIC, CellMap
+from yure.maps.cellmap import CellMap
+from yure.maps.metadata import SYNTHETIC
 from yure.workflows.assessment_io import finished
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ from yure.errors import InputError, warn
 from yure.fitting.regional import scatter, spectra
 from yure.fitting.regional.records import LEAST_MJ, Records
 from yure.fitting.regional.regression import Regression, scale_tables
+from yure.messages import Message
 from yure.models.regional import yure_2026
 from yure.models.regional.content import About, Carry, Content
 from yure.sources.source import Source
@@ -22,8 +23,10 @@ _USUAL_PGA_RATIOS = (1.2, 1.2)
 
 def _description(records: Records) -> str:
     years = records.events["time"].str[:4]
-    span = years.min() if years.nunique() == 1 else f"{years.nunique()} years from {years.min()} to {years.max()}"
-    return f"{len(records.event):,} JMA records of {len(records.events):,} earthquakes ({span})"
+    counts = {"records": len(records.event), "count": len(records.events)}
+    if years.nunique() == 1:
+        return Message("records_of_a_year", year=years.min(), **counts)
+    return Message("records_of_years", years=years.nunique(), first=years.min(), last=years.max(), **counts)
 
 
 def _greatest_magnitude(records: Records) -> float:
@@ -40,7 +43,9 @@ def _greatest_magnitude(records: Records) -> float:
     return greatest
 
 
-def fit(records: Records, recorded: Sequence[tuple[Source, Sited]], remark: str = "") -> tuple[Content, pd.DataFrame]:
+def fit(
+    records: Records, recorded: Sequence[tuple[Source, Sited]], *, is_synthetic: bool = False
+) -> tuple[Content, pd.DataFrame]:
     """The model, and its errors in cross-validation. With no `recorded` spectra, it takes the weights of yure2026."""
     regression = Regression(records)
     scored = scatter.left_out(regression)
@@ -48,8 +53,9 @@ def fit(records: Records, recorded: Sequence[tuple[Source, Sited]], remark: str 
         raise InputError("too few of the earthquakes were strongly felt to measure the model's error. Give more years.")
     sigma = scatter.measured(scored)
     own = [Carry("intensity", 1, 0, 0, 1, 1), Carry("pga", 0, 1, 0, *(scatter.pga_ratios(scored) or _USUAL_PGA_RATIOS))]
+    described = _description(records)
     about = About(
-        fitted_on=_description(records) + remark,
+        fitted_on=str(Message("records_on_synthetic_ground", records=described) if is_synthetic else described),
         magnitudes=(LEAST_MJ, _greatest_magnitude(records)),
         depths=(0.0, max(float(np.ceil(records.events["depth"].max() / 50) * 50), _BASE_DEPTH_KM)),
         scatter=sigma,

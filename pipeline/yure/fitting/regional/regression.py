@@ -14,7 +14,7 @@ from yure.models.regional import physics
 from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Role, rounded
 from yure.models.regional.grids import NodeTable
 from yure.models.regional.model import RegionalModel
-from yure.models.site import seyhan_stewart_2014 as seyhan
+from yure.models.soil import seyhan_stewart_2014 as seyhan
 
 _BEDROCK_ROLES: tuple[Role, ...] = ("size", "source", "distance", "path", "pair")
 _LEAST_PREDICTED = 0.8  # intensity: where less is expected, most stations are missing from the list

@@ -12,11 +12,13 @@ import pandas as pd
 
 from yure.conditioning.residuals import Sited, observed_periods, residuals
 from yure.errors import InputError
-from yure.models.base import Measure, coefficients
+from yure.models.coefficients import coefficients
+from yure.models.measures import Measure
 from yure.models.regional import content, physics
 from yure.models.regional.content import Carry, Content
 from yure.models.regional.model import RegionalModel
-from yure.models.site.terms import default_for
+from yure.models.site.terms import PUBLISHED
+from yure.shaking.composite import CompositeModel
 from yure.shaking.equations import Equations
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
@@ -41,7 +43,7 @@ def _prediction(model: Content, source: Source, intensity: float, pga: float) ->
     """With these weights for PGV and SA."""
     carries = [Carry(measure, intensity, pga, 0, 1, 1) for measure in _MEASURES]
     regional = RegionalModel("trial", content.to_bytes(with_carries(model, carries), compressed=False))
-    return Prediction(source, Equations(regional, default_for(regional), (), nonlinear=True))
+    return Prediction(source, CompositeModel((Equations(regional, PUBLISHED["learned"], (), nonlinear=True),)))
 
 
 def samples(model: Content, source: Source, stations: Sited) -> pd.DataFrame:
@@ -50,13 +52,14 @@ def samples(model: Content, source: Source, stations: Sited) -> pd.DataFrame:
     periods = observed_periods(stations.frame, base)
     base = base.with_equations(periods=periods)
     found = residuals(base, stations)
-    about = {"softness": physics.softness(stations.sites.avs30), "sigma": base.sigma(stations.sites, found.rrup)[-1]}
+    about = {"softness": physics.softness(stations.sites.avs30)}
     for name, weights in (("intensity", (1, 0)), ("pga", (0, 1))):
         trial = _prediction(model, source, *weights)
-        pgv = trial.at(stations.sites).surface[trial.equations.measures.index("pgv")]
+        pgv = trial.at(stations.sites).surface[trial.measures.index("pgv")]
         about[name] = pgv - found.predicted[found.measures.index("pgv")]
-    about["between"] = between = base.between_sigma()["intensity"]
-    about["within"] = np.sqrt(about.pop("sigma") ** 2 - between**2)
+    total = base.sigma_at(stations.sites, found.rrup)[base.measures.index("intensity")]
+    about["between"] = np.full(len(total), base.tau()["intensity"]).round(4)
+    about["within"] = np.sqrt(total**2 - about["between"] ** 2)
 
     edges = np.log10(periods)
     widths = np.minimum(np.gradient(edges), _WIDEST) if len(periods) > 1 else [_WIDEST] * len(periods)

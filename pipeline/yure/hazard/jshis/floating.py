@@ -16,7 +16,7 @@ from yure.hazard.jshis.tables import Formula
 from yure.hazard.seismicity import Points, gutenberg_richter
 from yure.readers.ruptures.jshis import data_rows, rectangles_in
 from yure.sources import geometry
-from yure.sources.source import check_positions
+from yure.sources.geometry import check_positions
 
 _MAGNITUDE_ROW = ("number", "magnitude", "frequency", "domain")
 _DOMAIN_HEAD = ("number", "length", "width", "planes")

@@ -13,6 +13,7 @@ from yure.files.text import read_text
 from yure.hazard.jshis import floating, tables
 from yure.hazard.jshis.tables import Activity, Formulas
 from yure.hazard.seismicity import Fault, Points, Seismicity
+from yure.messages import Message
 from yure.readers.ruptures import jshis
 from yure.resources import csv_rows
 from yure.sources.source import Source
@@ -60,16 +61,11 @@ def _edition_notes(names: Collection[str], path: Path) -> list[str]:
     editions = sorted({found[1] for name in names if (found := re.match(r"P-Y(\d{4})", name))})
     if len(editions) > 1:
         raise InputError(f"{path}: holds the editions of {' and '.join(editions)}, which would add up. Keep one.")
-    notes = []
+    notes: list[str] = []
     if editions and editions != [CHECKED_EDITION]:
-        notes.append(
-            f"only J-SHIS's edition of {CHECKED_EDITION} has been checked, and this is {editions[0]}; read "
-            "left_out.csv for anything that is missing"
-        )
+        notes.append(Message("jshis_edition", checked=CHECKED_EDITION, edition=editions[0]))
     if any("_MAX_" in name for name in names):
-        notes.append(
-            "some J-SHIS probabilities are of the maximum case, which is above the published average; add the AVR files"
-        )
+        notes.append(Message("jshis_maximum_case"))
     return notes
 
 
@@ -188,9 +184,7 @@ class _Reader:
         if not weights:
             weights = dict.fromkeys(cases, 1.0)
             if len(cases) > 1:
-                self.into.notes.append(
-                    f"the weights of these {len(cases)} cases of {code} are not known, so they are equal (`weights`)"
-                )
+                self.into.notes.append(Message("jshis_equal_weights", count=len(cases), trough=code))
         if activity := self._known(code):
             ways = [(sum((cases[area] for area in name.split("+")), ()), weight) for name, weight in weights.items()]
             self._add_fault([way for way in ways if way[1] > 0], activity, part)
@@ -265,13 +259,8 @@ def add_model(into: Seismicity, path: Path, choices: Selection) -> None:
     if len(into.faults) + len(into.points) == before:
         raise InputError(f"{path}: holds no J-SHIS sources of those parts. The files need their names as issued.")
     if not reader.formulas:
-        into.notes.append(
-            "J-SHIS's ATTENUATION_FORMULA.csv is missing, so the background is points, and types are guessed"
-        )
+        into.notes.append(Message("jshis_no_formulas"))
     if missing := [part for part in choices.parts if part not in reader.parts_found] + reader.missing_grids():
-        into.notes.append(f"the J-SHIS folder gives no sources for {', '.join(missing)}, so the hazard may be too low")
+        into.notes.append(Message("jshis_missing_parts", parts=", ".join(missing)))
     if reader.lost:
-        into.notes.append(
-            f"{len(reader.lost)} files and faults of J-SHIS are left out, such as {reader.lost[0]}; left_out.csv "
-            "says what each lacks, and a [[fault]] with a rate brings one back"
-        )
+        into.notes.append(Message("jshis_left_out", count=len(reader.lost), first=reader.lost[0]))

@@ -11,7 +11,8 @@ from yure.hazard.seismicity import Points, gutenberg_richter
 from yure.models.base import Setting
 from yure.models.gmpe import national_2017 as national
 from yure.readers.ruptures.jshis import setting_of
-from yure.sources.source import TYPES, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.source import TYPES
 
 YEARS = 30
 _CORRECTIONS = (national.UNCORRECTED, national.NORTH_EAST, national.SOUTH_WEST)  # by CRTYPE, from 0

@@ -10,14 +10,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.messages import Message
+from yure.models.base import Gmpe
+from yure.models.interface import Earthquake
+from yure.models.measures import Measure
 
 
-class Annaka1(GroundMotionModel):
+class Annaka1(Gmpe):
     """PGA by equation 1, which depends on the focal depth and saturates near a large earthquake."""
 
     name = "annaka1"
-    citation = "Annaka et al., equation 1"
+    citation = Message("annaka_equation", equation="1")
     table = "gmpe/annaka_1991.csv"
     component = "larger"
     reference_avs30 = None
@@ -39,7 +42,7 @@ class Annaka2(Annaka1):
     """PGA by equation 2, from Kawashima et al. (1984). The paper gives it the sigma of equation 1."""
 
     name = "annaka2"
-    citation = "Annaka et al., equation 2 (Kawashima et al. 1984)"
+    citation = Message("annaka_equation", equation="2 (Kawashima et al. 1984)")
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         c = self.coefficients(measures)

@@ -4,13 +4,17 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from yure.models.base import Coefficients, Earthquake, GroundMotionModel, Measure
+from yure.messages import Message
+from yure.models.base import Gmpe
+from yure.models.coefficients import Coefficients
 from yure.models.gmpe.kato_kanno_2014 import KatoKanno2014
+from yure.models.interface import Earthquake
+from yure.models.measures import Measure
 
 Range = tuple[float, float]
 
 
-class PowerLaw(GroundMotionModel):
+class PowerLaw(Gmpe):
     """One measure at the surface, in the form of Iai et al., with X the hypocentral distance in km.
 
         log Y = a log X + b M + c
@@ -75,9 +79,6 @@ class MagnitudeTerms(KatoKanno2014):
         return square, linear, constant
 
     def remarks(self, quake: Earthquake) -> list[str]:
-        missing = [
-            str(measure) for measure in self.coefficients.measures if (measure, quake.type) not in self.polynomials
-        ]
-        if not missing:
-            return []
-        return [f"{self.name} has no fit for {quake.type} {' or '.join(missing)}, which stays as in si1999"]
+        missing = [str(measure) for measure in self.measures if (measure, quake.type) not in self.polynomials]
+        about = dict(zip(("measure", "other"), missing, strict=False), model=self.name, kind=Message(quake.type))
+        return [Message("no_fit_for_two_measures" if missing[1:] else "no_fit_for_measure", **about)] if missing else []

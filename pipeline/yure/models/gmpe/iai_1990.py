@@ -7,10 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.messages import Message
+from yure.models.base import Gmpe
+from yure.models.interface import Earthquake
+from yure.models.measures import Measure
 
 
-class Iai1990(GroundMotionModel):
+class Iai1990(Gmpe):
     """The two-stage fit of the paper's Tables 1 and 2, for the "larger" horizontal or the "vertical" component."""
 
     table = "gmpe/iai_1990.csv"
@@ -24,7 +27,7 @@ class Iai1990(GroundMotionModel):
     def __init__(self, name: str, component: str) -> None:
         self.name = name
         self.component = component
-        self.citation = "Iai, Kurata and Mukai, vertical" if component == "vertical" else "Iai, Kurata and Mukai"
+        self.citation = Message("iai_vertical") if component == "vertical" else "Iai, Kurata and Mukai"
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         columns = self.coefficients(measures)
@@ -33,14 +36,14 @@ class Iai1990(GroundMotionModel):
         c = columns[f"c_{self.component}"]
         return a * np.log10(km) + b * quake.magnitude + c
 
-    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         return self.coefficients(measures)[f"sigma_{self.component}"]
 
     def distance_floor(self, quake: Earthquake) -> float:
         return 1.0
 
     def remarks(self, quake: Earthquake) -> list[str]:
-        return [f"{self.name} has no near-field saturation, and gives far too much within about 50 km of the focus"]
+        return [Message("no_near_field_saturation", model=self.name)]
 
 
 MODELS = (Iai1990("iai", "larger"), Iai1990("iai-vertical", "vertical"))

@@ -12,13 +12,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.messages import Message
+from yure.models.base import Gmpe
 from yure.models.gmpe.lines import trench_distance
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import Measure
 
 _SHALLOW_KM = 30.0  # the deepest focus that takes the shallow equation
 
 
-class Kanno2006(GroundMotionModel):
+class Kanno2006(Gmpe):
     """PGA, PGV and spectra of the horizontal vector, by one equation for shallow foci and one for deep."""
 
     name = "kanno2006"
@@ -42,7 +45,7 @@ class Kanno2006(GroundMotionModel):
         motion -= np.log10(spreading, out=spreading)
         return motion
 
-    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         return self.coefficients(measures)["sigma2" if quake.depth > _SHALLOW_KM else "sigma1"]
 
     def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
@@ -58,21 +61,17 @@ class Kanno2006NorthEast(Kanno2006):
     """The same, with the correction for deep Pacific-plate earthquakes in north-east Japan."""
 
     name = "kanno2006-northeast"
-    citation = "Kanno et al. (2006) with the north-east correction"
+    citation = Message("kanno_north_east")
 
     def has_regional_term(self, quake: Earthquake) -> bool:
         return quake.depth > _SHALLOW_KM
 
-    def regional_term(
-        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
-    ) -> np.ndarray:
+    def regional_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites) -> np.ndarray:
         c = self.coefficients(measures)
-        return (c["alpha"] * trench_distance(lon, lat) + c["beta"]) * (quake.depth - _SHALLOW_KM)
+        return (c["alpha"] * trench_distance(sites.lon, sites.lat) + c["beta"]) * (quake.depth - _SHALLOW_KM)
 
     def remarks(self, quake: Earthquake) -> list[str]:
-        if quake.depth <= _SHALLOW_KM:
-            return ["the north-east correction is for foci deeper than 30 km, and has no effect here"]
-        return ["the north-east correction holds only for Pacific-plate earthquakes and for sites in north-east Japan"]
+        return [Message("north_east_only" if self.has_regional_term(quake) else "north_east_has_no_effect")]
 
 
 MODELS = (Kanno2006(), Kanno2006NorthEast())

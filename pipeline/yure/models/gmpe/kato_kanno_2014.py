@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Earthquake, Measure, coefficients
+from yure.messages import Message
+from yure.models.coefficients import coefficients
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
+from yure.models.interface import Earthquake
+from yure.models.measures import Measure
 
 _TABLE = "gmpe/kato_kanno_2014.csv"
 _LARGEST_FITTED_MW = 7.5  # no crustal or intraslab earthquake in the paper's data is above this
@@ -20,7 +23,7 @@ class KatoKanno2014(SiMidorikawa1999):
     def __init__(self, shape: str) -> None:
         self.shape = shape
         self.name = f"si1999-{shape}"
-        self.citation = f"Si and Midorikawa (1999) with the {shape} correction of Kato and Kanno (2014)"
+        self.citation = Message("kato_kanno", shape=shape)
 
     def polynomial(self, measures: Sequence[Measure], type: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The coefficients of Mw², Mw and 1 for this type of earthquake, each (measures, 1)."""
@@ -37,12 +40,14 @@ class KatoKanno2014(SiMidorikawa1999):
         mw = np.minimum(quake.magnitude, turning_mw)
         return square * mw**2 + linear * mw + constant
 
-    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         return coefficients(_TABLE)(measures)["sigma"]
 
     def remarks(self, quake: Earthquake) -> list[str]:
         if quake.type != "interface" and quake.magnitude > _LARGEST_FITTED_MW:
-            return [f"{self.name} had no {quake.type} earthquake above Mw {_LARGEST_FITTED_MW} to be fitted to"]
+            return [
+                Message("no_such_earthquake_fitted", model=self.name, kind=Message(quake.type), size=_LARGEST_FITTED_MW)
+            ]
         return []
 
 

@@ -14,7 +14,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.messages import Message
+from yure.models.base import Gmpe
+from yure.models.interface import Earthquake
+from yure.models.measures import Measure
 
 _SATURATION_MW = 8.2
 _VERTEX_MW = 16  # of the parabola in magnitude
@@ -22,7 +25,7 @@ _REFERENCE_D1400_M = 300
 _REFERENCE_AVS30 = 350.0  # m/s
 
 
-class MorikawaFujiwara2013(GroundMotionModel):
+class MorikawaFujiwara2013(Gmpe):
     """JMA intensity, and PGA, PGV and spectra of the horizontal vector, for each type of earthquake."""
 
     name = "morikawa2013"
@@ -53,7 +56,7 @@ class MorikawaFujiwara2013(GroundMotionModel):
 
     def remarks(self, quake: Earthquake) -> list[str]:
         if quake.magnitude > _SATURATION_MW:
-            return [f"morikawa2013 saturates at Mw {_SATURATION_MW} by its own equation, whatever the cap"]
+            return [Message("saturates_by_itself", size=_SATURATION_MW)]
         return []
 
 

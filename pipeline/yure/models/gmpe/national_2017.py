@@ -7,22 +7,25 @@ The national model tells subduction earthquakes from shallow ones, which include
 kind has its own sigma and its own relation from PGV to intensity. docs/method.md has them all.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from yure.messages import Message
 from yure.models import intensity
-from yure.models.base import Coefficients, Earthquake, Measure, Setting, Sites, coefficients
+from yure.models.base import GivenEarthquake
 from yure.models.gmpe import lines
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import Measure
 
 NORTH_EAST, SOUTH_WEST, UNCORRECTED = "north-east", "south-west", "none"
 _DEEP_KM = 30.0  # the corrections by position are for foci deeper than this
 _TO_VS400, _SITE_EXPONENT = 1.41, 0.852
 _SUBDUCTION_INTERCEPT, _SUBDUCTION_SLOPE = 2.68, 1.72  # of intensity on log10 PGV (Midorikawa et al. 1999)
-_TYPICAL_KM = 50.0
+_LAYER_KM = 10.0  # in a hazard model of many depths, the sources within so many km share a correction
+_IN_WORDS = {NORTH_EAST: "north_east_correction", SOUTH_WEST: "south_west_correction", UNCORRECTED: "no_correction"}
 
 
 @dataclass(frozen=True)
@@ -32,10 +35,11 @@ class SituatedEarthquake(Earthquake):
     is_guessed: bool  # whether the correction was chosen from the position alone
 
 
-def likely_correction(quake: Earthquake, lon: float, lat: float) -> str:
+def likely_correction(quake: GivenEarthquake) -> str:
     """By the plate that it is likely to be in: the Pacific one, or the Philippine Sea slab in the south-west."""
     if quake.type == "crustal":
         return UNCORRECTED
+    lon, lat, _ = quake.focus
     is_off_the_east_coast = lon >= 140.5 and (lat <= 41 or lon >= 141)
     if is_off_the_east_coast or (lon >= 135 and quake.depth > (90 if lat < 37 else 50)):
         return NORTH_EAST
@@ -45,31 +49,25 @@ def likely_correction(quake: Earthquake, lon: float, lat: float) -> str:
 class National(SiMidorikawa1999):
     """PGV of the larger horizontal. `correction` is fixed, or else is that of each earthquake's own region."""
 
-    citation = "The national hazard maps (NIED 2009), after Si and Midorikawa (1999)"
+    citation = Message("national_citation")
     magnitude_cap = 8.3
     magnitudes = (4.9, 8.3)  # those that the national model itself uses it for
     depths = (0, 250)
     distances = (0, np.inf)
     has_several_intensity_relations = True
-    has_varying_sigma = True
+    measures = ("pgv",)
 
     def __init__(self, name: str, correction: str | None = None) -> None:
         self.name, self._correction = name, correction
         if correction:
-            self.citation = "national, with " + (
-                "no correction" if correction == UNCORRECTED else f"the {correction} correction"
-            )
+            self.citation = Message("national_with", correction=Message(_IN_WORDS[correction]))
 
-    @cached_property
-    def coefficients(self) -> Coefficients:
-        of_pgv = coefficients(self.table)(["pgv"])
-        return Coefficients({"pgv": {name: value.item() for name, value in of_pgv.items()}})
-
-    def situate(self, quake: Earthquake, lon: float, lat: float, setting: Setting) -> Earthquake:
-        is_subduction = quake.type != "crustal" if setting.is_subduction is None else setting.is_subduction
+    def prepare(self, given: GivenEarthquake) -> Earthquake:
+        setting = given.setting
+        is_subduction = given.type != "crustal" if setting.is_subduction is None else setting.is_subduction
         stated = self._correction or setting.correction or (None if is_subduction else UNCORRECTED)
-        correction = stated or likely_correction(quake, lon, lat)
-        return SituatedEarthquake(quake.magnitude, quake.depth, quake.type, is_subduction, correction, stated is None)
+        correction = stated or likely_correction(given)
+        return SituatedEarthquake(given.magnitude, given.depth, given.type, is_subduction, correction, stated is None)
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, SituatedEarthquake)
@@ -82,31 +80,28 @@ class National(SiMidorikawa1999):
         assert isinstance(quake, SituatedEarthquake)
         return quake.correction != UNCORRECTED and quake.depth > _DEEP_KM
 
-    def regional_term(
-        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
-    ) -> np.ndarray:
+    def regional_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites) -> np.ndarray:
         assert isinstance(quake, SituatedEarthquake)
         if quake.correction == NORTH_EAST:
-            per_km_of_depth = -4.021e-5 * lines.trench_distance(lon, lat) + 9.905e-3
+            per_km_of_depth = -4.021e-5 * lines.trench_distance(sites.lon, sites.lat) + 9.905e-3
         else:
-            per_km_of_depth = 4.28e-5 * np.minimum(lines.volcanic_front_distance(lon, lat), 75)
+            per_km_of_depth = 4.28e-5 * np.minimum(lines.volcanic_front_distance(sites.lon, sites.lat), 75)
         return per_km_of_depth[None] * (quake.depth - _DEEP_KM)
+
+    def depth_layer(self, quake: Earthquake, *, exact: bool) -> Hashable:
+        assert isinstance(quake, SituatedEarthquake)
+        layer = quake.depth if exact else np.ceil(quake.depth / _LAYER_KM)
+        return (layer, quake.correction) if self.has_regional_term(quake) else None
 
     def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
         return (np.log10(_TO_VS400) + _SITE_EXPONENT * np.log10(400 / avs30))[None]
 
-    def sigma_by_distance(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, SituatedEarthquake)
         if quake.is_subduction:
             pgv_600 = 10 ** super().median(measures, quake, km)
             return np.interp(pgv_600, [25, 50], [0.20, 0.15])
         return np.interp(np.log10(np.maximum(km, 1)), np.log10([20, 30]), [0.23, 0.20])[None]
-
-    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
-        return self.sigma_by_distance(measures, quake, np.array([_TYPICAL_KM]))
-
-    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
-        return self.sigma_by_distance(measures, quake, km)
 
     def intensity_relation(self, quake: Earthquake) -> intensity.Relation:
         assert isinstance(quake, SituatedEarthquake)
@@ -118,11 +113,7 @@ class National(SiMidorikawa1999):
         assert isinstance(quake, SituatedEarthquake)
         if not quake.is_guessed or quake.depth <= _DEEP_KM:
             return []
-        chosen = "no correction" if quake.correction == UNCORRECTED else f"the {quake.correction} correction"
-        return [
-            f"from its position, a deep earthquake takes {chosen}; the models national-northeast, national-southwest "
-            "and national-uncorrected choose otherwise"
-        ]
+        return [Message("correction_guessed", correction=Message(_IN_WORDS[quake.correction]))]
 
 
 MODELS = (

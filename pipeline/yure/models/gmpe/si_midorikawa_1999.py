@@ -11,10 +11,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Earthquake, GroundMotionModel, Measure
+from yure.models.base import Gmpe
+from yure.models.interface import Earthquake
+from yure.models.measures import Measure
 
 
-class SiMidorikawa1999(GroundMotionModel):
+class SiMidorikawa1999(Gmpe):
     """PGA and PGV of the larger horizontal component, for each type of earthquake."""
 
     name = "si1999"

@@ -6,14 +6,19 @@ log motion = base equation + size + source + distance + path + pair         on t
 Each learned term corrects half the intensity and log PGA. Other measures take a weighted sum of those two.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 import msgspec
 import numpy as np
 
-from yure.models.base import Coefficients, Earthquake, GroundMotionModel, Measure, Sites
+from yure.messages import Message, values_of
+from yure.models.base import TYPICAL_KM, GivenEarthquake, Gmpe
+from yure.models.coefficients import Coefficients
+from yure.models.correlation import LEARNED
+from yure.models.interface import Earthquake, Sites
+from yure.models.measures import Measure
 from yure.models.regional import content, physics, sigma
 from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Content
 from yure.models.regional.grids import GridAxis, NodeTable, Where, on_lattice
@@ -24,27 +29,22 @@ _LEAST_GROWTH = {1.0: 0.0, 7.0: 0.6, 8.2: 0.66}
 _FIRST_GUARDED = _MAGNITUDES.knots.index(4)
 _NEAR_KM = 3.0
 _DISTANCES = GridAxis.even("log10 of km plus 3", 0.477, 4.15, 0.01)  # from 0 km to the far side of the Earth
-_TYPICAL_KM, _TYPICAL_SUPPORT = 50.0, 0.3
+_TYPICAL_SUPPORT = 0.3
+_LAYERS_KM = (20, 50, 100)  # in hazard, the sources between these depths share their mean path term
 _GAP_FADES_MW = (7, 8)  # the learned gap between the magnitude scales fades out over this range
+_FIXED_ROLES: tuple[content.Role, ...] = ("path", "pair")  # whose tables have axes that a rupture fixes
 _LONG_RUPTURE_MW = 7.5  # from here on, a source that is only a hypocentre gets a warning
 _read = lru_cache(4)(content.from_bytes)  # a worker is sent the same file with many tasks
 
 
 @dataclass(frozen=True, eq=False)
-class LocatedEarthquake(Earthquake):
-    """An earthquake with the learned terms that it fixes. `magnitude` is the model's own, which is close to Mw."""
+class _RuptureTerms:
+    """The learned terms that the place of a rupture fixes."""
 
     patches: np.ndarray  # rows of longitude, latitude and share of the rupture's area
-    length_km: float  # of a rupture that is known only by its hypocentre, or else zero
     source: np.ndarray  # the source terms, with a value for each row of the tables
     paths: list[NodeTable]
     pairs: list[NodeTable]
-    between_variance: float  # of half the intensity
-    curves: dict[Measure, np.ndarray] = field(default_factory=dict)  # motion at `_DISTANCES`, kept once it is wanted
-
-    def rupture_km(self, km: np.ndarray) -> np.ndarray:
-        """From the distance to the source as it was given, to the distance that the equation takes."""
-        return physics.finite_distance(km, depth=self.depth, length_km=self.length_km) if self.length_km else km
 
     def path_terms(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         """The path and pair terms at sites, with a row for each row of the tables."""
@@ -54,6 +54,20 @@ class LocatedEarthquake(Earthquake):
         return path + _sum(self.pairs, {"lon": lon, "lat": lat})
 
 
+@dataclass(frozen=True)
+class LocatedEarthquake(Earthquake):
+    """`magnitude` is the model's own, which is close to Mw."""
+
+    length_km: float  # of a rupture that is known only by its hypocentre, or else zero
+    between_variance: float  # of half the intensity
+    terms: _RuptureTerms | None  # None for one that stands for many sources, whose `path_term` is added later
+    curves: dict[Measure, np.ndarray] = field(default_factory=dict, compare=False)  # at `_DISTANCES`, once wanted
+
+    def rupture_km(self, km: np.ndarray) -> np.ndarray:
+        """From the distance to the source as it was given, to the distance that the equation takes."""
+        return physics.finite_distance(km, depth=self.depth, length_km=self.length_km) if self.length_km else km
+
+
 def _sum(tables: Iterable[NodeTable], where: Where) -> np.ndarray:
     """The sum of the tables at the points, as (rows of the tables, points). It is zero if there are no tables."""
     points = len(next(iter(where.values())))
@@ -61,20 +75,23 @@ def _sum(tables: Iterable[NodeTable], where: Where) -> np.ndarray:
     return sum((table.at(where) for table in tables), nothing)
 
 
-class RegionalModel(GroundMotionModel):
+class RegionalModel(Gmpe):
     """The model in a file from `yure fit regional`, given as the file's bytes."""
 
     component = "vector"
     reference_avs30 = physics.REFERENCE_AVS30
     magnitude_scale = "Mj or Mw"
     distances = (0, np.inf)
-    nonlinear = True
-    has_varying_sigma = True
+    default_site_model = "learned"
+    nonlinear = allows_for_rupture = has_path_term = True
+    soil = physics.SOIL
+    correlation = LEARNED
 
     def __init__(self, name: str, data: bytes) -> None:
         self.name, self._data = name, data
         about = self.content.about
-        self.citation = f"Morikawa and Fujiwara (2023) with terms learned from {about.fitted_on}"
+        self.learned_from = about.fitted_on
+        self.citation = Message("learned_citation", records=about.fitted_on)
         self.magnitudes, self.depths = about.magnitudes, about.depths
 
     @property
@@ -125,73 +142,59 @@ class RegionalModel(GroundMotionModel):
         far_to_near = np.maximum.accumulate(np.flip(curves, axis=1), axis=1)
         return np.flip(far_to_near, axis=1).astype(np.float32)
 
-    def locate(self, quake: Earthquake, scale: str, patches: np.ndarray, *, is_point: bool) -> LocatedEarthquake:
-        """Fix the terms of one earthquake, whose magnitude is on that scale and whose rupture has those patches."""
-        lon, lat, shares = patches.T
-        where = {"source_lon": lon, "source_lat": lat, "depth": np.full(len(lon), quake.depth)}
-        if scale == "Mj":
-            mw = size = float(physics.mw_from_mj(quake.magnitude, quake.depth))
-        else:
-            # The terms were learned on Mj, whose gap from Mw differs by region. Mj saturates in a great earthquake.
-            size = quake.magnitude
-            gap = _sum(self.content.of("scale"), where | {"magnitude": np.full(len(lon), size)})[INTENSITY] @ shares
-            mw = float(size + gap * (1 - physics.ramp(size, *_GAP_FADES_MW)))
-        source = _sum(self.content.of("source"), where) @ shares
-        causes = sigma.between_causes(source_support=source[SUPPORT], mw=mw, from_mw=scale == "Mw")
-        return LocatedEarthquake(
-            magnitude=mw,
-            depth=quake.depth,
-            type=quake.type,
-            patches=patches,
-            length_km=float(physics.fault_length(size)) if is_point else 0.0,
-            source=source,
-            paths=[table.averaged(where, shares) for table in self.content.of("path")],
-            pairs=[table.averaged(where, shares) for table in self.content.of("pair")],
-            between_variance=float(sigma.variance(self.content.about.scatter.between, causes)),
-        )
+    def scale_for(self, scale: str) -> str:
+        return scale
 
-    def anywhere(self, quake: Earthquake, scale: str, *, is_point: bool) -> LocatedEarthquake:
-        """As `locate`, with none of the terms that depend on where it is. `terms_between` gives those."""
-        mw = float(physics.mw_from_mj(quake.magnitude, quake.depth)) if scale == "Mj" else quake.magnitude
-        causes = sigma.between_causes(source_support=_TYPICAL_SUPPORT, mw=mw, from_mw=scale == "Mw")
-        return LocatedEarthquake(
-            magnitude=mw,
-            depth=quake.depth,
-            type=quake.type,
-            patches=np.empty((0, 3)),
-            length_km=float(physics.fault_length(mw)) if is_point else 0.0,
-            source=np.zeros(len(content.STEPS)),
-            paths=[],
-            pairs=[],
-            between_variance=float(sigma.variance(self.content.about.scatter.between, causes)),
-        )
+    def prepare(self, given: GivenEarthquake) -> Earthquake:
+        is_mw = given.scale == "Mw"
+        mw = size = given.magnitude if is_mw else float(physics.mw_from_mj(given.magnitude, given.depth))
+        terms = None
+        if given.patches:
+            lon, lat, shares = (patches := given.patches()).T
+            where = {"source_lon": lon, "source_lat": lat, "depth": np.full(len(lon), given.depth)}
+            if is_mw:  # the terms were learned on Mj, whose gap from Mw differs by region; in a great one Mj saturates
+                gaps = _sum(self.content.of("scale"), where | {"magnitude": np.full(len(lon), size)})[INTENSITY]
+                mw = float(size + gaps @ shares * (1 - physics.ramp(size, *_GAP_FADES_MW)))
+            paths, pairs = ([table.averaged(where, shares) for table in self.content.of(role)] for role in _FIXED_ROLES)
+            terms = _RuptureTerms(patches, _sum(self.content.of("source"), where) @ shares, paths, pairs)
+        support = terms.source[SUPPORT] if terms else _TYPICAL_SUPPORT
+        causes = sigma.between_causes(source_support=support, mw=mw, from_mw=is_mw)
+        variance = float(sigma.variance(self.content.about.scatter.between, causes))
+        length_km = float(physics.fault_length(size)) if given.is_point else 0.0
+        return LocatedEarthquake(mw, given.depth, given.type, length_km, variance, terms)
 
-    def terms_between(self, foci: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
-        """The source, path and pair terms from each focus (n, 3) to its own site (n,), as (rows of the tables, n)."""
+    def resized(self, quake: Earthquake, magnitude: float, depth: float) -> Earthquake:
+        assert isinstance(quake, LocatedEarthquake)
+        return replace(quake, magnitude=magnitude, depth=depth, length_km=0.0, curves={})
+
+    def path_term(self, measures: Sequence[Measure], foci: np.ndarray, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         source_lon, source_lat, depth = foci.T
         where = {"source_lon": source_lon, "source_lat": source_lat, "depth": depth, "lon": lon, "lat": lat}
         ray_lon, ray_lat, weight = physics.ray_points(source_lon, source_lat, lon, lat)
         on_rays = {"lon": ray_lon.ravel(), "lat": ray_lat.ravel(), "depth": np.repeat(depth, physics.RAY_POINTS)}
         path = weight * _sum(self.content.of("path"), on_rays).reshape(-1, *ray_lon.shape).mean(axis=-1)
-        return path + _sum(self.content.of("source") + self.content.of("pair"), where)
+        return self.carried(measures, path + _sum(self.content.of("source") + self.content.of("pair"), where))
 
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         if missing := [measure for measure in measures if measure not in quake.curves]:
-            found = self._curves(missing, quake.magnitude, quake.depth, quake.source)
+            source = quake.terms.source if quake.terms else np.zeros(len(content.STEPS))
+            found = self._curves(missing, quake.magnitude, quake.depth, source)
             quake.curves.update(zip(missing, found, strict=True))
         below, share = _DISTANCES.locate(np.log10(quake.rupture_km(km) + _NEAR_KM))
         curves = np.array([quake.curves[measure] for measure in measures])
         return curves.take(below, axis=1) + share * np.diff(curves).take(below, axis=1)
 
     def has_regional_term(self, quake: Earthquake) -> bool:
-        return True
-
-    def regional_term(
-        self, measures: Sequence[Measure], quake: Earthquake, lon: np.ndarray, lat: np.ndarray
-    ) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
-        return self.carried(measures, on_lattice(quake.path_terms, lon, lat))
+        return quake.terms is not None
+
+    def depth_layer(self, quake: Earthquake, *, exact: bool) -> Hashable:
+        return int(np.searchsorted(_LAYERS_KM, quake.depth))
+
+    def regional_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake) and quake.terms
+        return self.carried(measures, on_lattice(quake.terms.path_terms, sites.lon, sites.lat))
 
     def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:
         learned = _sum(self.content.of("avs30"), {"anywhere": np.zeros(1)})
@@ -202,32 +205,29 @@ class RegionalModel(GroundMotionModel):
         where = {"lon": sites.lon, "lat": sites.lat, "softness": physics.softness(sites.avs30)}
         return _sum(self.content.of("neighbourhood"), where)
 
-    def local_terms(self, quake: Earthquake, sites: Sites, bedrock_intensity: np.ndarray) -> np.ndarray:
-        """What is added to the AVS30 term at the sites, with a row for each row of the tables."""
+    def local_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, level: np.ndarray) -> np.ndarray:
         slope = _sum(self.content.of("resonance"), {"magnitude": np.array([quake.magnitude])})
         where = {"lon": sites.lon, "lat": sites.lat, "unit": sites.unit}
         wide = _sum(self.content.of("unit") + self.content.of("place"), where)
-        near = self._neighbourhood(sites) * physics.neighbourhood_share(bedrock_intensity)
-        return slope * physics.softness(sites.avs30) + wide + near
+        near = self._neighbourhood(sites) * physics.neighbourhood_share(level)
+        return self.carried(measures, slope * physics.softness(sites.avs30) + wide + near)
 
-    def between_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
-        """The standard deviation of the part of log10 motion that all sites share, (measures, 1)."""
+    def tau(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         return self.coefficients(measures)["between"] * np.sqrt(quake.between_variance)
 
     def _total_sigma(self, measures: Sequence[Measure], quake: Earthquake, causes: sigma.Causes) -> np.ndarray:
         variance = sigma.variance(self.content.about.scatter.within, causes)
         within = self.coefficients(measures)["within"] * np.sqrt(variance)
-        return np.hypot(self.between_sigma(measures, quake), within)
+        return np.hypot(self.tau(measures, quake), within)
 
-    def sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
-        """At a typical site; `sigma_at` gives each site's own."""
+    def typical_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         causes = sigma.within_causes(
-            place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT, km=np.array([_TYPICAL_KM]), length_km=0
+            place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT, km=np.array([TYPICAL_KM]), length_km=0
         )
         return self._total_sigma(measures, quake, causes)
 
-    def sigma_by_distance(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+    def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         causes = sigma.within_causes(
             place_support=_TYPICAL_SUPPORT,
@@ -237,11 +237,11 @@ class RegionalModel(GroundMotionModel):
         )
         return self._total_sigma(measures, quake, causes)
 
-    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, km: np.ndarray) -> np.ndarray:
-        assert isinstance(quake, LocatedEarthquake)
+    def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray, sites: Sites) -> np.ndarray:
+        assert isinstance(quake, LocatedEarthquake) and quake.terms
         causes = sigma.within_causes(
             place_support=self._neighbourhood(sites)[SUPPORT],
-            pair_support=_sum(quake.pairs, {"lon": sites.lon, "lat": sites.lat})[SUPPORT],
+            pair_support=_sum(quake.terms.pairs, {"lon": sites.lon, "lat": sites.lat})[SUPPORT],
             km=quake.rupture_km(km),
             length_km=quake.length_km,
         )
@@ -249,12 +249,9 @@ class RegionalModel(GroundMotionModel):
 
     def remarks(self, quake: Earthquake) -> list[str]:
         assert isinstance(quake, LocatedEarthquake)
-        notes = []
-        if "synthetic ground" in self.content.about.fitted_on:
-            notes.append(f"{self.name} was fitted on the synthetic ground, so its site terms are not for real maps")
-        if quake.length_km and quake.magnitude >= _LONG_RUPTURE_MW:
-            notes.append(
-                f"only the hypocentre is known, so {self.name} allows for a rupture about {quake.length_km:.0f} km "
-                "long in any direction; a fault model gives a truer map near it"
-            )
+        notes: list[str] = []
+        if values_of(self.learned_from, "records_on_synthetic_ground"):
+            notes.append(Message("model_of_synthetic_ground", model=self.name))
+        if quake.terms and quake.length_km and quake.magnitude >= _LONG_RUPTURE_MW:
+            notes.append(Message("hypocentre_alone", model=self.name, km=quake.length_km))
         return notes

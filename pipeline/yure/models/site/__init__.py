@@ -1,1 +1,1 @@
-"""Site amplification, and non-linear soil."""
+"""Site amplification."""

@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 
 from yure.landforms import UNIT_CODE, UNITS, class_of
-from yure.models.base import Measure
+from yure.models.measures import Measure
 from yure.resources import csv_rows
 
+CITATION = "Senna and Midorikawa (2009)"
 SHORTEST, LONGEST = 0.1, 2.0  # the periods between which the curves hold, in seconds
 REFERENCE_AVS30 = 300.0  # m/s
 DUNE_CAP = 1.4  # as printed the dune curve reaches 3.47, where the paper's own mean peaks at 1.4

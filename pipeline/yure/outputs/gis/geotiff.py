@@ -19,7 +19,6 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from yure.maps import land
 from yure.maps.cellmap import CellMap
 from yure.maps.spool import OVERVIEW_STEP, Spool, overview_count
 from yure.outputs.markup import document, node
@@ -120,9 +119,9 @@ def _gdal_metadata(cellmap: CellMap, name: str) -> str:
     """The XML in which GDAL looks for the attributes, and for each band's description and unit."""
     variable = cellmap.variables[name]
     items = []
-    for key, value in (cellmap.attrs | variable.attrs).items():
+    for key, value in (cellmap.metadata.to_attrs() | variable.attrs).items():
         is_empty = isinstance(value, str) and not value
-        if not is_empty and key not in ("Conventions", "grid_mapping", land.ATTRIBUTE):
+        if not is_empty and key not in ("Conventions", "grid_mapping", "yure_land"):
             items.append(_item(key, value))
     for band, label in enumerate(variable.bands):
         items.append(_item("DESCRIPTION", f"{name} {label}".strip(), sample=band, role="description"))

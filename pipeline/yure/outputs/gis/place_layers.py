@@ -4,6 +4,7 @@ from functools import cache
 from xml.etree.ElementTree import Element
 
 from yure.files.atomic import Stage
+from yure.messages import Message
 from yure.outputs import landmarks
 from yure.outputs.gis import geojson, qgis
 from yure.outputs.legends import LAND
@@ -33,7 +34,7 @@ def _file_texts() -> tuple[str, str]:
     """Of the places and of the borders. They are the same in every folder of a batch."""
     places = [(geojson.point(place.lon, place.lat), place._asdict()) for place in landmarks.places()]
     borders: geojson.Feature = ({"type": "MultiLineString", "coordinates": landmarks.borders()}, {})
-    return geojson.collection(places, landmarks.CREDIT), geojson.collection([borders], landmarks.CREDIT)
+    return geojson.collection(places, Message("places_credit")), geojson.collection([borders], Message("places_credit"))
 
 
 def place_layers(stage: Stage, stem: str, language: str | None) -> list[qgis.Layer]:
@@ -47,7 +48,7 @@ def place_layers(stage: Stage, stem: str, language: str | None) -> list[qgis.Lay
     return [
         qgis.Layer("cities", cities_file, unseen, language != "ja", "Point", "places", _names("en")),
         qgis.Layer("市区町村名", cities_file, unseen, language == "ja", "Point", "places", _names("ja")),
-        qgis.Layer("prefecture borders", borders_file, line, True, "Line", "places"),
+        qgis.Layer(Message("borders"), borders_file, line, True, "Line", "places"),
     ]
 
 
@@ -55,7 +56,7 @@ def land_layer(stage: Stage, stem: str) -> qgis.Layer:
     """It lies under the map, so that land which was cut off does not pass for sea. Writes its file."""
     name = f"{stem}_land.geojson"
     stage.write_text(name, (LAYERS / "japan_outline.geojson").read_text(encoding="utf-8"))
-    return qgis.Layer("no data", name, qgis.filled_style(LAND), True, "Polygon")
+    return qgis.Layer(Message("no_data"), name, qgis.filled_style(LAND), True, "Polygon")
 
 
 def base_map() -> qgis.Layer:

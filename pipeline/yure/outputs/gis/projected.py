@@ -12,7 +12,6 @@ from yure.errors import InputError
 from yure.files.atomic import Stage
 from yure.files.crs import WORLD
 from yure.grid import mesh
-from yure.maps import land
 from yure.maps.cellmap import CellMap, Cells
 from yure.outputs.gis import qgis
 from yure.outputs.legends import usual_band
@@ -54,7 +53,7 @@ def write_projected(stage: Stage, cellmap: CellMap, crs: CRS) -> None:
     """A GeoTIFF and a style for each variable. A pixel takes the cell at its centre, so no value is invented."""
     profile = _grid(cellmap, crs) | {"driver": "GTiff", "tiled": True, "compress": "deflate", "interleave": "band"}
     cell_at = _cell_of_each_pixel(cellmap.cells, profile)
-    tags = {key: value for key, value in cellmap.attrs.items() if key not in ("Conventions", land.ATTRIBUTE)}
+    tags = {key: value for key, value in cellmap.metadata.to_attrs().items() if key not in ("Conventions", "yure_land")}
     for name, variable in cellmap.variables.items():
         bands = {"count": len(variable.bands), "dtype": variable.dtype.name, "nodata": variable.nodata}
         # In memory, so that a full disk is an ordinary OSError and not a failure inside GDAL.
@@ -66,4 +65,4 @@ def write_projected(stage: Stage, cellmap: CellMap, crs: CRS) -> None:
                     raster.set_band_unit(number, "" if variable.flags else variable.units)
                 raster.update_tags(**tags, long_name=variable.long_name)
             stage.path(f"{name}.tif").write_bytes(memory.getbuffer())
-        stage.write_text(f"{name}.qml", qgis.style_file(qgis.raster_style(name, variable, usual_band(variable))))
+        stage.write_text(f"{name}.qml", qgis.style_file(qgis.raster_style(cellmap, name, usual_band(variable))))

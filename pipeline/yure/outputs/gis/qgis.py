@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from xml.etree.ElementTree import Element
 
-from yure.maps.cellmap import Box, Variable
+from yure.maps.cellmap import Box, CellMap
 from yure.maps.coordinates import WKT
+from yure.messages import translated
 from yure.outputs.gis import print_layout
-from yure.outputs.japanese import translated
 from yure.outputs.legends import Legend, class_colours, legend_for, unit_text
 from yure.outputs.markup import document, node
 
@@ -94,9 +94,9 @@ def _shader(legend: Legend, edges: Sequence[float], unit: str) -> Element:
     return node("rastershader", ramp)
 
 
-def raster_style(name: str, variable: Variable, band: int) -> Element:
+def raster_style(cellmap: CellMap, name: str, band: int) -> Element:
     """The style that draws one band of a variable, counted from 0, in the colours of its legend."""
-    legend = legend_for(name, variable)
+    variable, legend = cellmap.variables[name], legend_for(cellmap, name)
     drawing = {"band": band + 1, "opacity": 1, "alphaBand": _NO_ALPHA_BAND}
     if legend.edges is None:
         return node("pipe", node("rasterrenderer", _palette(legend), type="paletted", **drawing))

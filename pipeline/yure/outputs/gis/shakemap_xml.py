@@ -1,7 +1,6 @@
 """ShakeMap's grid.xml and uncertainty.xml: the larger horizontal, in %g and cm/s, with sigmas in natural logs."""
 
 import datetime
-import json
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +12,13 @@ from yure.errors import InputError, warn
 from yure.files.atomic import Stage
 from yure.grid.mesh import Window
 from yure.maps.cellmap import CellMap
+from yure.maps.variables import known_variables
 from yure.models import components
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import Measure, label
 from yure.outputs.markup import document, node
 from yure.rounding import significant
 
 _SPECTRAL = {"PSA03": 0.3, "PSA06": 0.6, "PSA10": 1.0, "PSA30": 3.0}
-_UNITS = {"pga": "cm s-2", "pgv": "cm s-1", "sa": "cm s-2"}
 _PERCENT_G = 9.80665
 _COAST_CELLS = 3  # at 1 km: how far the nearest land value is carried into the sea, for assets on the shore
 _MOST_NODES, _FELT = 1_500_000, 3.5
@@ -35,11 +33,11 @@ def _mmi(log_pgv: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _fields(cellmap: CellMap) -> tuple[Fields, Fields]:
-    values, attrs = cellmap.cells.values, cellmap.attrs
+    values, metadata = cellmap.cells.values, cellmap.metadata
     periods = cellmap.axes["period"].values if "period" in cellmap.axes else ()
     wanted: dict[str, Measure] = {name.upper(): name for name in ("pga", "pgv") if name in values}
     wanted |= {name: period for name, period in _SPECTRAL.items() if period in periods}
-    if "model_sigma_log10" not in attrs:
+    if metadata.model_sigma_log10 is None:
         raise InputError(
             "a ShakeMap is of one earthquake, and this is an envelope. Export one of the folders beside it."
         )
@@ -47,7 +45,8 @@ def _fields(cellmap: CellMap) -> tuple[Fields, Fields]:
         raise InputError(
             f"a ShakeMap needs {', '.join(missing)}. Run again with a spectral model and --periods 0.3,0.6,1.0,3.0."
         )
-    for name, units in _UNITS.items():
+    for name in ("pga", "pgv", "sa"):
+        units = known_variables()[name].units
         if cellmap.variables[name].units not in (units, "1"):  # arithmetic in xarray may have dropped the unit
             raise InputError(f"{name} is in {cellmap.variables[name].units}. A ShakeMap is made from it in {units}.")
     if "PSA30" not in wanted:
@@ -61,10 +60,10 @@ def _fields(cellmap: CellMap) -> tuple[Fields, Fields]:
         variable, band = (measure, 0) if isinstance(measure, str) else ("sa", periods.index(measure))
         larger = (
             np.atleast_2d(values[variable])[band]
-            * 10 ** components.log_ratio([measure], attrs["component"], "larger")[0, 0]
+            * 10 ** components.log_ratio([measure], str(metadata.component), "larger")[0, 0]
         )
         motions[name] = ("cm/s", larger) if measure == "pgv" else ("%g", larger / _PERCENT_G)
-        constant = np.full(len(larger), json.loads(attrs["model_sigma_log10"])[label(measure)])
+        constant = np.full(len(larger), metadata.model_sigma_log10[label(measure)])
         sigma = np.atleast_2d(values[f"sigma_{variable}"])[band] if f"sigma_{variable}" in values else constant
         sigmas[f"STD{name}"] = (f"ln({motions[name][0]})", sigma * np.log(10))
     mmi, slope = _mmi(np.log10(motions["PGV"][1]))
@@ -97,8 +96,11 @@ def _in_utc(time: str | None) -> str:
 
 
 def _header(cellmap: CellMap, fields: Fields) -> str:
-    attrs, window, (lon, lat) = cellmap.attrs, cellmap.window, cellmap.window.axes
-    where = {key: round(attrs[f"hypocentre_{key}"], 4) for key in ("depth", "lat", "lon")}
+    about, window, (lon, lat) = cellmap.metadata, cellmap.window, cellmap.window.axes
+    focus = {"depth": about.hypocentre_depth, "lat": about.hypocentre_lat, "lon": about.hypocentre_lon}
+    if about.magnitude is None or None in focus.values():
+        raise InputError("a ShakeMap needs the earthquake's magnitude and hypocentre. Keep the map's attributes.")
+    where = {key: round(value or 0.0, 4) for key, value in focus.items()}
     columns = {"LON": "dd", "LAT": "dd"} | {name: units for name, (units, _) in fields.items()}
     box = {"lon_min": lon[0], "lat_min": lat[-1], "lon_max": lon[-1], "lat_max": lat[0]}
     box |= dict(zip(("nominal_lon_spacing", "nominal_lat_spacing"), window.cell_size, strict=True))
@@ -107,11 +109,11 @@ def _header(cellmap: CellMap, fields: Fields) -> str:
         node(
             "event",
             event_id="yure",
-            magnitude=round(attrs["magnitude"], 2),
+            magnitude=round(about.magnitude, 2),
             **where,
-            event_timestamp=_in_utc(attrs.get("origin_time")),
+            event_timestamp=_in_utc(about.origin_time),
             event_network="yure",
-            event_description=attrs["title"],
+            event_description=about.title,
         ),
         node(
             "grid_specification",
@@ -127,11 +129,11 @@ def _header(cellmap: CellMap, fields: Fields) -> str:
         event_id="yure",
         shakemap_id="yure",
         shakemap_version=1,
-        code_version=f"yure {attrs['yure_version']}",
+        code_version=f"yure {about.yure_version}",
         process_timestamp=_in_utc(None),
         shakemap_originator="yure",
         map_status="RELEASED",
-        shakemap_event_type="ACTUAL" if {"stations_used", "origin_time"} & attrs.keys() else "SCENARIO",
+        shakemap_event_type="ACTUAL" if about.stations_used is not None or about.origin_time else "SCENARIO",
     )
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n'

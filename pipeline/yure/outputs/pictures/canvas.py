@@ -17,11 +17,12 @@ from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from yure.maps.cellmap import Box
+from yure.maps.metadata import Metadata
+from yure.messages import said, translated
 from yure.outputs import captions, landmarks
-from yure.outputs.japanese import translated
 from yure.outputs.legends import LAND, Legend
 from yure.outputs.markup import printable
-from yure.outputs.pictures.lettering import caption, translate_labels
+from yure.outputs.pictures.lettering import caption, set_fonts
 from yure.sources.source import Source
 
 SEA = "#d3e3f0"
@@ -51,25 +52,22 @@ def frame(figure: Figure, place: tuple[float, float, float, float], view: Box) -
     return axes
 
 
-def new_map(
-    attrs: dict[str, Any], subtitle: str, box: Box, synthetic: bool, language: str | None = None
-) -> tuple[Figure, Axes]:
-    """The subtitle is in English, and is a list as `captions.subtitle` makes it."""
+def new_map(metadata: Metadata, subtitle: str, box: Box, language: str | None = None) -> tuple[Figure, Axes]:
     figure = Figure(figsize=_SIZE, dpi=_DPI)
     view = filling(box, _SHAPE)
     axes = frame(figure, _FRAME, view)
     _graticule(axes, view)
-    caption(figure, _FRAME[0], 0.955, translated(attrs["title"], language), 72, fontsize=14, weight="bold")
-    caption(figure, _FRAME[0], 0.92, translated(subtitle, language, captions.SEPARATOR), 125, fontsize=9)
-    for height, line in zip((0.028, 0.01), captions.credit_lines(attrs, language), strict=True):
+    caption(figure, _FRAME[0], 0.955, translated(metadata.title, language), 72, fontsize=14, weight="bold")
+    caption(figure, _FRAME[0], 0.92, subtitle, 125, fontsize=9)
+    for height, line in zip((0.028, 0.01), captions.credit_lines(metadata, language), strict=True):
         caption(figure, _FRAME[0], height, line, 160, fontsize=7, color="#444444")
     _scale_bar(axes, view)
-    if synthetic:
+    if metadata.is_synthetic:
         box_style = {"facecolor": "white", "edgecolor": "#b00020", "pad": 5}
         axes.text(
             0.5,
             0.955,
-            "synthetic ground: not a map of real places",
+            said(language, "synthetic_banner"),
             transform=axes.transAxes,
             ha="center",
             color="#b00020",
@@ -131,7 +129,7 @@ def _scale_bar(axes: Axes, view: Box) -> None:
     )
 
 
-def draw_source(axes: Axes, source: Source) -> list[Any]:
+def draw_source(axes: Axes, source: Source, language: str | None) -> list[Any]:
     """Draw the rupture and the epicentre, and return their entries for the legend."""
     entries: list[Any] = []
     if len(source.planes):
@@ -150,12 +148,14 @@ def draw_source(axes: Axes, source: Source) -> list[Any]:
             axes.add_collection(
                 LineCollection(list(source.planes[:, :2, :2]), colors="black", linewidths=2.2, zorder=4), autolim=False
             )
-        entries.append(Patch(facecolor="none", edgecolor="black", label="fault" if many else "fault (top edge bold)"))
+        entries.append(
+            Patch(facecolor="none", edgecolor="black", label=said(language, "fault" if many else "fault_with_top_edge"))
+        )
     if len(source.points) > 1:
         # A dense cloud goes under the cells: over them, it would darken one intensity class into the next.
         size, order = (2.5, 4) if len(source.points) < 1000 else (1.6, 0.5)
         dots: dict[str, Any] = {"color": "black", "markersize": size, "markeredgewidth": 0, "zorder": order}
-        entries += axes.plot(*source.points[:, :2].T, ".", label="source points", **dots)
+        entries += axes.plot(*source.points[:, :2].T, ".", label=said(language, "source_points"), **dots)
     if source.hypocentre and len(source.points) <= 1:
         entries += axes.plot(
             *source.hypocentre[:2],
@@ -163,7 +163,7 @@ def draw_source(axes: Axes, source: Source) -> list[Any]:
             color="white",
             markeredgecolor="black",
             markersize=12,
-            label="epicentre",
+            label=said(language, "epicentre"),
             zorder=5,
         )
     return entries
@@ -187,15 +187,15 @@ def add_legend(figure: Figure, title: str, legend: Legend, extras: Sequence[Any]
     )
 
 
-def save(figure: Figure, path: Path, about: dict[str, str], language: str | None = None) -> None:
+def save(figure: Figure, path: Path, metadata: Metadata) -> None:
     from PIL.PngImagePlugin import PngInfo
 
-    translate_labels(figure, language)
+    set_fonts(figure)
     canvas = FigureCanvasAgg(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         canvas.draw()
     info = PngInfo()
-    for key, value in about.items():
-        info.add_text(key, printable(value))
+    info.add_text("Title", printable(metadata.title))
+    info.add_text("Description", printable(captions.credit(metadata)))
     Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB").save(path, "PNG", compress_level=1, pnginfo=info)

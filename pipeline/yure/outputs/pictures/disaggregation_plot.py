@@ -1,15 +1,15 @@
 """The plot of what causes the hazard at each site."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from yure.maps.metadata import Metadata
+from yure.messages import said, translated
 from yure.outputs import captions
-from yure.outputs.japanese import translated
 from yure.outputs.pictures import canvas, lettering
 
 _MOST_SITES, _LEAST_SHARE = 8, 0.005
@@ -24,13 +24,8 @@ def _panel(axes: Axes, rows: pd.DataFrame, colours: dict[str, str], language: st
     for number, row in enumerate(rows.itertuples()):
         is_group = row.kind == "group"
         axes.barh(number, row.share, 0.8 if is_group else 0.55, color=colours[row.group], alpha=1 if is_group else 0.5)
-        axes.text(
-            row.share,
-            number,
-            f" {row.share:.0%}: M {row.magnitude:.1f} at {row.distance_km:.0f} km",
-            va="center",
-            fontsize=8,
-        )
+        share = said(language, "share_of_hazard", share=f" {row.share:.0%}", size=row.magnitude, km=row.distance_km)
+        axes.text(row.share, number, share, va="center", fontsize=8)
         name = translated(row.group if is_group else row.name, language)
         labels.append(name[:58] + ("…" if name[58:] else ""))
     axes.set(xlim=(0, 1.4), ylim=(len(rows) - 0.4, -0.6), xticks=[0, 0.25, 0.5, 0.75, 1])
@@ -39,13 +34,13 @@ def _panel(axes: Axes, rows: pd.DataFrame, colours: dict[str, str], language: st
     for text, kind in zip(axes.get_yticklabels(), rows["kind"], strict=True):
         text.set(**lettering.text_style(text.get_text()) | {"color": "black" if kind == "group" else "#666666"})
     first = rows.iloc[0]
-    level = f"{first['level']:.2f}" if first["measure"] == "intensity" else f"{first['level']:.4g}"
-    title = f"{first['site']}: {first['measure']} {level}, once in {first['return_period']:,.0f} years"
+    code = "intensity_once_in" if first["measure"] == "intensity" else "level_once_in"
+    title = said(language, code, years=first["return_period"], **first[["site", "measure", "level"]])
     axes.set_title(title, loc="left", fontsize=10).set(**lettering.text_style(title))
 
 
 def write_causes_plot(
-    path: Path, causes: pd.DataFrame, return_period: float, attrs: dict[str, Any], language: str | None
+    path: Path, causes: pd.DataFrame, return_period: float, metadata: Metadata, language: str | None
 ) -> None:
     """For the first few sites, at one return period."""
     shown = causes[(causes["return_period"] == return_period) & (causes["share"] >= _LEAST_SHARE)]
@@ -59,10 +54,10 @@ def write_causes_plot(
         inches = _ROW_INCHES * len(rows)
         _panel(figure.add_axes((0.38, (top - inches) / height, 0.59, inches / height)), rows, colours, language)
         top -= inches + _PANEL_INCHES
-    title = translated(f"What causes the hazard: {attrs['title']}", language)
-    subtitle = translated(captions.subtitle(attrs), language, captions.SEPARATOR)
-    credit = translated(captions.credit(attrs), language)
+    title = said(language, "disaggregation_title", title=metadata.title)
+    subtitle = captions.subtitle(metadata, language)
+    credit = captions.credit(metadata, language)
     lettering.caption(figure, 0.04, 1 - 0.4 / height, title, 90, fontsize=13, weight="bold")
     lettering.caption(figure, 0.04, 1 - 0.68 / height, subtitle, 150, fontsize=9)
     lettering.caption(figure, 0.04, 0.12 / height, credit, 190, fontsize=7, color="#444444")
-    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)}, language)
+    canvas.save(figure, path, metadata)

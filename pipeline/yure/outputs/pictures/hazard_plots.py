@@ -1,14 +1,14 @@
 """The plot of hazard curves and uniform hazard spectra."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from yure.maps.metadata import Metadata
+from yure.messages import said, translated
 from yure.outputs import captions
-from yure.outputs.japanese import translated
 from yure.outputs.pictures import canvas, lettering
 
 _MOST_SITES = 10
@@ -16,7 +16,7 @@ _DASHES = ("-", "--", ":", "-.")
 
 
 def write_hazard_plot(
-    path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, attrs: dict[str, Any], language: str | None
+    path: Path, curves: pd.DataFrame, spectra: pd.DataFrame, metadata: Metadata, language: str | None
 ) -> None:
     names = list(curves["site"].unique())[:_MOST_SITES]
     measure = "pga" if (curves["measure"] == "pga").any() else curves["measure"].iloc[0]
@@ -34,7 +34,7 @@ def write_hazard_plot(
         handles += panels[0].plot(curve["level"], curve["annual_rate"], color=f"C{number}")
         for order, years in enumerate(return_periods if not spectra.empty else ()):
             line = spectra[(spectra["site"] == name) & (spectra["return_period"] == years)]
-            label = f"{years:g} years" if number == 0 else None
+            label = said(language, "return_period", years=years) if number == 0 else None
             panels[1].plot(
                 line["period"],
                 line["value"],
@@ -46,31 +46,32 @@ def write_hazard_plot(
             )
     unit = " (cm/s)" if measure == "pgv" else " (cm/s²)"
     panels[0].set(
-        title="Hazard curves",
-        xlabel=measure if measure == "intensity" else measure.upper() + unit,
-        ylabel="yearly rate of exceedance",
+        title=said(language, "hazard_curves"),
+        xlabel=said(language, "intensity") if measure == "intensity" else measure.upper() + unit,
+        ylabel=said(language, "rate_of_exceedance"),
         ylim=(1e-5, 1),
         yscale="log",
     )
     for years in return_periods:
         panels[0].axhline(1 / years, color="#888888", linewidth=0.7)
         panels[0].annotate(
-            f"{years:g} years", (0.01, 1 / years), xycoords=("axes fraction", "data"), va="bottom", fontsize=8
+            said(language, "return_period", years=years),
+            (0.01, 1 / years),
+            xycoords=("axes fraction", "data"),
+            va="bottom",
+            fontsize=8,
         )
     for text in panels[0].legend(handles, [f" {name}"[:30] for name in names], fontsize=9).get_texts():
         text.set(**lettering.text_style(text.get_text()))
     if not spectra.empty:
-        panels[1].set(title="Uniform hazard spectra", xlabel="period (s)", ylabel="SA (cm/s²)", ylim=(0, None))
+        title, along = said(language, "uniform_hazard_spectra"), said(language, "period_axis")
+        panels[1].set(title=title, xlabel=along, ylabel="SA (cm/s²)", ylim=(0, None))
         panels[1].legend(fontsize=9)
     for axes in panels:
         axes.set_xscale("log")
         axes.xaxis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
         axes.grid(alpha=0.3, which="both")
-    lettering.caption(figure, 0.08, 0.945, translated(attrs["title"], language), 90, fontsize=14, weight="bold")
-    lettering.caption(
-        figure, 0.08, 0.9, translated(captions.subtitle(attrs), language, captions.SEPARATOR), 150, fontsize=9
-    )
-    lettering.caption(
-        figure, 0.08, 0.02, translated(captions.credit(attrs), language), 190, fontsize=7, color="#444444"
-    )
-    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)}, language)
+    lettering.caption(figure, 0.08, 0.945, translated(metadata.title, language), 90, fontsize=14, weight="bold")
+    lettering.caption(figure, 0.08, 0.9, captions.subtitle(metadata, language), 150, fontsize=9)
+    lettering.caption(figure, 0.08, 0.02, captions.credit(metadata, language), 190, fontsize=7, color="#444444")
+    canvas.save(figure, path, metadata)

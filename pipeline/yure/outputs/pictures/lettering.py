@@ -1,4 +1,4 @@
-"""Text on a picture: in Japanese letters where it has them, and in the reader's language."""
+"""Text on a picture: in Japanese letters where it has them."""
 
 from functools import cache
 from importlib.util import find_spec
@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.text import Text
 
-from yure.outputs.japanese import in_japanese
 from yure.outputs.markup import printable
 
 _FIRST_WIDE_LETTER = 0x3000
@@ -40,11 +39,8 @@ def caption(figure: Figure, x: float, y: float, text: str, most: int, **style: A
     figure.text(x, y, line, **(style | text_style(line)))
 
 
-def translate_labels(figure: Figure, language: str | None) -> None:
-    """Put every legend, axis title and note of a finished figure into the language."""
-    if language != "ja":
-        return
+def set_fonts(figure: Figure) -> None:
+    """Give every legend, axis title and note of a finished figure the Japanese letters that it needs."""
     for label in figure.findobj(Text):
-        if label not in figure.texts and label.get_text():
-            label.set_text("\n".join(map(in_japanese, label.get_text().splitlines())))
-            label.set(**text_style(label.get_text()))
+        if "family" in (style := text_style(label.get_text())):
+            label.set(**style)

@@ -1,5 +1,6 @@
 """The PNG map of a run."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from matplotlib.patches import Patch, Rectangle
 
 from yure.grid import mesh
 from yure.maps.cellmap import CellMap, Cells
+from yure.maps.variables import words_for
+from yure.messages import said, translated
 from yure.outputs import captions
 from yure.outputs.landmarks import Hit
 from yure.outputs.legends import LAND, Legend, legend_for, unit_text, usual_band
@@ -69,23 +72,24 @@ def _inset(figure: Figure, axes: Axes, cells: Cells, index: np.ndarray, legend: 
 
 def write_picture(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[Hit]) -> None:
     name = lead_variable(cellmap)
-    variable, attrs = cellmap.variables[name], cellmap.attrs
-    band, legend = usual_band(variable), legend_for(name, variable)
+    variable, metadata, language = cellmap.variables[name], cellmap.metadata, overlay.language
+    band, legend = usual_band(variable), legend_for(cellmap, name)
     values = lead_values(cellmap, preview)
     index = np.where(variable.has_data(values), legend.index(values), -1)
     view = view_of(cellmap, preview, overlay.source)
-    figure, axes = canvas.new_map(attrs, captions.subtitle(attrs), view, cellmap.synthetic, overlay.language)
+    figure, axes = canvas.new_map(metadata, captions.subtitle(metadata, language), view, language)
     classes = _paint(axes, preview, index, legend)
-    draw_places(axes, overlay.language, hits, classes)
-    extras: list[Artist] = [Patch(facecolor=LAND, label="no data")]
+    draw_places(axes, language, hits, classes)
+    extras: list[Artist] = [Patch(facecolor=LAND, label=said(language, "no_data"))]
     if overlay.source:
-        extras += canvas.draw_source(axes, overlay.source)
+        extras += canvas.draw_source(axes, overlay.source, language)
     if overlay.stations:
-        extras += draw_stations(axes, overlay.stations, name, legend)
-    words = layer_toml("words")[overlay.language or "en"]
-    title = words["classes"] if name == "intensity" else words["layers"].get(name, name)
-    details = (variable.bands[band], unit_text(variable))
-    canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), legend, extras)
+        extras += draw_stations(axes, overlay.stations, name, legend, language)
+    words = layer_toml("words")[language or "en"]
+    title = words["classes"] if name == "intensity" else words_for(language or "en").get(name, name)
+    details = (translated(variable.bands[band], language), unit_text(variable))
+    shown = replace(legend, labels=tuple(translated(label, language) for label in legend.labels))
+    canvas.add_legend(figure, "\n".join([title, *filter(None, details)]), shown, extras)
     if view != MAIN_ISLANDS:
         _inset(figure, axes, preview, index, legend)
-    canvas.save(figure, path, {"Title": attrs["title"], "Description": captions.credit(attrs)}, overlay.language)
+    canvas.save(figure, path, metadata)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
+from yure.messages import said
 from yure.outputs.gis.geojson import Feature
 from yure.outputs.legends import Legend, class_colours
 
@@ -34,7 +35,9 @@ def _colour(about: dict[str, Any], measure: str, legend: Legend) -> str | None:
     return None if observed is None else legend.colours[legend.index(np.array([observed]))[0]]
 
 
-def draw_stations(axes: Axes, stations: list[Feature], measure: str, legend: Legend) -> list[Artist]:
+def draw_stations(
+    axes: Axes, stations: list[Feature], measure: str, legend: Legend, language: str | None
+) -> list[Artist]:
     """Draw those in view, and return their entries for the legend."""
     (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
     in_view = [
@@ -51,15 +54,15 @@ def draw_stations(axes: Axes, stations: list[Feature], measure: str, legend: Leg
             _draw(axes, chosen, edge, marker="o", color=colour, markersize=size, markeredgewidth=width, zorder=3)
     keys: list[Artist] = []
     if any(colour for _, colour in used):
-        keys.append(_key("station, as observed", "o", "none"))
+        keys.append(_key(said(language, "station_as_observed"), "o", "none"))
     if others := [each for each, colour in used if colour is None]:
         _draw(axes, others, marker="+", markersize=size, markeredgewidth=0.5, zorder=3)
-        keys.append(_key("station, other measures", "+", "black"))
+        keys.append(_key(said(language, "station_of_other_measures"), "+", "black"))
     if bounds:
         _draw(axes, bounds, marker="^", markerfacecolor="white", markersize=5.5, markeredgewidth=0.7, zorder=4.5)
         are_silent = all(about["observed_class"] == "5- or more" for _, about in bounds)
-        keys.append(_key("5− or more, unreported" if are_silent else "lower bound", "^", "white"))
+        keys.append(_key(said(language, "station_silent" if are_silent else "lower_bound"), "^", "white"))
     if outliers:
         _draw(axes, outliers, marker="X", markerfacecolor="white", markersize=6.5, markeredgewidth=0.7, zorder=4.5)
-        keys.append(_key("left out, as faulty", "X", "white"))
+        keys.append(_key(said(language, "station_faulty"), "X", "white"))
     return keys

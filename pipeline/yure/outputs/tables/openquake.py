@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from yure.models import components
-from yure.models.base import Measure
+from yure.models.measures import Measure
 from yure.rounding import significant
 
 _G = 980.665  # cm/s²

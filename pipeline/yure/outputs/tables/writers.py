@@ -21,7 +21,7 @@ from yure.files.atomic import new_file
 from yure.files.frames import distinct_names, with_named_index
 from yure.files.inputs import PathLike
 from yure.files.rows import cell_text
-from yure.maps.cellmap import SYNTHETIC
+from yure.maps.metadata import SYNTHETIC
 from yure.outputs.gis.table_styles import write_style
 from yure.outputs.markup import printable
 from yure.outputs.tables.ownership import KEY_COLUMN, SHEET, refuse_users_table

@@ -1,6 +1,7 @@
 """report.html: the map in one file that works offline."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -11,23 +12,22 @@ from yure.grid import mesh
 from yure.landforms import DESCRIPTIONS, UNITS
 from yure.maps import land
 from yure.maps.cellmap import CellMap, Cells
+from yure.maps.metadata import Metadata
+from yure.maps.variables import known_variables, words_for
+from yure.messages import LANGUAGES, Message, said, translated
 from yure.outputs import captions, landmarks
-from yure.outputs.japanese import LANGUAGES, translated
 from yure.outputs.legends import LAND, class_colours, legend_for, unit_text
 from yure.outputs.markup import printable
 from yure.outputs.view import Overlay, lead_variable, view_of
 from yure.outputs.web import packing, pages
 from yure.resources import layer_toml
 
-# Layers stored in linear steps; the rest are in steps of log10.
-# Intensity is rounded as by JMA, so no cell changes class.
-_LINEAR_STEPS = {"intensity": 0.01, "sigma_intensity": 0.01, "rrup": 0.1}
 _NATIONAL_CELLS = 380_000  # of 1 km. J-SHIS's mesh has 386,806
 
 
 def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
     variable, values = cellmap.variables["sa" if name == "bedrock_sa" else name], cells.values[name]
-    layer = {"name": name, "unit": unit_text(variable), "legend": asdict(legend_for(name, variable))}
+    layer = {"name": name, "unit": unit_text(variable), "legend": asdict(legend_for(cellmap, name))}
     if variable.flags:
         return layer | {"step": 1, "data": packing.integers(values)}
     if name == "bedrock_sa":
@@ -40,7 +40,7 @@ def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
             else np.log10(np.maximum(values, 1e-30) / np.maximum(bedrock, 1e-30))
         )
         return layer | {"spectra": packing.spectra(logs, cells.values["site_unit"]), "overBedrock": bedrock is not None}
-    if step := _LINEAR_STEPS.get(name):
+    if step := known_variables()[name].step:  # intensity is rounded as by JMA, so that no cell changes class
         steps = jma.hundredths(values) if name == "intensity" else np.round(values.astype(float) * round(1 / step))
         return layer | {"step": step, "data": packing.integers(steps)}
     return layer | {
@@ -50,27 +50,42 @@ def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
     }
 
 
-def _facts(attrs: dict[str, Any]) -> dict[str, str]:
-    facts = {key: attrs[key] for key in layer_toml("words")["en"]["facts"] if key in attrs}
-    if "magnitude" in facts:
-        facts["magnitude"] = f"{attrs['magnitude_scale']} {attrs['magnitude']:.3g}"
-        facts["hypocentre_depth"] = f"{attrs['hypocentre_depth']:.3g}"
-    if facts.get("source_geometry") in ("1 points", "1 planes"):
-        facts["source_geometry"] = facts["source_geometry"].removesuffix("s")
-    return {key: printable(value) for key, value in facts.items()}
-
-
-def _texts(cellmap: CellMap, language: str) -> dict[str, Any]:
-    """All that the page says about this map, in one language."""
-    attrs = cellmap.attrs
-    of_ground = [] if cellmap.synthetic else attrs.get("ground_warnings", "").splitlines()
-    warnings = [*cellmap.warnings, *(f"ground: {line}" for line in of_ground)]
-    credits = (captions.credit(attrs), landmarks.CREDIT, attrs.get("references"), attrs.get("source_reference"))
+def _facts(about: Metadata, language: str) -> dict[str, str]:
+    facts = {key: getattr(about, key) for key in layer_toml("words")["en"]["facts"]}
+    if about.magnitude is not None:
+        facts["magnitude"] = f"{about.magnitude_scale} {about.magnitude:.3g}"
+        facts["hypocentre_depth"] = f"{about.hypocentre_depth:.3g}"
+    for shape in ("plane", "point"):
+        if about.source_geometry == Message(f"{shape}s", count=1):
+            facts["source_geometry"] = Message(f"one_{shape}")
+    if about.caps is not None:
+        facts["caps"] = _clauses(about.caps or [Message("none")], language)
     return {
-        "title": translated(printable(attrs["title"]), language),
-        "facts": {key: translated(value, language, "; ") for key, value in _facts(attrs).items()},
-        "warnings": [translated(printable(line), language) for line in warnings],
-        "credits": [translated(printable(line), language, "; ") for line in credits if line],
+        key: printable(translated(value, language) if isinstance(value, str) else value)
+        for key, value in facts.items()
+        if value is not None
+    }
+
+
+def _clauses(clauses: Iterable[str], language: str) -> str:
+    return "; ".join(translated(clause, language) for clause in clauses)
+
+
+def _texts(about: Metadata, language: str) -> dict[str, Any]:
+    """All that the page says about this map, in one language."""
+    of_ground = () if about.is_synthetic else about.ground_warnings or ()
+    warnings = [*about.warnings, *(Message("of_ground", note=line) for line in of_ground)]
+    credits = [
+        captions.credit(about, language),
+        said(language, "places_credit"),
+        _clauses(about.references or (), language),
+        _clauses((about.source_reference or "").split("; "), language),
+    ]
+    return {
+        "title": printable(translated(about.title, language)),
+        "facts": _facts(about, language),
+        "warnings": [printable(translated(line, language)) for line in warnings],
+        "credits": [printable(line) for line in credits if line],
     }
 
 
@@ -90,7 +105,7 @@ def _land(cellmap: CellMap, *, has_blanks: bool) -> dict[str, Any] | None:
     A ground of a few sheets does not know the rest, so Japan's rough outline is added.
     """
     split = cellmap.window.split
-    starts, lengths = land.runs(cellmap.land_attrs[land.ATTRIBUTE], split) or np.zeros((2, 0), np.int64)
+    starts, lengths = land.runs(cellmap.land, split) or np.zeros((2, 0), np.int64)
     is_national = lengths.sum() >= _NATIONAL_CELLS * split**2
     if is_national and lengths.sum() == len(cellmap.cells) and not has_blanks:
         return None
@@ -99,12 +114,12 @@ def _land(cellmap: CellMap, *, has_blanks: bool) -> dict[str, Any] | None:
 
 
 def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[landmarks.Hit]) -> str:
-    lead, attrs, source = lead_variable(cellmap), cellmap.attrs, overlay.source
+    lead, source = lead_variable(cellmap), overlay.source
     known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
     cells = preview.take(known[np.lexsort((preview.col[known], -preview.row[known]))])
     content = {
         "language": overlay.language,
-        "texts": {language: _texts(cellmap, language) for language in LANGUAGES},
+        "texts": {language: _texts(cellmap.metadata, language) for language in LANGUAGES},
         "synthetic": cellmap.synthetic,
         "split": cells.split,
         "thinned": cells.split != cellmap.window.split,
@@ -123,7 +138,7 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[l
         "places": landmarks.places(),
         "hardestHit": hits,
         "land": _land(cellmap, has_blanks=len(cells) < len(preview)),
-        "words": layer_toml("words"),
+        "words": {name: own | {"layers": words_for(name)} for name, own in layer_toml("words").items()},
     }
     data = json.dumps(content, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
     scripts = "".join(
@@ -131,4 +146,4 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[l
     )
     body = pages.asset("report.html") + f'<script type="application/json" id="content">{data}</script>\n'
     body += f'<script type="module">\n{scripts}</script>'
-    return pages.page(attrs["title"], body)
+    return pages.page(cellmap.metadata.title, body)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from yure.landforms import UNITS
-from yure.maps.cellmap import SYNTHETIC
+from yure.maps.metadata import SYNTHETIC, Metadata
 from yure.outputs import captions
 from yure.outputs.pictures import lettering
 from yure.outputs.web.pages import escaped, page
@@ -105,17 +105,17 @@ def _spectra(rows: pd.DataFrame) -> str:
     return _image(figure, "Observed and predicted spectra")
 
 
-def validation_page(attrs: dict[str, Any], tables: dict[str, pd.DataFrame], reach: float) -> str:
+def validation_page(metadata: Metadata, tables: dict[str, pd.DataFrame], reach: float) -> str:
     rows, summary, tests = tables["residuals"], tables["summary"], tables["wilcoxon"]
-    first = rows[rows["site_model"] == attrs["site_model"]]
+    first = rows[rows["site_model"] == metadata.site_model]
     present = list(summary["measure"].unique())
     measures = [measure for measure in _SHOWN if measure in present] or present[:3]
-    site, title = escaped(attrs["site_model"]), f"Validation: {attrs['title']}"
-    notes = "".join(f"<li>{escaped(line)}</li>" for line in attrs["warnings"].splitlines()) or "<li>None.</li>"
-    body = f"""{f'<p class="banner">{SYNTHETIC}</p>' * (SYNTHETIC in attrs["ground"])}<article>
+    site, title = escaped(metadata.site_model), f"Validation: {metadata.title}"
+    notes = "".join(f"<li>{escaped(line)}</li>" for line in metadata.warnings) or "<li>None.</li>"
+    body = f"""{f'<p class="banner">{SYNTHETIC}</p>' * metadata.is_synthetic}<article>
 <h1>{escaped(title)}</h1>
-<p>{escaped(captions.subtitle(attrs))}. Stations within {reach:g} km,
-in the model's component ({escaped(attrs["component"])}).
+<p>{escaped(captions.subtitle(metadata))}. Stations within {reach:g} km,
+in the model's component ({escaped(metadata.component)}).
 A residual is log10(observed / predicted), or the difference for intensity: above zero, the map is too low.
 The CSV files beside this page hold every measure.</p>
 <h2>Bias and scatter</h2>{_by_period(summary)}{_table(summary[summary["measure"].isin(measures)])}
@@ -132,6 +132,6 @@ senna2009-undivided is tested at the stations of classes 13, 15 and 19 only.</p>
 <p class="note">Each tenth of the stations is predicted from the rest, as by <code>yure run --stations</code>.</p>
 {_table(tables["left_out"][tables["left_out"]["measure"].isin(measures)])}
 <h2>Warnings</h2><ul>{notes}</ul>
-<p class="note">{escaped(attrs["references"])}. {escaped(captions.credit(attrs))}</p>
+<p class="note">{escaped("; ".join(metadata.references or ()))}. {escaped(captions.credit(metadata))}</p>
 </article>"""
     return page(title, body)

@@ -8,6 +8,7 @@ from yure.errors import InputError
 from yure.files.inputs import InputFile
 from yure.files.text import number
 from yure.files.times import JAPAN, moment
+from yure.messages import Message
 from yure.readers.reports.report import Origin, Report
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -27,14 +28,14 @@ def _origin(position: list[Any], magnitude: object, kind: object, place: object,
     scale = "Mj" if kind.lower().startswith("mj") else "Mw"
     notes = []
     if size is not None and not kind.lower().startswith(("mj", "mw")):
-        given = f"{kind} {size:g}" if kind else f"magnitude {size:g}, of no stated type,"
-        notes.append(f"{given} is taken as Mw; give --mw or --mj if you know it")
+        code = "other_magnitude_as_mw" if kind else "untyped_magnitude_as_mw"
+        notes.append(Message(code, given=f"{kind} {size:g}", size=size))
     depth = None if depth is None else max(depth, 0.0)  # a catalogue may put a shallow focus above sea level
     return Origin(lon, lat, depth, size, scale, str(place or "").strip(), notes=tuple(notes))
 
 
 def _unfit(event_type: str) -> str:
-    return f"no earthquake ({event_type})" if event_type.endswith(_NOT_EARTHQUAKES) else ""
+    return Message("no_earthquake", kind=event_type) if event_type.endswith(_NOT_EARTHQUAKES) else ""
 
 
 def is_usgs(feature: Any) -> bool:

@@ -9,6 +9,7 @@ from yure.errors import InputError
 from yure.files.text import plain
 from yure.files.times import digits_of
 from yure.grid import geodesy
+from yure.messages import Message
 from yure.readers.reports.report import Origin, Report
 
 _SAME_PLACE_KM = 100.0
@@ -110,7 +111,7 @@ class ReportedEarthquake:
         complete = [each for each in standing[::-1] if _is_complete(each.origin)]
         newest = (located or standing or [replace(self.reports[-1], origin=None, observed=None)])[-1]
         if complete and complete[0].origin and not _is_complete(newest.origin):
-            note = "the latest report has no depth or no magnitude, so the hypocentre of an earlier one is used"
+            note = Message("earlier_hypocentre")
             newest = replace(complete[0], origin=replace(complete[0].origin, notes=(*complete[0].origin.notes, note)))
         observing = [each for each in standing if each.observed is not None]
         if not observing:

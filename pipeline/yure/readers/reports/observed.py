@@ -6,6 +6,7 @@ import pandas as pd
 
 from yure import jma
 from yure.errors import InputError
+from yure.messages import Message
 from yure.readers.reports.report import Reading, Report
 from yure.readers.stations import bulletin
 from yure.readers.stations.jma_stations import StationTables
@@ -43,13 +44,11 @@ def _placed(report: Report, tables: StationTables, notes: list[str]) -> pd.DataF
             "stations`, or give JMA's list with --station-table."
         )
     if classless:
-        notes.append(f"{len(classless)} stations of {report.where} have no class, and are left out: {_some(classless)}")
+        notes.append(Message("classless_stations", count=len(classless), file=report.where, names=_some(classless)))
     if unplaced:
         strong = [name for intensity, name in sorted(unplaced, reverse=True) if intensity >= _STRONG]
-        notes.append(
-            f"{len(unplaced)} of {len(readings)} stations of {report.where} are not in the station table, and are left "
-            f"out; `yure fetch stations` gets a new one" + (f". Of 5-lower or more: {_some(strong)}" if strong else "")
-        )
+        about = {"count": len(unplaced), "total": len(readings), "file": report.where, "names": _some(strong)}
+        notes.append(Message("unplaced_strong_stations" if strong else "unplaced_stations", **about))
     return pd.DataFrame(rows, columns=["station", "lon", "lat", "intensity", "class_only", "at_least"])
 
 
@@ -58,7 +57,7 @@ def _from_bulletin(report: Report, tables: StationTables, notes: list[str]) -> p
     entries = tables.beside(report.path).by_bulletin_code(report.where)
     frame = bulletin.observations(event, entries)
     if missing := len(event.lines) - len(frame):
-        notes.append(f"{missing} stations of {report.where} are not in the station table, and are left out")
+        notes.append(Message("unplaced_bulletin_stations", count=missing, file=report.where))
     return frame.assign(name=[entries[code].name for code in frame["station"]])
 
 

@@ -5,8 +5,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from yure.messages import Message
+
 VERY_SHALLOW_KM = 5.0  # JMA rounds depths to 10 km, and calls a depth of zero "very shallow"
-DISTANT = "a distant earthquake"
+DISTANT = Message("distant_earthquake")
 
 
 class Reading(NamedTuple):

@@ -9,13 +9,14 @@ from yure.errors import InputError
 from yure.files.inputs import InputFile
 from yure.files.text import number, plain
 from yure.files.times import moment
+from yure.messages import Message
 from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report
 
 # ISO 6709: latitude and longitude in degrees or in degrees and minutes, and then the height in metres if it is known.
 _COORDINATE = re.compile(r"([-+][\d.]+)([-+][\d.]+)([-+][\d.]+)?/?")
 # Tsunami, early-warning and long-period telegrams also carry a hypocentre, and the last has a few of the stations.
 _OTHER_KINDS = re.compile("津波|緊急地震速報|長周期|南海トラフ|活動状況|回数|推計|火山|噴火")
-_STATUSES = {"通常": "", "訓練": "a drill", "試験": "a test"}
+_STATUSES = {"訓練": "drill", "試験": "test_telegram"}
 
 
 def element_of(tag: str, content: Any) -> Element:
@@ -83,10 +84,10 @@ def _reading(station: Element, where: object) -> Reading:
 def _unfit(root: Element) -> str:
     status, titles = _text(root, "Control/Status") or "通常", _text(root, "Control/Title") + _text(root, "Head/Title")
     if status != "通常":
-        return _STATUSES.get(status, f"marked {status}")
+        return Message(_STATUSES.get(status, "marked"), status=status)
     if "遠地地震" in titles:
         return DISTANT
-    return "another kind of telegram" if _OTHER_KINDS.search(titles) else ""
+    return Message("other_telegram") if _OTHER_KINDS.search(titles) else ""
 
 
 def parse(root: Element, file: InputFile) -> Report:

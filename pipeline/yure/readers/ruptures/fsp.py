@@ -10,7 +10,8 @@ from yure.errors import InputError
 from yure.files.text import number, plain
 from yure.readers.ruptures.slip import trimmed
 from yure.sources import geometry
-from yure.sources.source import Point, Source, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.source import Point, Source
 
 _KEY_AND_VALUE = re.compile(r"\b([A-Za-z]\w{0,8}) *= *([-+]?[\d.]+(?:[eE][-+]?\d+)?)")
 _SEGMENT_HEADING = re.compile(r"% *SEGMENT *# *\d+ *:")

@@ -16,9 +16,11 @@ from yure import limits
 from yure.errors import InputError
 from yure.files import rows
 from yure.files.text import number, plain
+from yure.messages import Message
 from yure.models.base import Setting
 from yure.sources import geometry
-from yure.sources.source import Source, check, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.source import Source, check
 
 _CODE = re.compile(r"[A-Z][A-Z0-9_]{2,}")
 # A line that starts with a group's code, or with a fault's code and its magnitude.
@@ -155,7 +157,7 @@ def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object) -> S
         planes=planes,
         points=points,
         code=code,
-        reference="Fault: NIED J-SHIS",
+        reference=Message("jshis_fault"),
     )
     check(source, place)
     return source

@@ -11,7 +11,8 @@ from yure.files.documents import parse_xml
 from yure.files.text import number
 from yure.grid import geodesy
 from yure.sources import geometry
-from yure.sources.source import Point, Source, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.source import Point, Source
 
 
 def _child(parent: Element, tag: str, where: object) -> Element:

@@ -14,7 +14,8 @@ from yure.files.text import number, plain
 from yure.files.times import moment
 from yure.readers.ruptures import usgs_ffm
 from yure.sources import geometry
-from yure.sources.source import Source, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.source import Source
 
 _MOST_NESTING = 5  # of the lists in a geometry's coordinates
 

@@ -8,9 +8,11 @@ from yure import limits
 from yure.errors import InputError
 from yure.files.text import number
 from yure.grid import geodesy
+from yure.messages import Message
 from yure.readers.ruptures import slip
 from yure.sources import geometry
-from yure.sources.source import Source, check_positions
+from yure.sources.geometry import check_positions
+from yure.sources.source import Source
 
 _SEGMENT_DEGREES = 3.0  # subfaults of one segment have the same strike to within this
 _METRES_PER_KM = 1000
@@ -80,4 +82,4 @@ def parse(document: dict[str, Any], where: object, name: str) -> Source:
     subfaults = np.concatenate([geometry.from_ring(ring, where) for ring in rings])
     planes = _slipped(subfaults, slips)
     title = str(focus.get("location") or name).strip()
-    return Source(title, mw, hypocentre=(lon, lat, depth), planes=planes, reference="Fault: USGS finite-fault model")
+    return Source(title, mw, hypocentre=(lon, lat, depth), planes=planes, reference=Message("usgs_fault"))

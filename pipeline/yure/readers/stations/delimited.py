@@ -9,8 +9,8 @@ from yure.errors import InputError, tell
 from yure.files.places import Places
 from yure.files.tables import Table, listed
 from yure.files.text import name_key
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.messages import Message
+from yure.models.measures import Measure, label
 from yure.readers.stations import report_times
 from yure.readers.stations import table as stations
 
@@ -95,27 +95,25 @@ def motions(table: Table, component: str | None, notes: list[str]) -> tuple[dict
     if unused := [
         table.names[at] for at, key in keys.items() if _LIKE_A_MEASURE.search(key) and not _NOT_A_MEASURE.search(key)
     ]:
-        notes.append(f"{table.where}: {listed(unused)} may be shaking, and is not used; docs/inputs.md has the names")
+        notes.append(Message("columns_unused", file=table.where, columns=listed(unused)))
     described = [key if key == table.names[at] else f"{key} from {table.names[at]}" for at, key in origins.items()]
     return columns | marks, listed(described)
 
 
 def _usable_rows(places: Places, notes: list[str]) -> np.ndarray:
     table, keep = places.table, np.ones(len(places.table), dtype=bool)
-    for aliases, good, cause in (
-        (["stationtype"], ("", "seismic"), "are not instruments"),
-        (["flag", "flags"], ("", "0", "0.0", "ok", "false"), "are flagged"),
+    for aliases, good, code in (
+        (["stationtype"], ("", "seismic"), "entries_not_instruments"),
+        (["flag", "flags"], ("", "0", "0.0", "ok", "false"), "entries_flagged"),
     ):
         if (at := table.find(aliases)) is not None:
             dropped = keep & ~np.isin([word.lower() for word in table.text(at).to_pylist()], good)
             if dropped.any():
-                notes.append(f"{dropped.sum()} entries of {table.where} {cause}, and are left out")
+                notes.append(Message(code, count=dropped.sum(), file=table.where))
             keep &= ~dropped
     if (unplaced := keep & ~places.positions.known).any():
-        notes.append(
-            f"{places.positions.fault or f'{table.where}:'} {unplaced.sum()} stations have no usable position "
-            f"({table.rows_named(unplaced)}), and are left out"
-        )
+        cause, rows = places.positions.fault or f"{table.where}:", table.rows_named(unplaced)
+        notes.append(Message("stations_without_position", cause=cause, count=unplaced.sum(), rows=rows))
     if not (keep & ~unplaced).any():
         raise InputError(f"{table.where}: every entry is flagged, is not an instrument or has no position.")
     return keep & ~unplaced
@@ -126,7 +124,7 @@ def parse(places: Places, component: str | None, notes: list[str]) -> pd.DataFra
     keep = _usable_rows(places, notes)
     table = places.table.keep(keep)
     if {"snap_km", "site_unit"} <= set(table.names):
-        notes.append(f"{table.where} is from `yure sample`, so the map's values that it added count as observed")
+        notes.append(Message("stations_from_sample", file=table.where))
     columns, described = motions(table, component, notes)
     if not columns:
         raise InputError(f"{table.where}: no column of shaking among {table.column_list}. It needs {EXPECTED}.")

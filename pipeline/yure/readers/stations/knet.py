@@ -12,8 +12,9 @@ import pandas as pd
 from yure.errors import InputError
 from yure.files.text import number
 from yure.files.times import digits_of
-from yure.models.base import Measure, coefficients
-from yure.models.periods import label
+from yure.messages import Message
+from yure.models.coefficients import coefficients
+from yure.models.measures import Measure, label
 from yure.progress import progress
 from yure.readers.stations import table as stations
 
@@ -151,5 +152,5 @@ def observations(records: list[Record], event: str | None, notes: list[str]) -> 
             "no station has both horizontal records at the surface. Give the NS and EW files (NS2 and EW2 for KiK-net)."
         )
     if lacking := len({record.station for record in records}) - len(rows):
-        notes.append(f"{lacking} stations lack a horizontal record at the surface, and are left out")
+        notes.append(Message("stations_without_horizontals", count=lacking))
     return pd.DataFrame(rows)

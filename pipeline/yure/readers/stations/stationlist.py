@@ -11,8 +11,7 @@ import pandas as pd
 
 from yure.errors import InputError, tell
 from yure.files.documents import parse_json
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import Measure, label
 from yure.readers.stations import table as stations
 
 _XML_NAMES = {"acc": "pga", "vel": "pgv"}

@@ -19,8 +19,7 @@ from yure.files.headings import Units
 from yure.files.tables import Table
 from yure.files.text import name_key, plain
 from yure.models import components
-from yure.models.base import Measure
-from yure.models.periods import label
+from yure.models.measures import Measure, in_units, label
 
 COMPONENT = "geometric mean"
 VERTICAL = "pga_vertical"
@@ -120,7 +119,7 @@ def marked(frame: pd.DataFrame, column: str) -> np.ndarray:
 
 def intensity_limits(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """The least and the greatest that each station's intensity may be. They are equal for an instrumental value."""
-    value = 2 * observed_logs(frame, ["intensity"], COMPONENT)[0]
+    value = in_units("intensity", observed_logs(frame, ["intensity"], COMPONENT)[0])
     low, high = value.copy(), value.copy()
     is_class = marked(frame, "class_only") & np.isfinite(value)
     low[is_class], high[is_class] = jma.class_limits(value[is_class])

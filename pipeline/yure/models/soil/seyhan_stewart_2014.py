@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yure.models.base import Measure, coefficients
-from yure.models.periods import interpolated
+from yure.models.coefficients import coefficients
+from yure.models.measures import Measure, interpolated
 
 CITATION = "Seyhan and Stewart (2014)"
 ROCK_AVS30 = 760.0
@@ -19,7 +19,7 @@ _AVERAGE_AVS30 = 300.0
 _SOFTEST_AVS30 = 150.0  # the equation holds down to here
 _PIVOT_AVS30 = 360  # the 360 m/s of the equation
 _F3 = 0.1 * 980.665  # 0.1 g in cm/s²
-_TABLE = "site/seyhan_stewart_2014.csv"
+_TABLE = "soil/seyhan_stewart_2014.csv"
 
 
 def _f2(measures: Sequence[Measure], avs30: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Besides these, conftest.py checks every warning that any test puts into a map."""
 
+import pickle
 from string import Formatter
 from xml.etree import ElementTree
 
@@ -7,27 +8,46 @@ import pytest
 from matplotlib.text import Text
 
 import yure
-from helpers import english_in
+from helpers import ROOT, english_in, opened
+from yure.messages import Message, recognised, translated
 from yure.models.registry import model_named, model_names
-from yure.outputs.japanese import in_japanese, translated
+from yure.models.site.terms import site_model_names
 from yure.outputs.pictures import canvas
-from yure.readers.model_files import site_model_named, site_model_names
+from yure.readers.model_files import site_model_named
 from yure.resources import layer_toml
+
+
+def in_japanese(text):
+    return translated(text, "ja")
 
 
 def fields(pattern):
     return {name: kind for _, name, kind, _ in Formatter().parse(pattern) if name}
 
 
-def test_each_pattern_is_reached_and_keeps_its_values():
-    for english, japanese in layer_toml("japanese").items():
-        values = {
-            name: f"{at}7" if kind == "number" else f"X{at}"
-            for at, (name, kind) in enumerate(fields(english).items(), 1)
-        }
-        text = "".join(fixed + values.get(name, "") for fixed, name, _, _ in Formatter().parse(english))
-        assert set(fields(japanese)) == set(values), english
-        assert in_japanese(text) == japanese.format(**values), english
+def test_each_template_is_known_again_once_stored_and_keeps_its_values():
+    for code, templates in layer_toml("messages").items():
+        kinds = fields(templates["en"])
+        values = {name: f"{at}7" for at, name in enumerate(kinds, 1)}
+        values |= {name: Message("crustal") for name, kind in kinds.items() if kind == "message"}
+        stored = str(Message(code, **values))
+        assert set(fields(templates["ja"])) == set(values), code
+        assert (recognised(stored).code, recognised(stored).values) == (code, values)
+        japanese = {name: "地殻内" if value == "crustal" else value for name, value in values.items()}
+        assert in_japanese(stored) == templates["ja"].format(**japanese), code
+
+
+def test_a_message_keeps_its_code_on_a_worker_and_its_values_as_they_are():
+    sent = pickle.loads(pickle.dumps(Message("rivers_without_class", file="crustal: {0}")))
+    assert (sent, sent.code) == ("crustal: {0} has no river class, so every line counts", "rivers_without_class")
+    assert in_japanese(sent).startswith("crustal: {0} には")
+
+
+def test_a_result_of_the_first_release_is_written_again_in_japanese(tmp_path):
+    yure.write(opened(ROOT / "tests/data/format_1"), tmp_path, formats="html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "三角州・海岸低地の1メッシュは細分せず" in page
+    assert "砂丘(区分17)の増幅率は上限 1.4" in page
 
 
 def test_a_warning_of_a_batch_keeps_its_sources_name_in_front():
@@ -35,7 +55,7 @@ def test_a_warning_of_a_batch_keeps_its_sources_name_in_front():
     assert in_japanese(note) == "kobe ほか2件: Mw 9.5 は kanno2006 の適用範囲(5.5〜8.2)の外です"
 
 
-@pytest.mark.parametrize("text", ["My fault: {a} case", "{0} {title}", "", "断層 A"])
+@pytest.mark.parametrize("text", ["My fault: {a} case", "{0} {title}", "", "断層 A", "This is mine", "a: b; c"])
 def test_a_users_text_stays_as_it_is(text):
     assert in_japanese(text) == text
 
@@ -44,7 +64,7 @@ def test_every_model_and_bundled_scenario_is_described_in_japanese():
     models = [*map(model_named, model_names()), *map(site_model_named, site_model_names())]
     sources = [yure.read_source(name) for name in yure.scenarios()["source"]]
     for text in [each.citation for each in models] + [text for each in sources for text in (each.name, each.reference)]:
-        assert not english_in(translated(text, "ja", "; ")), text
+        assert not english_in(in_japanese(text)), text
 
 
 def test_pictures_and_the_project_can_be_in_japanese(ground, tmp_path, monkeypatch):

@@ -1,10 +1,36 @@
-"""Measures between those that a table lists."""
+"""Measures of shaking: "pga", "pgv", "intensity", or a period in seconds for 5 % damped spectral acceleration.
 
-from collections.abc import Callable, Sequence
+Models work in log10 of cm/s² and cm/s. JMA defines intensity as twice a logarithm, so its "log10" is half of it. An
+array of these has a row a measure and a column a site, which is written (measures, sites). One that is the same at
+every site may have a single column.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from yure.models.base import Measure
+Measure = str | float
+NAMED = ("pga", "pgv", "intensity")  # in an array's rows, these follow the periods
+INTENSITY_PER_LOG10 = 2
+
+
+def periods_among(measures: Iterable[Measure]) -> list[float]:
+    return sorted(measure for measure in measures if not isinstance(measure, str))
+
+
+def variable_of(measure: Measure) -> str:
+    """The name of the map's variable that holds a measure."""
+    return measure if isinstance(measure, str) else "sa"
+
+
+def per_log10(measure: Measure) -> int:
+    """The factor that turns a residual or a sigma into what people read: log10 itself, or whole intensity."""
+    return INTENSITY_PER_LOG10 if measure == "intensity" else 1
+
+
+def in_units(measure: Measure, logs: np.ndarray) -> np.ndarray:
+    """From log10 to cm/s², cm/s or JMA intensity."""
+    return INTENSITY_PER_LOG10 * logs if measure == "intensity" else 10**logs
 
 
 def _bracket(measure: Measure, tabulated: Sequence[float]) -> tuple[Measure, Measure, float]:

@@ -217,12 +217,10 @@ def test_a_named_index_comes_back(shaking, tmp_path):
     assert pd.read_csv(tmp_path / "o.csv", dtype=str).iloc[0, :2].tolist() == ["007", "139.7"]
 
 
-def test_the_command_says_what_it_read_and_refuses_an_option_twice(results, tmp_path):
+def test_the_command_says_what_it_read(results, tmp_path):
     points = write(tmp_path / "p.csv", "名称,緯度,経度\n倉庫,35.68,139.76")
     ended = yure_command("sample", results, points, "-o", tmp_path / "o.csv")
     assert "longitude from 経度, latitude from 緯度" in ended.stdout
-    ended = yure_command("sample", results, points, "-o", tmp_path / "a.csv", "-o", tmp_path / "b.csv")
-    assert (ended.returncode, "--output is given 2 times" in ended.stderr) == (2, True)
 
 
 def read_back(path):

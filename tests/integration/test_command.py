@@ -49,6 +49,32 @@ def test_bad_input_exits_2_with_one_message_and_writes_nothing(
     assert not list(tmp_path.iterdir())
 
 
+def test_the_last_of_a_repeated_option_is_used_with_a_warning(ground, scenario, tmp_path, capsys):
+    common = ["run", str(scenario), "--ground", str(ground), "--formats", "nc"]
+    last = ["--mw", "6.1", "--periods", "1.0", "--linear"]
+    main([*common, *last, "-o", str(tmp_path / "once")])
+    assert "is given" not in capsys.readouterr().err
+    first = ["--mw", "7.5", "--periods", "0.3", "--nonlinear", "-o", str(tmp_path / "unused")]
+    main([*common, *first, *last, "--output", str(tmp_path / "twice")])
+    assert [line for line in capsys.readouterr().err.splitlines() if "is given" in line] == [
+        "warning: --mw is given 2 times, and only the last is used.",
+        "warning: --periods is given 2 times, and only the last is used. "
+        "To give several values, put commas between them.",
+        "warning: --nonlinear or --linear is given 2 times, and only the last is used.",
+        "warning: --output is given 2 times, and only the last is used.",
+    ]
+    assert opened(tmp_path / "twice").equals(opened(tmp_path / "once"))
+    assert not (tmp_path / "unused").exists()
+
+
+def test_a_nested_command_warns_once_and_not_of_an_option_that_may_be_repeated(monkeypatch, capsys):
+    calls = []
+    monkeypatch.setattr(cli.commands["fit"].commands["sites"], "callback", lambda **options: calls.append(options))
+    main(shlex.split("fit sites --earthquake a b --earthquake c d -o first.toml -o last.toml"))
+    assert capsys.readouterr().err == "warning: --output is given 2 times, and only the last is used.\n"
+    assert [(call["output"], call["earthquakes"]) for call in calls] == [("last.toml", (("a", "b"), ("c", "d")))]
+
+
 def test_help_and_a_plain_run_load_no_heavy_library(ground, scenario, tmp_path):
     def loaded(*arguments):
         script = "import sys, yure.cli; yure.cli.main(sys.argv[1:]); print(*sys.modules)"

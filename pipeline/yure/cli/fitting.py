@@ -7,7 +7,7 @@ import click
 import yure
 from yure.cli import options
 from yure.cli.options import given
-from yure.cli.strict import StrictGroup
+from yure.cli.repeated_options import RepeatWarningGroup
 
 _model_file = options.output("MODEL.toml", "The model file to write. Its tables go beside it as CSV.")
 
@@ -26,7 +26,7 @@ def _earthquakes(text: str) -> options.Decorator:
 _events = _earthquakes("An earthquake and its observations.")
 
 
-@click.group(cls=StrictGroup)
+@click.group(cls=RepeatWarningGroup)
 def fit() -> None:
     """Fit a model to your own data, for `yure run`."""
 

@@ -24,9 +24,9 @@ SCENARIO = f'name = "Test"\nmw = 6.8\ndepth = 10\ntype = "crustal"\n{PLANE}'
 
 
 def require(present, reason):
-    """Skip where something outside the repository is missing, except in CI."""
+    """Skip where something outside the repository is missing, unless YURE_REQUIRE_ALL is set, as in .ci/run."""
     if not present:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        (pytest.fail if os.environ.get("YURE_REQUIRE_ALL") else pytest.skip)(reason)
 
 
 def offline():

@@ -24,9 +24,10 @@ QUIET = (
 
 @pytest.fixture(scope="module")
 def browser():
-    require(shutil.which("chromium") and shutil.which("chromedriver"), "Chromium and chromedriver are not installed")
+    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    require(chromium and shutil.which("chromedriver"), "Chromium and chromedriver are not installed")
     options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
+    options.binary_location = chromium
     for flag in [
         *QUIET.split(),
         "window-size=1200,900",

@@ -16,6 +16,7 @@ import xarray as xr
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+WINDOWS = sys.platform == "win32"
 COMMAND = [sys.executable, "-m", "yure"]
 # The test ground: 160 by 160 cells of 1 km from 35°20′N, 139°E, without its south-east corner, which is sea.
 SOUTH, WEST, SIDE = 4240, 3120, 160
@@ -88,8 +89,10 @@ def write(path, text, encoding="utf-8"):
     return path
 
 
-def yure_command(*arguments, **options):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options)
+def yure_command(*arguments, env=os.environ, **options):
+    """On Windows a pipe is in the system's code page unless Python is told otherwise."""
+    options |= {"env": env | {"PYTHONIOENCODING": "utf-8"}, "encoding": "utf-8"}
+    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, timeout=200, **options)
 
 
 def opened(path):

@@ -65,7 +65,7 @@ def test_a_polygon_over_the_edge_says_so_and_its_people_are_off_the_map(cut):
 
 def test_a_shakemap_does_not_fill_the_land_below_a_threshold(whole, tmp_path):
     yure.export(whole, "shakemap", tmp_path, min_intensity=5)
-    lines = (tmp_path / "grid.xml").read_text().split("<grid_data>")[1].split("</grid_data>")[0]
+    lines = (tmp_path / "grid.xml").read_text("utf-8").split("<grid_data>")[1].split("</grid_data>")[0]
     nodes = np.loadtxt(lines.splitlines())
     assert (nodes[:, 2] > 0).sum() == int((whole.intensity >= 4.995).sum()) < len(nodes)
 

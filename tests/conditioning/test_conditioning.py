@@ -131,7 +131,7 @@ def test_validate_finds_a_known_bias_and_the_true_site_model(ground, scenario, s
     tests = pd.read_csv(tmp_path / "wilcoxon.csv").set_index(["first", "second", "measure"])
     assert tests["p"]["senna2009", "none", "sa(1.0)"] < 0.01
     assert tests["stations"]["senna2009", "senna2009-undivided", "sa(1.0)"] < 35
-    page = (tmp_path / "validation.html").read_text()
+    page = (tmp_path / "validation.html").read_text("utf-8")
     assert (page.count("data:image/png"), "<script" in page, "http" in page.split("</head>")[1].split("<img")[0]) == (
         4,
         False,

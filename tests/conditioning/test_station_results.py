@@ -99,7 +99,7 @@ def test_an_unreported_station_is_a_lower_bound(stations, mapped, tmp_path, neig
     with pytest.warns(yure.YureWarning, match="at least 5-lower.*silent"):
         shaking, table = mapped(stations.assign(station=["silent", *range(1, len(stations))]), formats=None)
     assert float(at(shaking.intensity, *SPOT)) == pytest.approx(max(neighbours, 4.55), abs=0.12)
-    drawn = json.loads((tmp_path / "stations.geojson").read_text())["features"][0]["properties"]
+    drawn = json.loads((tmp_path / "stations.geojson").read_text("utf-8"))["features"][0]["properties"]
     assert (drawn["status"], drawn["observed_class"], table["used"][0]) == ("lower bound", "5- or more", True)
 
 

@@ -1,4 +1,3 @@
-import resource
 import signal
 import subprocess
 import sys
@@ -8,7 +7,9 @@ import pytest
 import rasterio
 
 import yure
-from helpers import COMMAND, opened, snapshot, write, yure_command
+from helpers import COMMAND, WINDOWS, opened, snapshot, write, yure_command
+
+needs_signals = pytest.mark.skipif(WINDOWS, reason="Windows has no POSIX signals")
 
 # Runs the command, and sends itself a signal at the nth call of a function.
 SABOTAGE = """
@@ -51,9 +52,11 @@ def sabotaged(when, number, arguments):
     )
 
 
-@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
-def test_a_kill_in_mid_write_leaves_the_earlier_results(earlier, tmp_path, number):
+@needs_signals
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
+def test_a_kill_in_mid_write_leaves_the_earlier_results(earlier, tmp_path, name):
     arguments, before = earlier
+    number = signal.Signals[name]
     ended = sabotaged("writing", number, arguments)
     assert ended.returncode == (-9 if number == signal.SIGKILL else 130)
     assert "Traceback" not in ended.stderr
@@ -63,6 +66,7 @@ def test_a_kill_in_mid_write_leaves_the_earlier_results(earlier, tmp_path, numbe
     assert not list(tmp_path.glob("*/*"))
 
 
+@needs_signals
 def test_a_kill_among_the_renames_is_finished_by_the_next_reader(earlier, tmp_path):
     assert sabotaged("renaming", signal.SIGKILL, earlier[0]).returncode == -9
     yure.export(tmp_path, "contours", tmp_path / "c.geojson")
@@ -70,8 +74,11 @@ def test_a_kill_among_the_renames_is_finished_by_the_next_reader(earlier, tmp_pa
         assert float(raster.tags()["magnitude"]) == opened(tmp_path).magnitude == 7.5
 
 
+@pytest.mark.skipif(WINDOWS, reason="Windows has no limit on the size of a process's files")
 @pytest.mark.parametrize("share", [0.1, 0.99])  # the spool fails first; then the NetCDF file, which is a little larger
 def test_a_full_disk_leaves_the_earlier_results(earlier, tmp_path, tmp_path_factory, share):
+    import resource
+
     arguments, before = earlier
     trial = tmp_path_factory.mktemp("trial")
     yure_command(*(trial if word == str(tmp_path) else word for word in arguments))
@@ -108,4 +115,5 @@ def test_a_users_file_with_a_results_name_is_not_replaced(ground, scenario, tmp_
     write(tmp_path / "pga.tif", "mine")
     with pytest.raises(yure.InputError, match="pga.tif: this is not an earlier result"):
         yure.run(scenario, ground, output=tmp_path, formats=["tif"])
-    assert snapshot(tmp_path) == {"pga.tif": b"mine", ".yure.lock": b""}
+    lock = {} if WINDOWS else {".yure.lock": b""}  # filelock removes its file on Windows
+    assert snapshot(tmp_path) == {"pga.tif": b"mine", **lock}

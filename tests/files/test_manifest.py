@@ -44,7 +44,7 @@ def test_a_map_that_the_user_saved_is_the_users(results, ground, scenario, tmp_p
 
 def test_a_list_with_no_checksums_is_still_read(ground, scenario, tmp_path):
     yure.run(scenario, ground, output=tmp_path, formats=["nc", "tif"], periods=1)
-    content = json.loads((tmp_path / ".yure-shaking.json").read_text())
+    content = json.loads((tmp_path / ".yure-shaking.json").read_text("utf-8"))
     content["files"] = {name: stamp[:2] for name, stamp in content["files"].items()}
     write(tmp_path / ".yure-shaking.json", json.dumps(content))
     yure.run(scenario, ground, output=tmp_path, formats="nc", periods=1)
@@ -66,7 +66,7 @@ def test_the_input_ground_and_a_users_page_are_kept(results, ground, scenario, t
         with pytest.raises(yure.InputError, match=f"{refused}: this is not an earlier result"):
             yure.run(scenario, ground, output=tmp_path, formats=["nc", "html"], periods=1)
         assert (tmp_path / "shaking.nc").read_bytes() == source.read_bytes()
-    assert (tmp_path / "report.html").read_text() == "mine"
+    assert (tmp_path / "report.html").read_text("utf-8") == "mine"
 
 
 def test_a_geopackage_is_replaced_only_if_it_is_all_ours(results, tmp_path):

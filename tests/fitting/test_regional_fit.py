@@ -84,9 +84,9 @@ def test_the_command_counts_a_repeated_year_once(fitted, year, plain, tmp_path):
 
 
 def test_what_cannot_be_fitted(year, plain, scenario, tmp_path):
-    short = write(tmp_path / "i2031.dat", "\n".join(year.read_text().split("\n")[:300]))
+    short = write(tmp_path / "i2031.dat", "\n".join(year.read_text("utf-8").split("\n")[:300]))
     far = write(tmp_path / "far.csv", "code,lon,lat\n3000000,135,35\n")
-    elsewhere = write(tmp_path / "f.toml", scenario.read_text().replace("139.6", "135"))
+    elsewhere = write(tmp_path / "f.toml", scenario.read_text("utf-8").replace("139.6", "135"))
     for files, options, message in (
         (short, {"station_table": year.with_name("code_p.dat")}, "give more years"),
         (short, {}, "--station-table"),

@@ -97,7 +97,7 @@ def test_magnitudes_are_converted_aloud(curve):
 
 
 def test_curves_match_openquake(tmp_path):
-    peer = json.loads((ROOT / "tests/data/openquake_hazard.json").read_text())
+    peer = json.loads((ROOT / "tests/data/openquake_hazard.json").read_text("utf-8"))
     sites = pd.DataFrame({"name": list("abc"), "lon": peer["lon"], "lat": peer["lat"]})
     rows = [
         f"{code(*mesh.locate(lon, lat, 1))},9,{avs30}\n"
@@ -120,7 +120,9 @@ def test_curves_match_openquake(tmp_path):
     ["", '[model]\ncrustal = "morikawa2013"\nintraslab = "kanno2006-northeast"\n[site_model]\ninterface = "avs30"\n'],
 )
 def test_maps_agree_with_curves_and_not_with_tiles(ground, tmp_path, models):
-    text = (ROOT / "scenarios/hazard/example.toml").read_text().replace("[[site]]", models + SITE + "[[site]]", 1)
+    text = (
+        (ROOT / "scenarios/hazard/example.toml").read_text("utf-8").replace("[[site]]", models + SITE + "[[site]]", 1)
+    )
     model, box = write(tmp_path / "h.toml", text), (139, 35.6, 139.9, 36.1)
     yure.run_hazard(model, ground, output=tmp_path, bbox=box, periods=[0.3, 1])
     stored = opened(tmp_path / "hazard.nc")

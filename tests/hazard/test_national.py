@@ -177,14 +177,14 @@ def test_from_2020_a_nankai_file_is_one_case(tmp_path):
 
 def test_the_real_model_is_read_whole(data, tmp_path):
     found = seismicity_of(
-        *read_model_file(write(tmp_path / "h.toml", f'[[jshis]]\nfolder = "{data}/faults/jshis"\n')), 5
+        *read_model_file(write(tmp_path / "h.toml", f'[[jshis]]\nfolder = "{data.as_posix()}/faults/jshis"\n')), 5
     )
     (nankai,) = (fault for fault in found.faults if fault.group == "Nankai Trough")
     assert nankai.probability == 0.713
     assert not [note for note in found.notes if "no sources" in note]
     assert sum(weight for together, weight in nankai.cases if len(together) == 2) == pytest.approx(0.5, abs=0.01)
     assert not [what for what, _ in found.left_out if "TYPE" in what or "EQTHR" in what]
-    grids = [file.read_text().splitlines() for file in data.glob("faults/jshis/*CV_SM.csv")]
+    grids = [file.read_text("utf-8").splitlines() for file in data.glob("faults/jshis/*CV_SM.csv")]
     listed = sum(float(line.split(",")[5]) for grid in grids for line in grid if line[0] != "#")
     on_grids = [points for points in found.points if not points.rectangles]
     assert sum(points.weights.sum() * points.rates.sum() for points in on_grids) == pytest.approx(listed, rel=0.01)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import yure
-from helpers import ROOT, opened, yure_command
+from helpers import ROOT, WINDOWS, opened, write, yure_command
 from yure.cli import cli, main
 
 
@@ -116,6 +116,7 @@ def test_files_of_format_1_still_open():
     ]
 
 
+@pytest.mark.skipif(WINDOWS, reason="making a symbolic link needs a privilege on Windows")
 def test_the_tutorial(data, tmp_path):
     """Every shell block of docs/tutorial.md, with the real files under the names that it uses."""
     files = {"mesh.zip": "mesh/Z-V3-JAPAN-AMP-VS400_M250.zip", "rivers.geojson": "rivers/globalmap_jp22_rivers.geojson"}
@@ -127,8 +128,8 @@ def test_the_tutorial(data, tmp_path):
     }
     for name, path in files.items():
         (tmp_path / name).symlink_to(data / path)
-    text = (ROOT / "docs/tutorial.md").read_text()
-    (tmp_path / "buildings.csv").write_text(re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
+    text = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    write(tmp_path / "buildings.csv", re.search(r"```csv\n(.*?)```", text, re.DOTALL)[1])
     printed = ""
     for line in "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)).replace("\\\n", "").splitlines():
         if line.startswith("yure fetch"):  # a test never downloads, so the cache is filled by hand
@@ -163,11 +164,14 @@ def test_installed_outside_the_checkout(tmp_path, kind):
         [*pip, "install", *offline, "--target", target, next(tmp_path.glob("*.whl"), f"git+{clone.as_uri()}")],
         check=True,
     )
+    for path in clone.glob(".git/objects/*/*"):
+        path.chmod(0o600)  # Windows does not delete a read-only file
     shutil.rmtree(clone)
     assert {path.name for path in target.iterdir() if "dist-info" not in path.name} == {"bin", "yure"}
     # Without site, the editable install of the checkout cannot be found.
     paths = os.pathsep.join([str(target), sysconfig.get_path("purelib")])
-    command = [sys.executable, "-S", target / "bin/yure", "run", "chuetsu-oki-2007", "--demo", "-o", "out"]
+    script = target / "bin" / ("yure.exe" if WINDOWS else "yure")  # the .exe is also a zip that Python can run
+    command = [sys.executable, "-S", script, "run", "chuetsu-oki-2007", "--demo", "-o", "out"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": paths}, check=True)
     assert "synthetic ground" in opened(tmp_path / "out").title
     assert (tmp_path / "out/report.html").exists()

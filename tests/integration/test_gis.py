@@ -3,7 +3,7 @@
 import json
 import shutil
 import subprocess
-import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -121,7 +121,7 @@ def test_every_kind_of_netcdf_passes_the_cf_checker(national, ground, scenario, 
     yure.run([scenario, "tokyo"], ground, output=tmp_path, formats=["nc"])
     files = [national / "shaking.nc", ground, tmp_path / "hazard.nc", tmp_path / "envelope/shaking.nc"]
     checked = subprocess.run(
-        [Path(sys.executable).with_name("compliance-checker"), "-t", "cf:1.8", "-c", "strict", *files],
+        [Path(sysconfig.get_path("scripts"), "compliance-checker"), "-t", "cf:1.8", "-c", "strict", *files],
         capture_output=True,
         text=True,
     )

@@ -50,7 +50,7 @@ def test_a_users_own_style_is_kept_and_a_table_gets_none(results, houses, tmp_pa
     mine = write(tmp_path / "a.qml", "<qgis/>")
     yure.sample(results, houses, tmp_path / "a.gpkg")
     yure.sample(results, houses, tmp_path / "b.csv")
-    assert mine.read_text() == "<qgis/>"
+    assert mine.read_text("utf-8") == "<qgis/>"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.gpkg", "a.qml", "b.csv"]
 
 

@@ -54,6 +54,7 @@ def test_every_pixel_has_the_cell_at_its_centre(results, tmp_path):
 
 def test_a_path_may_start_at_home(shaking, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))  # on Windows
     monkeypatch.chdir(tmp_path)
     yure.write(shaking, "~/maps", formats="nc")
     assert (tmp_path / "maps/shaking.nc").exists()

@@ -95,7 +95,7 @@ def test_the_origin_time_reaches_the_shakemap(box, ground, tmp_path):
     yure.run(telegram(box / "t.xml"), ground, output=tmp_path / "out", **QUICK | {"periods": [0.3, 1]})
     yure.export(tmp_path / "out", "shakemap", tmp_path / "grid")
     assert opened(tmp_path / "out").origin_time == "2030-01-01T16:10:00+09:00"
-    assert 'event_timestamp="2030-01-01T07:10:00Z"' in (tmp_path / "grid/grid.xml").read_text()
+    assert 'event_timestamp="2030-01-01T07:10:00Z"' in (tmp_path / "grid/grid.xml").read_text("utf-8")
     assert yure.read_source(write(tmp_path / "s.toml", f"time = 2030-01-01T16:10:00\n{SCENARIO}")).time == TIME
 
 
@@ -145,7 +145,7 @@ def test_what_is_no_earthquake_here_is_skipped_with_a_note(box, follow):
 
 
 def test_a_half_written_report_does_not_hold_up_the_others(box, follow, tmp_path):
-    write(box / "half.xml", telegram(box / "whole.xml").read_text()[:300])
+    write(box / "half.xml", telegram(box / "whole.xml").read_text("utf-8")[:300])
     with pytest.raises(yure.InputError, match="half.xml: not valid XML"):
         follow()
     assert (tmp_path / "out/20300101161000/shaking.nc").exists()

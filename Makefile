@@ -3,7 +3,7 @@ BIN := .venv/bin
 DATA ?= ../shared/data
 UV := .venv-uv/bin/uv
 # The manual and the files that it links to, which keep their places so that one link serves here and on the site.
-PAGES := README.md README.ja.md LICENSE docs benchmarks/README.md scenarios layers/*-LICENSE layers/landforms.csv \
+PAGES := README.md README.ja.md CHANGELOG.md CITATION.cff LICENSE docs benchmarks/README.md scenarios layers/*-LICENSE layers/landforms.csv \
 	benchmarks/peer/scenario.py pipeline/yure/assessment/cabinet_office.csv pipeline/yure/models/components.csv \
 	pipeline/yure/fitting/regional/form.py
 
@@ -59,8 +59,9 @@ sensitivity: .venv/installed  ## Repeat Annaka et al.'s study for Tokyo, for doc
 gallery: .venv/installed  ## Redraw the manual's pictures. The report's needs Chromium
 	$(BIN)/python benchmarks/gallery.py $(DATA)
 
-peer-check: .venv/installed .venv-peer/installed  ## Compare results with OpenQuake
+peer-check: .venv/installed .venv-peer/with-yure  ## Compare results with OpenQuake
 	$(BIN)/python benchmarks/against_peer.py $(DATA)
+	cd out/benchmarks && $(CURDIR)/.venv-peer/bin/python $(CURDIR)/benchmarks/peer/own_model.py $(CURDIR)/docs/own-models.md
 
 bench: .venv/installed .venv-peer/installed  ## Rewrite the tables of docs/performance.md
 	$(BIN)/python benchmarks/speed.py $(DATA)
@@ -99,4 +100,8 @@ $(UV):
 	$(PYTHON) -m venv .venv-peer
 	.venv-peer/bin/python -m pip install --quiet --requirement $<
 	.venv-peer/bin/python -m pip install --quiet --no-deps openquake-engine==3.26.2
+	touch $@
+
+.venv-peer/with-yure: pyproject.toml .venv-peer/installed
+	.venv-peer/bin/python -m pip install --quiet --editable .
 	touch $@

@@ -47,6 +47,7 @@ nav:
       - docs/source-area.md
       - docs/hazard.md
       - docs/fitting.md
+      - docs/own-models.md
   - Reference:
       - docs/inputs.md
       - docs/outputs.md
@@ -55,6 +56,7 @@ nav:
       - docs/regional.md
       - docs/accuracy.md
       - docs/performance.md
+      - CHANGELOG.md
   - The code:
       - docs/architecture.md
       - docs/contributing.md

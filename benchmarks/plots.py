@@ -10,7 +10,7 @@ from shared import ROOT, WORK
 import yure
 from yure import jma
 from yure.grid import geodesy
-from yure.models.interface import Earthquake
+from yure.models import Earthquake
 from yure.models.regional import yure_2026
 from yure.models.regional.content import INTENSITY
 from yure.resources import layer_toml

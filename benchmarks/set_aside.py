@@ -16,7 +16,7 @@ from yure.conditioning.residuals import on_ground
 from yure.fitting.regional import records, regression, spectra
 from yure.grid import mesh
 from yure.maps.lookup import nearest_cells
-from yure.models.interface import Sites
+from yure.models import Sites
 from yure.models.measures import per_log10
 from yure.models.regional import content
 from yure.readers.stations import table

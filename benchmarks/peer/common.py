@@ -1,4 +1,4 @@
-"""What the OpenQuake scripts share. They run in .venv-peer, which has no yure."""
+"""What the OpenQuake scripts share. They run in .venv-peer."""
 
 import numpy as np
 from openquake.hazardlib.geo import MultiSurface, PlanarSurface, Point

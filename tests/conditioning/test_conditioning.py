@@ -6,8 +6,7 @@ import yure
 from helpers import SOUTH, WEST, at, centre, opened
 from yure.conditioning import kriging, validation
 from yure.grid import geodesy
-from yure.models import correlation
-from yure.models.interface import Sites
+from yure.models import Sites, correlation
 
 
 @pytest.fixture(scope="module")

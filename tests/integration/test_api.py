@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import operator
 import shutil
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from helpers import PLANE, SOUTH, WEST, centre, code, square, write
 from yure.api.checking import kind_of
 
 FUNCTIONS = [name for name in yure.__all__ if name.islower() and name[0] != "_"]
+SOURCES = ["Source.from_point", "Source.from_planes", "Source.from_trace"]
 FAULTS = f"""[[fault]]
 name = "F"
 mw = 7
@@ -100,10 +102,10 @@ def test_every_option_shows_in_the_signature_and_has_a_kind(name):
     assert all(map(kind_of, parameters(name).values()))
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", [*FUNCTIONS, "GroundMotionModel", "SiteModel", *SOURCES])
 def test_the_example_in_the_docstring(name, desk):
     example = doctest.DocTestParser().get_doctest(
-        getattr(yure, name).__doc__, {"yure": yure, "Path": Path}, name, None, 0
+        operator.attrgetter(name)(yure).__doc__, {"yure": yure, "Path": Path}, name, None, 0
     )
     assert example.examples
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed == 0

@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from xml.etree import ElementTree
 
 import geopandas as gpd
 import pandas as pd
@@ -68,3 +69,19 @@ def test_an_empty_point_is_written_and_several_points_in_one_are_warned_of(resul
     with pytest.warns(yure.YureWarning, match="several points"):
         yure.sample(results, points, tmp_path / "a.geojson")
     assert gpd.read_file(tmp_path / "a.geojson")["status"].tolist() == ["inside", "outside"]
+
+
+def test_a_users_layer_and_ours_in_other_units_get_a_ramp_over_their_own_range(ground, scenario, tmp_path):
+    shaking = yure.shake(scenario, ground, periods=1)
+    in_g = (shaking.pga / 980.665).assign_attrs(units="g")
+    yure.write(shaking.assign(pga=in_g, ratio=shaking.avs30 / 1e4, flat=shaking.avs30 * 0), tmp_path, formats="tif")
+
+    def edges(name):
+        items = ElementTree.parse(tmp_path / f"{name}.qml").iter("item")
+        return [float(item.get("value")) for item in items][:-1]
+
+    # AVS30 runs from 160 to 775.5, and QGIS's items end just below each edge.
+    assert edges("ratio") == pytest.approx([0.016 + 0.06155 * step / 8 for step in range(1, 8)], abs=1e-4)
+    assert float(in_g.min()) < edges("pga")[0] < edges("pga")[-1] < float(in_g.max())
+    assert edges("pgv") == pytest.approx([0.5, 1, 2, 5, 10, 20, 40, 60, 100, 150])
+    assert len(set(edges("flat"))) == 7

@@ -1,10 +1,10 @@
+import importlib
 import json
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
@@ -16,7 +16,7 @@ import yure
 from helpers import SOUTH, WEST, code, opened, square
 from yure.maps.scheduler import open_scheduler
 
-DASK = str(Path(sys.executable).with_name("dask"))
+DASK = [sys.executable, "-m", "dask"]
 # A worker that can open none of the tests' files, and is slow enough to be killed with work in hand.
 PRELOAD = """
 import sys, time
@@ -28,6 +28,17 @@ sys.addaudithook(guard)
 import yure.maps.spool as spool
 spool.rounded = lambda values, real=spool.rounded: time.sleep(0.01) or real(values)
 """
+MINE = """
+import os, numpy, yure
+def fall(km):
+    return numpy.log10(km + 10) - float(os.environ.get("MY_LEVEL", 0))
+class Mine(yure.GroundMotionModel):
+    measures, component, reference_avs30 = ["pga"], "larger", None
+    def median(self, measures, earthquake, km):
+        return [0.55 * earthquake.magnitude - fall(km)]
+    def sigma(self, *_):
+        return [0.3]
+"""
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +48,7 @@ def cluster(tmp_path_factory):
 
     def start(*arguments):
         local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        processes.append(subprocess.Popen([DASK, *arguments, *local], cwd=folder, stderr=subprocess.DEVNULL))
+        processes.append(subprocess.Popen([*DASK, *arguments, *local], cwd=folder, stderr=subprocess.DEVNULL))
 
     try:
         start("scheduler", "--port", "0", "--scheduler-file", "address.json")
@@ -86,6 +97,20 @@ def test_realisations_on_a_cluster(cluster, results, tmp_path):
         ranges.append(yure.zones(results, towns, exposure=people, realizations=600, scheduler=scheduler))
     xr.testing.assert_equal(opened(tmp_path / "here/fields.nc"), opened(tmp_path / "there/fields.nc"))
     pd.testing.assert_frame_equal(*ranges, check_exact=True)
+
+
+def test_a_users_model_from_a_module_that_the_workers_lack(cluster, ground, scenario, tmp_path, monkeypatch):
+    (tmp_path / "my_equations.py").write_text(MINE, encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    model = importlib.import_module("my_equations").Mine()
+    run = partial(yure.run, ground=ground, model=model, formats="nc", scheduler=cluster[1])
+    expected = yure.shake(scenario, ground, model=model).pga
+    for sources, folder in (([scenario], ""), ([scenario, *["tokyo"] * 6], "test")):  # by tile, and by source
+        run(sources, output=tmp_path / "out")
+        xr.testing.assert_allclose(opened(tmp_path / "out" / folder).pga, expected, rtol=1e-3)
+    monkeypatch.setenv("MY_LEVEL", "0.2")  # which the workers do not have
+    with pytest.raises(yure.YureError, match="gives other values on a worker"):
+        run(scenario, output=tmp_path / "out")
 
 
 def test_a_failing_task_is_an_error_and_no_hang(cluster):

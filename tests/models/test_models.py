@@ -5,9 +5,8 @@ import pytest
 from helpers import ROOT
 from yure import InputError
 from yure.landforms import UNIT_CODE
-from yure.models import intensity
+from yure.models import Earthquake, Sites, intensity
 from yure.models.gmpe.lines import trench_distance
-from yure.models.interface import Earthquake, Sites
 from yure.models.registry import published_models
 from yure.models.site.terms import PUBLISHED
 from yure.workflows.options import ModelOptions

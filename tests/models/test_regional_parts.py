@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from yure.models.interface import Earthquake
+from yure.models import Earthquake
 from yure.models.regional import physics
 from yure.models.regional.grids import Grid, GridAxis, NodeTable, on_lattice
 from yure.models.registry import published_models

@@ -12,7 +12,7 @@ import yure
 from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yure_command
 from yure.landforms import UNIT_CODE
 from yure.maps.metadata import Metadata
-from yure.models.interface import Sites
+from yure.models import Sites
 from yure.models.regional import yure_2026
 from yure.outputs import captions
 from yure.shaking.prediction import Prediction

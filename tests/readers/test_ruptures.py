@@ -200,7 +200,7 @@ def test_every_real_rupture_lies_at_its_hypocentre(data):
 
 def test_real_jshis_faults(data):
     stem = f"{data}/faults/jshis/P-Y2017-PRM-SHP_TYPE"
-    every = [source for path in data.glob("faults/jshis/*SHP_TYPE[12]*") for source in reader.read_all(path)]
+    every = [source for path in data.glob("faults/jshis/*SHP_TYPE[12]*") for source in reader.read_each(path)]
     assert len(every) == 260 + 151 + 6 + 15 + 10 + 7
     fault = yure.read_source(f"{stem}1_LND_A98F_EN.csv:F000601")
     assert (fault.magnitude, fault.magnitude_scale, fault.type) == (7.2, "Mw", "crustal")

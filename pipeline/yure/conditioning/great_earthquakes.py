@@ -7,8 +7,7 @@ comes from PGV, does not show that. So the level is found by way of yure2026, wh
 import numpy as np
 
 from yure.conditioning.residuals import Residuals, Sited, residuals
-from yure.models import components
-from yure.models.measures import Measure
+from yure.models import Measure, components
 from yure.models.registry import DEFAULT_INTENSITY_MODEL, model_named
 from yure.models.site.terms import PUBLISHED
 from yure.shaking.composite import CompositeModel

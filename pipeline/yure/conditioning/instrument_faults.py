@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from yure.conditioning.neighbours import UNUSED, Network
-from yure.models import correlation
-from yure.models.measures import Measure
+from yure.models import Measure, correlation
 
 _SIGMAS, _FEWEST_TO_JUDGE, _ROUNDS = 4.0, 4, 8
 # Each is a gap in log10 of the motion, or in half the intensity, from what the neighbours predict.

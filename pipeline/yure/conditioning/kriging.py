@@ -12,9 +12,8 @@ import numpy as np
 from yure.conditioning.neighbours import UNUSED
 from yure.grid import geodesy, tiles
 from yure.landforms import UNITS
-from yure.models import correlation
+from yure.models import Sites, correlation
 from yure.models.correlation import WITHIN
-from yure.models.interface import Sites
 
 _MOST_STEPS, _LANDMARKS = 1000, 300
 # A block's variance uses the stations within this distance of its centre, but no fewer and no more than these.

@@ -9,7 +9,7 @@ from yure.errors import InputError
 from yure.maps.cellmap import Cells
 from yure.maps.lookup import SNAP_KM, nearest_cells
 from yure.messages import Message
-from yure.models.interface import Sites
+from yure.models import Sites
 from yure.models.measures import Measure, per_log10
 from yure.readers.stations import table
 from yure.shaking.prediction import Prediction

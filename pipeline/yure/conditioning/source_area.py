@@ -13,8 +13,8 @@ import pandas as pd
 from yure.conditioning.residuals import Sited
 from yure.errors import InputError
 from yure.grid import geodesy
+from yure.models import Earthquake
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
-from yure.models.interface import Earthquake
 from yure.models.measures import in_units
 from yure.readers.stations import table
 

@@ -10,8 +10,8 @@ from yure.conditioning.residuals import Sited, residuals
 from yure.errors import InputError
 from yure.files.inputs import one_file
 from yure.fitting.records import read_table
+from yure.models import Earthquake
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
-from yure.models.interface import Earthquake
 from yure.readers import model_files
 from yure.readers.stations import table
 from yure.shaking.prediction import Prediction

@@ -15,8 +15,8 @@ from yure.hazard.seismicity import Fault, Seismicity
 from yure.hazard.to_surface import SiteResponse
 from yure.maps.metadata import Metadata
 from yure.messages import Message
+from yure.models import Earthquake, Sites
 from yure.models.intensity import Relation
-from yure.models.interface import Earthquake, Sites
 from yure.models.measures import INTENSITY_PER_LOG10, Measure, in_units
 from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import given_earthquake

@@ -10,8 +10,7 @@ from yure.grid import geodesy
 from yure.hazard.curves import Calculator, PreparedFault
 from yure.hazard.seismicity import Fault
 from yure.hazard.to_surface import SiteResponse
-from yure.models.interface import Earthquake, Sites
-from yure.models.measures import Measure
+from yure.models import Earthquake, Measure, Sites
 
 COLUMNS = (
     "site",

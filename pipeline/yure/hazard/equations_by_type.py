@@ -7,11 +7,8 @@ import numpy as np
 from yure.errors import InputError
 from yure.hazard.scatter import Levels, Scatters
 from yure.messages import Message
-from yure.models import components, magnitudes
-from yure.models.base import GivenEarthquake
+from yure.models import Earthquake, GivenEarthquake, Measure, Sites, components, magnitudes
 from yure.models.intensity import Relation
-from yure.models.interface import Earthquake, Sites
-from yure.models.measures import Measure
 from yure.shaking.equations import Equations, Sizing
 
 _SLIGHTLY_SMALL = 0.15  # the usual least magnitude, Mj 5.5, is Mw 5.37: no cause to warn of a model that starts at 5.5
@@ -29,10 +26,8 @@ class HazardNotes:
 
     def add_rules(self, sizing: Sizing, model: str) -> None:
         if sizing.is_converted:
-            code, rule = (
-                "crustal_scale_rule" if sizing.rule == "crustal" else "other_scale_rule",
-                magnitudes.rule(sizing.rule),
-            )
+            code = "crustal_scale_rule" if sizing.rule == "crustal" else "other_scale_rule"
+            rule = magnitudes.rule(sizing.rule)
             self.rules.append(Message(code, scale=sizing.given_scale, wanted=sizing.scale, rule=rule))
         if sizing.is_capped:
             self.caps.append(Message("cap_rule", scale=sizing.scale, cap=sizing.cap, model=model))

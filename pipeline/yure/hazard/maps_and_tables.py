@@ -10,7 +10,7 @@ from yure.grid import tiles
 from yure.hazard.curves import Hazard
 from yure.maps.cellmap import Axis, Cells, Values, Variable
 from yure.maps.variables import variable
-from yure.models.interface import Sites
+from yure.models import Sites
 from yure.models.measures import label
 from yure.shaking.scenario_map import GROUND_INPUTS, motion_variables, sites_of
 

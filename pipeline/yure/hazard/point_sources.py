@@ -15,8 +15,7 @@ from yure.grid import geodesy, tiles
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity import Points
 from yure.hazard.shapes import PointShapes, RectangleShapes, disc_distance
-from yure.models.base import GivenEarthquake
-from yure.models.interface import Earthquake
+from yure.models import Earthquake, GivenEarthquake
 
 _CORE = 4.0  # km²: distance nodes are evenly spaced in log(km² + this)
 _NODES_A_STEP = 8.0  # the number of distance nodes is this over the step between levels

@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr
 
 from yure.grid import tiles
-from yure.models.measures import Measure
+from yure.models import Measure
 
 _SPAN = 5.5  # decades: from 0.16 to 50,000 cm/s²
 _SIGMA_STEP = 0.0025  # a sigma that varies is rounded to this

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from yure.models.base import Setting
+from yure.models import Setting
 from yure.sources.source import Source
 
 BIN = 0.1  # of magnitude

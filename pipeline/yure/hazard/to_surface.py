@@ -12,7 +12,7 @@ import numpy as np
 from yure.grid import geodesy
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.point_sources import Bundle
-from yure.models.interface import Earthquake, Sites
+from yure.models import Earthquake, Sites
 from yure.models.regional.grids import on_lattice
 
 # The spectrum that drives the soil is that of this earthquake, made stronger or weaker by these amounts in log10.

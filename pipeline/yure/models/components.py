@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from yure.errors import InputError
+from yure.models import Measure
 from yure.models.coefficients import coefficients
-from yure.models.measures import Measure
 
 HORIZONTAL = ("geometric mean", "larger", "vector")
 

@@ -6,8 +6,7 @@ import re
 from functools import cache
 
 from yure.errors import InputError
-from yure.models import gmpe
-from yure.models.base import Gmpe
+from yure.models import Gmpe, gmpe
 from yure.models.regional import yure_2026
 
 DEFAULT_MODEL = "kanno2006"

@@ -13,10 +13,10 @@ import numpy as np
 
 from yure.errors import InputError, YureError
 from yure.messages import Message
-from yure.models.base import Gmpe
+from yure.models import Earthquake, Gmpe, Sites
 from yure.models.components import HORIZONTAL
 from yure.models.gmpe.kanno_2006 import Kanno2006
-from yure.models.interface import Earthquake, GroundMotionModel, SiteModel, Sites
+from yure.models.interface import GroundMotionModel, SiteModel
 from yure.models.measures import NAMED, Measure, interpolated, label
 from yure.models.registry import model_names
 from yure.models.site.terms import Avs30, site_model_names
@@ -100,13 +100,17 @@ class _Snapshot:
                 return value
         raise InputError(f"model {self.name}: set its `{name}` to {wanted}.")
 
+    def defines(self, method: str) -> bool:
+        own = getattr(self.object, method)
+        inherited = getattr(GroundMotionModel if hasattr(GroundMotionModel, method) else SiteModel, method)
+        return callable(own) and getattr(own, "__func__", own) is not inherited
+
     def rows(self, method: str, measures: Sequence[Measure], sites: int, *arguments: object) -> np.ndarray:
         """What a method returns, as a new array of (measures, sites), or (measures, 1) if every row is one number."""
         where = f"model {self.name}: `{method}`"
-        try:
-            returned = getattr(self.object, method)(list(measures), *arguments)
-        except NotImplementedError:
-            raise InputError(f"{where} is not defined. docs/own-models.md says what a model needs.") from None
+        if not self.defines(method):
+            raise InputError(f"{where} is not defined as a method. docs/own-models.md says what a model needs.")
+        returned = getattr(self.object, method)(list(measures), *arguments)
         try:
             rows = [np.asarray(row, dtype=float) for row in returned]
         except (TypeError, ValueError):
@@ -155,7 +159,9 @@ class UsersGmpe(Gmpe):
             setattr(self, name, tuple(map(float, pair)))
         if self.component == "vertical" and "pgv" in self.measures and "intensity" not in self.measures:
             raise InputError(f"model {self.name}: intensity cannot be found from vertical PGV. Leave out its PGV.")
-        self._has_tau = own.object.tau(list(self.measures), _PROBE) is not None
+        if self.reference_avs30 is None and own.defines("avs30_term"):
+            raise InputError(f"model {self.name}: its `avs30_term` would not be used. Set its `reference_avs30`.")
+        self._has_tau = not callable(own.object.tau) or own.object.tau(list(self.measures), _PROBE) is not None
         self._remarks = self._probed()
 
     def _probed(self) -> list[str]:
@@ -166,9 +172,7 @@ class UsersGmpe(Gmpe):
         if tau is not None and ((tau < 0) | (tau > sigma)).any():
             raise InputError(f"model {self.name}: `tau` is a part of `sigma`, and must be from 0 to that.")
         kanno = Kanno2006()
-        alike = [
-            "pga" if measure == "intensity" else measure for measure in self.measures
-        ]  # half of it is near log PGA
+        alike = ["pga" if m == "intensity" else m for m in self.measures]  # half the intensity is near log10 PGA
         usual = interpolated(lambda some: kanno.median(some, _PROBE, _PROBE_KM), alike, kanno.periods)
         call = ("median", self.measures, len(_PROBE_KM), _PROBE, _PROBE_KM.copy())
         self._own.probe = (*call, self._own.rows(*copy.deepcopy(call)))

@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Iterable
 
-from yure.arguments import words
 from yure.errors import InputError
 from yure.files.atomic import Stage
 from yure.grid import tiles
@@ -27,7 +26,9 @@ _SYNONYMS = {"tiff": "tif", "geotiff": "tif", "netcdf": "nc", "qgs": "qgis", "re
 
 
 def checked_formats(formats: Iterable[str] | None, known: tuple[str, ...] = FORMATS) -> frozenset[str]:
-    chosen = {_SYNONYMS.get(name, name) for name in words(known if formats is None else formats, "formats")}
+    chosen = {
+        _SYNONYMS.get(name, name) for name in (word.strip().lower() for word in (known if formats is None else formats))
+    }
     if not chosen or not chosen <= set(known):
         raise InputError(
             f"formats {','.join(sorted(chosen - set(known)))!r}: choose one or more of {', '.join(known)}."

@@ -15,10 +15,9 @@ from yure.files.inputs import PathLike, one_file
 from yure.files.text import read_text
 from yure.landforms import UNITS
 from yure.messages import Message
-from yure.models.base import Gmpe
+from yure.models import Gmpe, Measure
 from yure.models.gmpe import fitted
 from yure.models.interface import GroundMotionModel, SiteModel
-from yure.models.measures import Measure
 from yure.models.regional import content as regional_files
 from yure.models.regional.model import RegionalModel
 from yure.models.registry import DEFAULT_MODEL, model_named, model_names

@@ -9,7 +9,7 @@ import numpy as np
 
 from yure.maps.metadata import Metadata
 from yure.messages import Message
-from yure.models.measures import Measure
+from yure.models import Measure
 from yure.models.soil import seyhan_stewart_2014 as seyhan
 from yure.shaking.equations import Equations
 

@@ -7,7 +7,7 @@ import numpy as np
 from yure.grid import geodesy
 from yure.maps.cellmap import CellMap, Cells, Values, Variable
 from yure.messages import Message
-from yure.models.measures import Measure
+from yure.models import Measure
 from yure.shaking import scenario_map
 from yure.shaking.prediction import Prediction
 

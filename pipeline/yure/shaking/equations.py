@@ -9,13 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from yure import limits
-from yure.arguments import numbers
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.messages import Message
-from yure.models import components, intensity, magnitudes
-from yure.models.base import GivenEarthquake, Gmpe
-from yure.models.interface import Earthquake, Sites
+from yure.models import Earthquake, GivenEarthquake, Gmpe, Sites, components, intensity, magnitudes
 from yure.models.measures import INTENSITY_PER_LOG10, NAMED, Measure, interpolated
 from yure.models.site import senna_midorikawa_2009 as senna
 from yure.models.site.terms import SiteTerms, avs30_term
@@ -37,7 +34,7 @@ def checked_periods(periods: float | Iterable[float] | None, model: Gmpe) -> tup
     if periods is None:
         covered = [period for period in table if senna.covers(period)]
         return tuple(covered or table)
-    chosen = numbers(periods, "periods")
+    chosen = np.unique(np.array(periods, dtype=float)).tolist()
     limits.check(len(chosen), limits.PERIODS, "periods", "--periods")
     if chosen and not table:
         raise InputError(

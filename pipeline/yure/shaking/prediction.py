@@ -11,9 +11,7 @@ from yure.errors import InputError
 from yure.grid import geodesy
 from yure.maps.metadata import Metadata
 from yure.messages import Message
-from yure.models import magnitudes
-from yure.models.base import GivenEarthquake
-from yure.models.interface import Earthquake, Sites
+from yure.models import Earthquake, GivenEarthquake, Sites, magnitudes
 from yure.models.measures import Measure, label
 from yure.shaking.composite import CompositeModel
 from yure.shaking.equations import Equations, Motion, Sizing

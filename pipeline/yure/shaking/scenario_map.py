@@ -6,7 +6,6 @@ from typing import Protocol
 
 import numpy as np
 
-from yure.arguments import words
 from yure.errors import InputError
 from yure.files.text import without_folders
 from yure.grid import geodesy, mesh
@@ -14,7 +13,7 @@ from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable
 from yure.maps.metadata import Metadata
 from yure.maps.variables import known_variables, variable
 from yure.messages import Message, with_values
-from yure.models.interface import Sites
+from yure.models import Sites
 from yure.models.measures import Measure, in_units, per_log10, periods_among, variable_of
 from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import PredictedMotion, Prediction
@@ -50,7 +49,7 @@ def _motions(measures: Iterable[Measure]) -> list[str]:
     return list(dict.fromkeys(map(variable_of, measures)))
 
 
-def checked_layers(layers: str | Iterable[str], composite: CompositeModel) -> frozenset[str]:
+def checked_layers(layers: Iterable[str], composite: CompositeModel) -> frozenset[str]:
     """The layers that the user asked for, by name, by a synonym or as "all".
 
     An unknown layer raises InputError, and so does a layer of spectra in a run that has none.
@@ -58,7 +57,7 @@ def checked_layers(layers: str | Iterable[str], composite: CompositeModel) -> fr
     entries = [entry for entry in known_variables().values() if entry.layer]
     known = dict.fromkeys(str(entry.layer) for entry in entries)
     possible = {str(entry.layer) for entry in entries if entry.of in _motions(composite.measures)}
-    chosen = {_SYNONYMS.get(name, name) for name in (word.replace("-", "_") for word in words(layers, "layers"))}
+    chosen = {_SYNONYMS.get(name, name) for name in (word.strip().lower().replace("-", "_") for word in layers)}
     if "all" in chosen:
         chosen = chosen - {"all"} | possible
     if unknown := sorted(chosen - known.keys()):

@@ -1,18 +1,19 @@
 """An earthquake source, and the checks that every format's geometry passes."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from yure import limits
-from yure.arguments import number
 from yure.errors import InputError
 from yure.grid import geodesy
 from yure.messages import Message
-from yure.models.base import Setting
+from yure.models import Setting
 from yure.sources import recipe, trace
 from yure.sources.geometry import check_positions, check_size
 from yure.sources.planes import corners_of, from_mappings, moment_magnitude
@@ -91,7 +92,7 @@ class Source:
         >>> yure.Source.from_point(139.7, 35.65, depth=12, mw=6.5).hypocentre
         (139.7, 35.65, 12.0)
         """
-        focus = (number(lon, "lon"), number(lat, "lat"), number(depth, "depth"))
+        focus = (_number(lon, "lon"), _number(lat, "lat"), _number(depth, "depth"))
         return _completed(cls("", hypocentre=focus, points=np.array([focus])), mw, mj, type, name)
 
     @classmethod
@@ -124,7 +125,7 @@ class Source:
         (1, 4, 3)
         """
         listed = from_mappings([planes] if isinstance(planes, Mapping) else planes)
-        mw = moment_magnitude(listed, None if mw is None else number(mw, "mw"), "planes")
+        mw = moment_magnitude(listed, None if mw is None else _number(mw, "mw"), "planes")
         return _completed(cls("", planes=corners_of(listed, "planes")), mw, mj, type, name, depth)
 
     @classmethod
@@ -159,13 +160,13 @@ class Source:
         >>> yure.Source.from_trace([(139.6, 35.6), (139.7, 35.9)], dip=60).magnitude
         6.84
         """
-        line, dip, top_depth = trace.straightened(line), number(dip, "dip"), number(top_depth, "top_depth")
+        line, dip, top_depth = trace.straightened(line), _number(dip, "dip"), _number(top_depth, "top_depth")
         if not 0 < dip < 180 or top_depth < 0:
             raise InputError(f"dip {dip:g}, top_depth {top_depth:g}: give over 0 to under 180°, and 0 km or more.")
         length, notes = trace.length_km(line), []
         if width is None and type == "crustal" and (suggested := recipe.suggested_width(length, dip, top_depth)) > 0:
             width, notes = suggested, [Message("width_from_recipe", km=suggested)]
-        check_size(dip, length, width := number(width, "width"), "line")
+        check_size(dip, length, width := _number(width, "width"), "line")
         if mw is None and mj is None and type == "crustal":
             mw = recipe.suggested_magnitude(length * width)
             notes.append(Message("magnitude_from_recipe", size=mw, km2=length * width))
@@ -200,16 +201,22 @@ class Source:
         return self.hypocentre or self.centre
 
 
+def _number(value: Any, argument: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{argument} {value!r}: give a number.")
+    return float(value)
+
+
 def _completed(shape: Source, mw: Any, mj: Any, type: str | None, name: str | None, depth: Any = None) -> Source:
     """A source's geometry with all else that the user says of it, checked."""
     if mw is None and mj is None:
         raise InputError("the source has no magnitude. Give mw or mj.")
-    mw, mj = (None if value is None else number(value, scale) for value, scale in ((mw, "mw"), (mj, "mj")))
+    mw, mj = (None if value is None else _number(value, scale) for value, scale in ((mw, "mw"), (mj, "mj")))
     size: dict[str, Any] = {"magnitude": mj, "magnitude_scale": "Mj"} if mw is None else {"magnitude": mw, "mj": mj}
     source = replace(shape, name=Message("scenario") if name is None else str(name), type=type, **size)
     check(source, "the source")
     if depth is not None:
-        source = replace(source, hypocentre=(*source.centre[:2], number(depth, "depth")))
+        source = replace(source, hypocentre=(*source.centre[:2], _number(depth, "depth")))
         check(source, "the source")
     return source
 

@@ -21,7 +21,7 @@ from yure.maps.lookup import nearest_cells
 from yure.maps.metadata import Metadata
 from yure.maps.scheduler import open_scheduler
 from yure.messages import Message
-from yure.models.interface import Sites
+from yure.models import Sites
 from yure.models.measures import label
 from yure.outputs.map_folder import write_results
 from yure.outputs.tables.writers import write_csv
@@ -131,12 +131,15 @@ class Study:
         has_extent = any(each.is_disc or each.rectangles for each in small)
         is_large = has_extent and sum(len(each.weights) for each in small) > _MOST_SOURCES_AT_FINE_STEP
         step, periods = MAP_STEP if is_large else CURVE_STEP, self.settings.periods(self.types, None)
-        hazard = self._hazard(step, [], by_group=True)
+        first = [] if self.settings.has_peak_measure(self.types) else [periods.pop(0)]  # the causes need a measure
+        hazard = self._hazard(step, first, by_group=True)
         parts = [maps_and_tables.site_tables(hazard, names, places, self.settings.return_periods)]
         causes = self._causes(hazard, names, places, parts[0]["uniform_hazard"])
         for start in range(0, len(periods), _PERIODS_AT_ONCE):
             some = self._hazard(step, periods[start : start + _PERIODS_AT_ONCE], only_spectra=True)
-            parts.insert(-1, maps_and_tables.site_tables(some, names, places, self.settings.return_periods))
+            parts.insert(
+                len(parts) - (not first), maps_and_tables.site_tables(some, names, places, self.settings.return_periods)
+            )
         order = {name: number for number, name in enumerate(names)}
         tables = {
             name: pd.concat(part[name] for part in parts).sort_values(

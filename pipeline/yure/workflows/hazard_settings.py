@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from yure import limits
-from yure.arguments import numbers
 from yure.errors import InputError
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity_file import ModelFile
+from yure.models.measures import NAMED
 from yure.readers import model_files
 from yure.sources.source import TYPES
 from yure.workflows.options import HazardOptions, ModelOptions, checked_reach
@@ -25,7 +25,7 @@ class Settings:
         self._content, self._folder, self._models = content, path.parent, models
         self._given = vars(models) | vars(options)
         self._has_defaults = self._setting("model") is None and self._setting("site_model") is None
-        self.return_periods = tuple(numbers(self._setting("return_periods"), "return_periods"))
+        self.return_periods = tuple(sorted(set(map(float, self._setting("return_periods")))))
         if not self.return_periods or not all(1 <= years <= 1e6 for years in self.return_periods):
             raise InputError("return periods: give one or more, from 1 to 1,000,000 years.")
         limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
@@ -53,6 +53,9 @@ class Settings:
 
     def model_paths(self, types: list[str]) -> list[Path]:
         return [path for kind in types for path in self._options(kind).paths]
+
+    def has_peak_measure(self, types: list[str]) -> bool:
+        return bool(set(NAMED).intersection(*(self._options(kind).equations().measures for kind in types)))
 
     def periods(self, types: list[str], usual: tuple[float, ...] | None) -> list[float]:
         """Those that were asked for. Otherwise those that every model has, and if it can, only the `usual` ones."""

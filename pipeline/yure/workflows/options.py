@@ -50,6 +50,8 @@ class ModelOptions:
         periods, cap = checked_periods(self.periods, model), checked_cap(self.magnitude_cap, model)
         nonlinear = (model.nonlinear and site_model.amplifies) if self.nonlinear is None else self.nonlinear
         equations = Equations(model, site_model, periods, cap, nonlinear)
+        if not equations.measures:
+            raise InputError(f"periods is empty, and {model.name} has nothing but spectra. Give a period.")
         if equations.has_nonlinear_soil and "pga" not in model.measures:
             raise InputError(f"--nonlinear: the soil responds to PGA, which {model.name} does not give. Leave it out.")
         return equations
@@ -60,12 +62,11 @@ class ModelOptions:
         choice = self.intensity_model or (DEFAULT_INTENSITY_MODEL if is_default else "own")
         if choice in ("own", main.model.name):
             return CompositeModel((main,))
-        other = replace(self, model=choice, site_model=None, periods=()).equations()
-        if "intensity" not in other.measures:
+        if not {"intensity", "pgv"} & set((other := model_files.choose_model(choice)).measures):
             raise InputError(
-                f"intensity model {other.model.name}: it gives neither intensity nor PGV. Choose yure2026, or own."
+                f"intensity model {other.name}: it gives neither intensity nor PGV. Choose yure2026, or own."
             )
-        return CompositeModel((main, other))
+        return CompositeModel((main, replace(self, model=other, site_model=None, periods=()).equations()))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from yure.grid import tiles
 from yure.maps import realizations
 from yure.maps.cellmap import Box, CellMap, Cells
 from yure.maps.scheduler import open_scheduler
-from yure.models.measures import Measure
+from yure.models import Measure
 from yure.outputs.tables import openquake
 from yure.workflows.assessment_io import open_results
 from yure.workflows.map_inputs import MapLike

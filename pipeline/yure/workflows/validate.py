@@ -11,12 +11,11 @@ from yure.errors import InputError, warn
 from yure.files import atomic
 from yure.files.inputs import PathLike
 from yure.messages import Message
-from yure.models.base import Gmpe
+from yure.models import Gmpe
 from yure.models.site.terms import SiteTerms
 from yure.readers import model_files
 from yure.readers.model_files import SiteModelLike
 from yure.shaking import scenario_map
-from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.workflows.map_inputs import MapLike, open_ground
@@ -41,15 +40,6 @@ def _site_models(choices: Iterable[SiteModelLike] | None, model: Gmpe) -> list[S
     return list(chosen.values())
 
 
-def _compared_models(
-    options: ModelOptions, site_models: Iterable[SiteModelLike] | None
-) -> tuple[CompositeModel, list[SiteTerms]]:
-    """The site models to compare, and the whole model with the first of them."""
-    compared = _site_models(site_models, model_files.choose_model(options.model))
-    is_default = options.model is None and site_models is None  # and the first is then the default site model
-    return (options if is_default else replace(options, site_model=compared[0])).composite(), compared
-
-
 def compare(
     source: Source,
     stations: pd.DataFrame,
@@ -60,7 +50,9 @@ def compare(
     options: MapOptions,
 ) -> pd.DataFrame:
     """The summary of residuals by site model and measure. `output` gets every table, and a page about them."""
-    composite, compared = _compared_models(models, site_models)
+    compared = _site_models(site_models, model_files.choose_model(models.model))
+    is_default = models.model is None and site_models is None  # and the first is then the default site model
+    composite = (models if is_default else replace(models, site_model=compared[0])).composite()
     prediction, reach_km = Prediction(source, composite), checked_reach(options.max_distance)
     cellmap, inputs = open_ground(ground, options.demo)
     sited = on_ground(stations, cellmap.cells)
@@ -70,7 +62,7 @@ def compare(
 
     notes = [*prediction.notes, *sited.notes]
     if output is not None:
-        notes += [f"calibrated was {m.citation}, and flatters those" for m in compared if m.name == "calibrated"]
+        notes += [Message("calibrated_flatters", citation=m.citation) for m in compared if m.name == "calibrated"]
     learned = [part.model for part in composite.parts if part.model.learned_from]
     notes += [Message("flattered", model=model.name, records=model.learned_from) for model in learned]
     metadata = prediction.described(scenario_map.metadata_on(cellmap, "validation", source.name, inputs, notes))

@@ -12,8 +12,8 @@ import pandas as pd
 
 from yure.conditioning.residuals import Sited, observed_periods, residuals
 from yure.errors import InputError
+from yure.models import Measure
 from yure.models.coefficients import coefficients
-from yure.models.measures import Measure
 from yure.models.regional import content, physics
 from yure.models.regional.content import Carry, Content
 from yure.models.regional.model import RegionalModel

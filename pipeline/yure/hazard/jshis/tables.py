@@ -8,7 +8,7 @@ import numpy as np
 
 from yure.files import table_files, tables
 from yure.hazard.seismicity import Points, gutenberg_richter
-from yure.models.base import Setting
+from yure.models import Setting
 from yure.models.gmpe import national_2017 as national
 from yure.readers.ruptures.jshis import setting_of
 from yure.sources.geometry import check_positions

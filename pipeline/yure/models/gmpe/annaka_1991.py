@@ -11,9 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from yure.messages import Message
-from yure.models.base import Gmpe
-from yure.models.interface import Earthquake
-from yure.models.measures import Measure
+from yure.models import Earthquake, Gmpe, Measure
 
 
 class Annaka1(Gmpe):

@@ -5,11 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from yure.messages import Message
-from yure.models.base import Gmpe
+from yure.models import Earthquake, Gmpe, Measure
 from yure.models.coefficients import Coefficients
 from yure.models.gmpe.kato_kanno_2014 import KatoKanno2014
-from yure.models.interface import Earthquake
-from yure.models.measures import Measure
 
 Range = tuple[float, float]
 

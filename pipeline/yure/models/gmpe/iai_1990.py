@@ -8,9 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from yure.messages import Message
-from yure.models.base import Gmpe
-from yure.models.interface import Earthquake
-from yure.models.measures import Measure
+from yure.models import Earthquake, Gmpe, Measure
 
 
 class Iai1990(Gmpe):

@@ -13,10 +13,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from yure.messages import Message
-from yure.models.base import Gmpe
+from yure.models import Earthquake, Gmpe, Measure, Sites
 from yure.models.gmpe.lines import trench_distance
-from yure.models.interface import Earthquake, Sites
-from yure.models.measures import Measure
 
 _SHALLOW_KM = 30.0  # the deepest focus that takes the shallow equation
 

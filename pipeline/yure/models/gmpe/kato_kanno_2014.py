@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from yure.messages import Message
+from yure.models import Earthquake, Measure
 from yure.models.coefficients import coefficients
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
-from yure.models.interface import Earthquake
-from yure.models.measures import Measure
 
 _TABLE = "gmpe/kato_kanno_2014.csv"
 _LARGEST_FITTED_MW = 7.5  # no crustal or intraslab earthquake in the paper's data is above this

@@ -13,12 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from yure.messages import Message
-from yure.models import intensity
-from yure.models.base import GivenEarthquake
+from yure.models import Earthquake, GivenEarthquake, Measure, Sites, intensity
 from yure.models.gmpe import lines
 from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
-from yure.models.interface import Earthquake, Sites
-from yure.models.measures import Measure
 
 NORTH_EAST, SOUTH_WEST, UNCORRECTED = "north-east", "south-west", "none"
 _DEEP_KM = 30.0  # the corrections by position are for foci deeper than this

@@ -11,9 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from yure.models.base import Gmpe
-from yure.models.interface import Earthquake
-from yure.models.measures import Measure
+from yure.models import Earthquake, Gmpe, Measure
 
 
 class SiMidorikawa1999(Gmpe):

@@ -11,7 +11,7 @@ import numpy as np
 
 from yure import limits
 from yure.errors import InputError
-from yure.models.measures import Measure
+from yure.models import Measure
 from yure.models.regional.grids import Grid, GridAxis, NodeTable
 
 FORMAT_VERSION = 1

@@ -14,11 +14,10 @@ import msgspec
 import numpy as np
 
 from yure.messages import Message, values_of
-from yure.models.base import TYPICAL_KM, GivenEarthquake, Gmpe
+from yure.models import Earthquake, GivenEarthquake, Gmpe, Measure, Sites
+from yure.models.base import TYPICAL_KM
 from yure.models.coefficients import Coefficients
 from yure.models.correlation import LEARNED
-from yure.models.interface import Earthquake, Sites
-from yure.models.measures import Measure
 from yure.models.regional import content, physics, sigma
 from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Content
 from yure.models.regional.grids import GridAxis, NodeTable, Where, on_lattice

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from yure.models import Measure
 from yure.models.coefficients import coefficients
-from yure.models.measures import Measure
 from yure.models.soil.seyhan_stewart_2014 import Soil
 
 BASE_TABLE = "gmpe/morikawa_fujiwara_2013.csv"

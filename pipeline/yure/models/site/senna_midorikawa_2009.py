@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from yure.landforms import UNIT_CODE, UNITS, class_of
-from yure.models.measures import Measure
+from yure.models import Measure
 from yure.resources import csv_rows
 
 CITATION = "Senna and Midorikawa (2009)"

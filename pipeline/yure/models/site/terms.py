@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from yure.errors import InputError
 from yure.landforms import UNITS
 from yure.messages import Message
-from yure.models.base import Gmpe
-from yure.models.interface import Earthquake, Sites
+from yure.models import Earthquake, Gmpe, Sites
 from yure.models.measures import Measure, in_units, interpolated, periods_among
 from yure.models.site import senna_midorikawa_2009 as senna
 

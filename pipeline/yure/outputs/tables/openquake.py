@@ -7,8 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from yure.models import components
-from yure.models.measures import Measure
+from yure.models import Measure, components
 from yure.rounding import significant
 
 _G = 980.665  # cm/s²

@@ -17,7 +17,7 @@ from yure.errors import InputError
 from yure.files import rows
 from yure.files.text import number, plain
 from yure.messages import Message
-from yure.models.base import Setting
+from yure.models import Setting
 from yure.sources import geometry
 from yure.sources.geometry import check_positions
 from yure.sources.source import Source, check

@@ -7,7 +7,7 @@ from pathlib import Path
 from yure.errors import InputError
 from yure.files.inputs import PathLike, checksums, one_file
 from yure.files.text import plain, read_text
-from yure.models.base import Setting
+from yure.models import Setting
 from yure.readers.ruptures import fsp, jshis, openquake, scenario, shakemap
 from yure.resources import SCENARIOS
 from yure.sources.source import Source, check
@@ -77,20 +77,13 @@ def read_each(spec: PathLike) -> list[Source | InputError]:
     return [replace(each, checksums=digests) if isinstance(each, Source) else each for each in found]
 
 
-def read_all(spec: PathLike | Source) -> list[Source]:
-    sources = []
-    for each in [spec] if isinstance(spec, Source) else read_each(spec):
-        if isinstance(each, InputError):
-            raise each
-        sources.append(each)
-    return sources
-
-
-def read_one(spec: PathLike | Source) -> Source:
-    sources = read_all(spec)
-    if len(sources) > 1:
-        raise InputError(f"{spec}: holds {len(sources)} faults. Pick one, as in {spec}:{sources[0].code}.")
-    return sources[0]
+def read_one(spec: PathLike) -> Source:
+    first, *others = read_each(spec)
+    if isinstance(first, InputError):
+        raise first
+    if others:
+        raise InputError(f"{spec}: holds {len(others) + 1} faults. Pick one, as in {spec}:{first.code}.")
+    return first
 
 
 def amended(source: Source, mw: float | None, depth: float | None, type: str | None, mj: float | None = None) -> Source:

@@ -83,9 +83,7 @@ def test_a_map_by_hand(ground, scenario):
 
 def test_a_site_model_stands_on_its_own_ground(ground, scenario):
     rock, soil = (yure.shake(scenario, ground, model=Plain(), site_model=each) for each in ("none", Doubling()))
-    expected = (
-        np.where(np.array(names(soil.site_unit)) == "13b", 4, 2) * rock.pga
-    )  # AVS30 400 to 200 doubles it
+    expected = np.where(np.array(names(soil.site_unit)) == "13b", 4, 2) * rock.pga  # AVS30 400 to 200 doubles it
     np.testing.assert_allclose(soil.pga, expected, rtol=1e-5)
     assert (np.array(names(soil.site_unit)) == "13b").any()
     with pytest.raises(yure.InputError, match="amplified twice"):

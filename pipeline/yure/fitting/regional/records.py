@@ -1,14 +1,17 @@
 """The records of many bulletins, as arrays to fit to."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from yure import limits
 from yure.errors import InputError, warn
+from yure.files import table_files
 from yure.files.inputs import InputFile, PathLike, expand
 from yure.files.text import read_text
 from yure.files.times import digits_of
@@ -17,7 +20,8 @@ from yure.maps.cellmap import Cells
 from yure.maps.lookup import nearest_cells
 from yure.models.regional import physics
 from yure.models.regional.model import RegionalModel
-from yure.readers.stations import bulletin, jma_stations, table
+from yure.readers.stations import bulletin, jma_stations, record_table, table
+from yure.readers.stations.jma_stations import Entry
 from yure.sources.distance import Surface
 from yure.sources.source import Source
 
@@ -26,6 +30,8 @@ LEAST_EVENTS, LEAST_RECORDS = 20, 500
 _RIVAL_GAP = 1.0  # an earthquake that is this much larger than those listed with it caused the shaking
 _REGION = (121, 20, 155, 50)  # west, south, east, north
 _OFF_RUPTURE_KM = 50.0
+_REVISED_DEGREES, _REVISED_MJ = 0.3, 0.5
+Recorded = tuple[bulletin.Event, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -54,35 +60,75 @@ def _usable(event: bulletin.Event) -> bool:
     return located and event.mj >= LEAST_MJ and not rivalled
 
 
-def _bulletins(paths: Iterable[Path]) -> Iterator[tuple[InputFile, list[bulletin.Event]]]:
-    for path in paths:
-        for file in expand(path, (".dat",), "JMA bulletin"):
-            if not jma_stations.is_table(file):
-                text = read_text(file)
-                if not bulletin.looks_like(text):
-                    raise InputError(f"{file}: not one of JMA's yearly intensity bulletins, such as i2020.zip.")
-                yield file, bulletin.events(text, file)
+def _files(paths: Iterable[Path]) -> tuple[list[InputFile], list[InputFile]]:
+    """The bulletins, and the files that may be tables of records."""
+    suffixes = (".dat", *table_files.SUFFIXES)
+    files = [file for path in paths for file in expand(path, suffixes, "JMA bulletin or table of records")]
+    bulletins, tables = list[InputFile](), list[InputFile]()
+    for file in files:
+        if jma_stations.is_table(file):
+            continue
+        if file.suffix not in table_files.WORKBOOKS and bulletin.looks_like(read_text(file, limits.FILE_BYTES)):
+            bulletins.append(file)
+        elif file.suffix in table_files.SUFFIXES:
+            tables.append(file)
+        else:
+            raise InputError(f"{file}: not one of JMA's yearly intensity bulletins, such as i2020.zip.")
+    return bulletins, tables
 
 
-def read_events(
-    paths: Iterable[Path], station_table: PathLike | None, positions: PathLike | None
-) -> list[tuple[bulletin.Event, pd.DataFrame]]:
-    """Each earthquake that can be learned from, with its instrumental records, in order of time."""
-    found: dict[tuple[str, float, float], tuple[bulletin.Event, pd.DataFrame]] = {}
-    repeats = unplaced = 0
-    for file, events in _bulletins(paths):
-        entries = {entry.code: entry for entry in jma_stations.read_entries(station_table, file, positions)}
-        for event in filter(_usable, events):
-            if (key := (event.time, event.lon, event.lat)) in found:
-                repeats += 1
-                continue
-            frame = bulletin.observations(event, entries)
+def _of_bulletins(files: list[InputFile], entries: Callable[[InputFile], list[Entry]]) -> Iterator[Recorded]:
+    unplaced = 0
+    for file in files:
+        by_code = {entry.code: entry for entry in entries(file)}
+        for event in filter(_usable, bulletin.events(read_text(file), file)):
+            frame = bulletin.observations(event, by_code)
             unplaced += len(event.lines) - len(frame)
-            found[key] = (replace(event, lines=[]), frame[frame["truncated"]])
-    if repeats:
-        warn(f"{repeats:,} earthquakes are in more than one of the files, and count once")
+            yield replace(event, lines=[]), frame[frame["truncated"]]
     if unplaced:
         warn(f"{unplaced:,} records are of stations that the station table lacks, and are left out; get a newer one")
+
+
+def _of_table(file: InputFile, known: list[Entry]) -> list[Recorded]:
+    try:
+        return [(event, frame) for event, frame in record_table.read(file, known) if _usable(event)]
+    except table_files.NoHeader:
+        if file.named:
+            raise
+        return []  # a folder may hold other tables, such as that of the stations' positions
+
+
+def _is_revision(event: bulletin.Event, other: bulletin.Event) -> bool:
+    """Whether two files that differ in their precision list the same earthquake in one minute."""
+    apart = max(abs(event.lon - other.lon), abs(event.lat - other.lat))
+    return apart <= _REVISED_DEGREES and abs(event.mj - other.mj) <= _REVISED_MJ
+
+
+def read_events(paths: Iterable[Path], station_table: PathLike | None, positions: PathLike | None) -> list[Recorded]:
+    """Each earthquake that can be learned from, with its instrumental records, in order of time.
+
+    One that is in a bulletin and in a table is taken from the bulletin, which has PGA too.
+    """
+    bulletins, tables = _files(paths)
+
+    def entries(file: InputFile) -> list[Entry]:
+        return jma_stations.read_entries(station_table, file, positions)
+
+    listed = list(_of_bulletins(bulletins, entries))
+    found = {(event.time, event.lon, event.lat): (event, frame) for event, frame in reversed(listed)}
+    repeats = len(listed) - len(found)
+    for file in tables:
+        earlier = defaultdict(list)
+        for event, _ in found.values():
+            earlier[event.time[:12]].append(event)
+        known = entries([*bulletins, file][0]) if bulletins or station_table or positions else []
+        for event, frame in _of_table(file, known):
+            if any(_is_revision(event, other) for other in earlier[event.time[:12]]):
+                repeats += 1
+            else:
+                found[event.time, event.lon, event.lat] = event, frame
+    if repeats:
+        warn(f"{repeats:,} earthquakes are in more than one of the files, and count once")
     return [found[key] for key in sorted(found) if len(found[key][1])]
 
 
@@ -125,9 +171,7 @@ def _check_enough(events: int, records: int, which: str) -> None:
         )
 
 
-def on_ground(
-    found: list[tuple[bulletin.Event, pd.DataFrame]], ground: Cells, ruptures: Iterable[tuple[str, Source]] = ()
-) -> Records:
+def on_ground(found: list[Recorded], ground: Cells, ruptures: Iterable[tuple[str, Source]] = ()) -> Records:
     """The records of the stations on the ground's land. `ruptures` pairs the time of an earthquake with its fault."""
     _check_enough(len(found), sum(len(frame) for _, frame in found), "")
     events = [event for event, _ in found]

@@ -70,9 +70,24 @@ def test_a_shakemap_does_not_fill_the_land_below_a_threshold(whole, tmp_path):
     assert (nodes[:, 2] > 0).sum() == int((whole.intensity >= 4.995).sum()) < len(nodes)
 
 
-def test_a_shakemap_is_not_made_from_other_units(whole, tmp_path):
+def test_another_scale_of_intensity_is_not_taken_for_jmas(whole):
+    mercalli = whole.assign(intensity=(1.5 * whole.intensity).assign_attrs(units="MMI"))
+    with pytest.raises(yure.InputError, match="intensity is in MMI"):
+        yure.sample(mercalli, pd.DataFrame({"lon": [139.7], "lat": [35.9]}))
+
+
+def test_a_layer_of_ones_own_is_written_alone_and_without_a_depth(whole, tmp_path):
+    own = whole.assign(ratio=whole.pgv / whole.pga)[["ratio", "site_unit"]]
+    del own.attrs["hypocentre_depth"]
+    yure.write(own, tmp_path, language="ja")
+    assert {"ratio.tif", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+
+
+@pytest.mark.parametrize("to", ["shakemap", "openquake"])
+def test_an_export_is_not_made_from_other_units(whole, tmp_path, to):
+    sites = {"sites": pd.DataFrame({"lon": [139.7], "lat": [35.9]}), "realizations": 1} if to == "openquake" else {}
     with pytest.raises(yure.InputError, match="pga is in g"):
-        yure.export(whole.assign(pga=(whole.pga / 980.665).assign_attrs(units="g")), "shakemap", tmp_path)
+        yure.export(whole.assign(pga=(whole.pga / 980.665).assign_attrs(units="g")), to, tmp_path, **sites)
 
 
 def test_no_value_is_no_class(whole, tmp_path):

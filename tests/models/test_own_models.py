@@ -178,6 +178,7 @@ def returning(change):
         ({"median": returning(lambda logs: logs.T)}, "a row for each"),
         ({"median": returning(lambda logs: np.where(logs > 2.7, np.nan, logs))}, "not a finite number"),
         ({"measures": ["intensity"], "median": lambda *_: [5.0]}, "half the JMA intensity"),
+        ({"median": lambda self, _, *rest: Plain.median(self, self.measures, *rest)}, "in the order of"),
         ({"measures": ["PGA"]}, "set its `measures`"),
         ({"measures": "pga"}, "set its `measures`"),
         ({"component": "RotD50"}, "set its `component`"),
@@ -194,6 +195,33 @@ def returning(change):
 def test_a_mistake_is_named(ground, scenario, members, message):
     with pytest.raises(yure.InputError, match=message):
         yure.shake(scenario, ground, model=changed(**members), bbox=BOX).compute()
+
+
+def test_a_model_whose_class_changes_under_a_lazy_map_is_refused(ground, scenario):
+    model = changed()
+    lazy = yure.shake(scenario, ground, model=model, bbox=BOX)
+    type(model).level = 0.8
+    with pytest.raises(yure.InputError, match="has changed since"):
+        lazy.compute()
+
+
+def test_a_site_model_that_the_intensity_does_not_take_is_named(ground, scenario):
+    with pytest.warns(yure.YureWarning, match="own site terms, and not with Doubling"):
+        yure.shake(scenario, ground, model=Plain(), site_model=Doubling(), intensity_model="yure2026")
+
+
+def test_a_model_of_spectra_alone_refuses_stations_of_intensity_alone(ground, scenario):
+    stations = pd.DataFrame({"lon": [139.7, 139.8], "lat": [35.9, 35.8], "intensity": [5.2, 4.9]})
+    with pytest.raises(yure.InputError, match="observe nothing"):
+        yure.shake(scenario, ground, model=changed(measures=np.float32([0.2, 2])), periods=0.2, stations=stations)
+
+
+def test_a_bent_faults_magnitude_is_of_its_own_area_and_gives_way_to_the_users(ground):
+    # Each arm of a right angle is 20 km long and at 45° to the dip direction. With a dip of 30° and a width of 20 km it
+    # has 20 · √(10² + (17.32 cos 45°)²) = 316 km².
+    bent = yure.Source.from_trace([(139.4, 35.6), (139.6208, 35.6), (139.6208, 35.7803)], 30, width=20)
+    assert float(re.search(r"for (\d+) km²", bent.notes[0])[1]) == pytest.approx(632, abs=4)
+    assert "recipe" not in yure.shake(bent, ground, mw=7.3).warnings
 
 
 def test_a_doubt_goes_into_the_map(ground, scenario):

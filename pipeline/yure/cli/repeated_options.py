@@ -12,7 +12,8 @@ def _warn_of_repeats(command: click.Command, arguments: list[str], context: clic
     for option, count in Counter(given).items():
         if count > 1 and isinstance(option, click.Option) and not option.multiple:
             names = " or ".join([max(option.opts, key=len), *option.secondary_opts])
-            hint = " To give several values, put commas between them." if option.type.name == "list" else ""
+            takes_several = option.type.name == "list" and not getattr(option.type, "count", None)
+            hint = " To give several values, put commas between them." if takes_several else ""
             warn(f"{names} is given {count} times, and only the last is used.{hint}")
 
 

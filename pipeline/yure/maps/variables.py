@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
-from yure.maps.cellmap import Axis, Variable
+from yure.errors import InputError
+from yure.maps.cellmap import Axis, CellMap, Variable
 from yure.resources import layer_toml
 
 
@@ -28,6 +29,15 @@ def variable(name: str, *axes: Axis, flags: tuple[str, ...] = ()) -> Variable:
     """The description of a known variable, with those of a map's axes that it has."""
     entry = known_variables()[name]
     return Variable(entry.long_name, entry.units, tuple(axis for axis in axes if axis.name in entry.axes), flags)
+
+
+def require_usual_units(cellmap: CellMap, *names: str) -> None:
+    """Refuse a map in which the user has converted one of these variables, where yure computes from its values."""
+    for name in set(names) & set(cellmap.variables):
+        units, usual = cellmap.variables[name].units, known_variables()[name].units
+        if units not in (usual, "1"):  # arithmetic in xarray may have dropped the unit
+            wanted = "on JMA's scale" if name == "intensity" else f"in {usual}"
+            raise InputError(f"{name} is in {units}, and this needs it {wanted}. Give the map as yure made it.")
 
 
 def words_for(language: str) -> dict[str, str]:

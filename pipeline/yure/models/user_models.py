@@ -51,6 +51,7 @@ class _Snapshot:
         self.object: Any = given
         self.probe: tuple[Any, ...] = ()  # a call of `rows` and its result, which a worker must repeat
         self._pickled = b""
+        self._ordered: set[str] = set()  # the methods that have been seen to return their rows in the order asked for
         with suppress(TypeError, copy.Error):  # it may hold a file or a lock
             self.object = copy.deepcopy(given)
 
@@ -83,10 +84,13 @@ class _Snapshot:
         import cloudpickle
 
         unpacked = _Snapshot(cloudpickle.loads(self._pickled))
-        if self.probe and not np.allclose(unpacked.rows(*self.probe[:-1]), self.probe[-1], rtol=0, atol=1e-5):
+        if not unpacked.repeats(self.probe):
             raise YureError(f"model {self.name} gives other values on a worker. Give it the same modules and files.")
         self.object = unpacked.object
         return self.object
+
+    def repeats(self, probe: tuple[Any, ...]) -> bool:
+        return not probe or np.allclose(self.rows(*copy.deepcopy(probe[:-1])), probe[-1], rtol=0, atol=1e-5)
 
     def unlike(self, taken: list[str]) -> str:
         """Its name, which a result must not let pass for one of yure's."""
@@ -107,9 +111,24 @@ class _Snapshot:
 
     def rows(self, method: str, measures: Sequence[Measure], sites: int, *arguments: object) -> np.ndarray:
         """What a method returns, as a new array of (measures, sites), or (measures, 1) if every row is one number."""
+        if len(measures) > 1 and method not in self._ordered:
+            forwards, backwards = (
+                self._rows(method, order, sites, *copy.deepcopy(arguments)) for order in (measures, measures[::-1])
+            )
+            if not np.allclose(forwards, backwards[::-1], rtol=0, atol=1e-5):
+                raise InputError(
+                    f"model {self.name}: `{method}` must return its rows in the order of the measures that it is asked "
+                    "for, which may not be that of its own `measures`."
+                )
+            self._ordered.add(method)
+        return self._rows(method, measures, sites, *arguments)
+
+    def _rows(self, method: str, measures: Sequence[Measure], sites: int, *arguments: object) -> np.ndarray:
         where = f"model {self.name}: `{method}`"
         if not self.defines(method):
             raise InputError(f"{where} is not defined as a method. docs/own-models.md says what a model needs.")
+        if not measures:
+            return np.empty((0, 1))
         returned = getattr(self.object, method)(list(measures), *arguments)
         try:
             rows = [np.asarray(row, dtype=float) for row in returned]
@@ -146,7 +165,7 @@ class UsersGmpe(Gmpe):
             lambda values: len(set(values)) == len(values) > 0 and all(m in NAMED or _is_positive(m) for m in values),
             'a list of any of "pga", "pgv", "intensity" and periods in seconds, each once',
         )
-        self.measures = [str(measure) if measure in NAMED else float(measure) for measure in measures]
+        self.measures = [str(measure) if measure in NAMED else float(f"{measure:.7g}") for measure in measures]
         self.reference_avs30 = own.declared(
             "reference_avs30", lambda value: value is None or _is_positive(value), "m/s, or None for the surface"
         )
@@ -189,6 +208,11 @@ class UsersGmpe(Gmpe):
         return doubts
 
     def median(self, measures: Sequence[Measure], earthquake: Earthquake, km: np.ndarray) -> np.ndarray:
+        if not self._own.repeats(self._own.probe):  # a copy shares its class, and the script's globals
+            raise InputError(
+                f"model {self.name}: its median has changed since it was given. Compute each map before you change "
+                "the class or a global that it reads, or keep such values in the instance."
+            )
         found = self._own.rows("median", measures, len(km), earthquake, np.maximum(km, _NEAREST_KM))
         return found if found.shape[1] == len(km) else found.repeat(len(km), axis=1)
 

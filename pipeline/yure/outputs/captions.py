@@ -23,7 +23,8 @@ def _size(about: Metadata) -> str:
 
 
 def subtitle(about: Metadata, language: str | None = None) -> str:
-    parts = [] if about.magnitude is None else [_size(about), Message("depth", km=about.hypocentre_depth)]
+    parts = [] if about.magnitude is None else [_size(about)]
+    parts += [] if about.hypocentre_depth is None else [Message("depth", km=about.hypocentre_depth)]
     parts += _models(about) if about.model else []
     if about.truncation is not None:
         parts.append(Message("hazard_scatter", sigma=about.sigma, cut=f"{about.truncation:g}"))

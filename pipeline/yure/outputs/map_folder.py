@@ -101,7 +101,7 @@ def write_results(
     stem = cellmap.metadata.kind
     wanted: tuple[str, ...] = ()
     if formats & {"html", "png", "qgis"}:
-        wanted = tuple(words_for("en")) if "html" in formats else (lead_variable(cellmap),)
+        wanted = tuple(dict.fromkeys([*(words_for("en") if "html" in formats else ()), lead_variable(cellmap)]))
     with spooled(
         cellmap, stage.folder, scheduler, tile_size=tile_size, overviews="tif" in formats, preview=wanted
     ) as spool:

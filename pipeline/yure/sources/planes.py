@@ -56,7 +56,8 @@ def corners_of(planes: list[Plane], where: object) -> np.ndarray:
 def from_mappings(given: Iterable[Mapping[str, Any]]) -> list[Plane]:
     """Planes from Python, with the keys of a scenario's [[plane]] tables."""
     try:
-        listed = [{key: np.asarray(value).tolist() for key, value in plane.items()} for plane in given]
+        rows = given.to_dict("records") if hasattr(given, "to_dict") else given  # a DataFrame
+        listed = [{key: np.asarray(value).tolist() for key, value in plane.items()} for plane in rows]
         return msgspec.convert(listed, list[Plane])
     except (AttributeError, TypeError, ValueError) as error:
         raise InputError(

@@ -21,6 +21,7 @@ from yure.sources.planes import corners_of, from_mappings, moment_magnitude
 TYPES = ("crustal", "interface", "intraslab")
 _LONGEST = 2500.0  # km between two corners of one plane
 Point = tuple[float, float, float]
+_USUAL_TOP_KM = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,12 +135,12 @@ class Source:
         line: Any,
         dip: float,
         *,
-        top_depth: float = 2.0,
+        top_depth: float | None = None,
         width: float | None = None,
         depth: float | None = None,
         mw: float | None = None,
         mj: float | None = None,
-        type: str = "crustal",
+        type: str | None = None,
         name: str | None = None,
     ) -> "Source":
         """A fault whose top edge lies under a line. Bends of less than 1 km in the line are straightened.
@@ -148,29 +149,35 @@ class Source:
         ----------
         line : shapely.LineString or list of (lon, lat)
         dip : float
-            In degrees. The fault dips to the right of the line's direction, or with a dip over 90 to the left.
+            In degrees. The fault dips to the right of the line's direction, or with a dip over 90 to the left. A bent
+            fault is corrugated: dip and width are measured across the line from its first point to its last, so an
+            oblique part is steeper.
         top_depth, width : float, optional
-            In km. The width is measured down the dip.
+            In km. The top is at 2 km by default, and the width is measured down the dip.
         depth, mw, mj, type, name
-            As for `from_planes`. For a crustal fault, a width or a magnitude that is not given is found from the
-            length by the national recipe (HERP 2020), and its maps say so.
+            As for `from_planes`. For a crustal fault, which is the default, a width or a magnitude that is not given
+            is found by the national recipe (HERP 2020), and its maps say so.
 
         Examples
         --------
         >>> yure.Source.from_trace([(139.6, 35.6), (139.7, 35.9)], dip=60).magnitude
         6.84
         """
-        line, dip, top_depth = trace.straightened(line), _number(dip, "dip"), _number(top_depth, "top_depth")
+        line, dip, type = trace.straightened(line), _number(dip, "dip"), type or "crustal"
+        top_depth = _USUAL_TOP_KM if top_depth is None else _number(top_depth, "top_depth")
         if not 0 < dip < 180 or top_depth < 0:
             raise InputError(f"dip {dip:g}, top_depth {top_depth:g}: give over 0 to under 180°, and 0 km or more.")
         length, notes = trace.length_km(line), []
-        if width is None and type == "crustal" and (suggested := recipe.suggested_width(length, dip, top_depth)) > 0:
-            width, notes = suggested, [Message("width_from_recipe", km=suggested)]
+        if width is None:
+            width = recipe.suggested_width(length, dip, top_depth) if type == "crustal" else 0
+            if width <= 0:
+                raise InputError("give the fault's width. The national recipe has one only for the shallow crust.")
+            notes.append(Message("width_from_recipe", km=width))
         check_size(dip, length, width := _number(width, "width"), "line")
-        if mw is None and mj is None and type == "crustal":
-            mw = recipe.suggested_magnitude(length * width)
-            notes.append(Message("magnitude_from_recipe", size=mw, km2=length * width))
         planes = trace.planes_below(line, dip, width, top_depth)
+        if mw is None and mj is None and type == "crustal":
+            mw = recipe.suggested_magnitude(area := trace.area_km2(planes))
+            notes.append(Message("magnitude_from_recipe", size=mw, km2=area))
         return _completed(cls("", planes=planes, notes=tuple(notes)), mw, mj, type, name, depth)
 
     @property

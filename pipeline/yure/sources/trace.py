@@ -22,6 +22,8 @@ def straightened(given: Any) -> np.ndarray:
     import shapely
 
     try:
+        if isinstance(given, shapely.MultiLineString):
+            given = shapely.line_merge(given, directed=True)
         line = np.array(given.coords if isinstance(given, shapely.LineString) else given, dtype=float)[:, :2]
     except (TypeError, ValueError, IndexError):
         line = np.empty((0, 0))
@@ -29,7 +31,8 @@ def straightened(given: Any) -> np.ndarray:
         raise InputError("line: give one shapely LineString, or a list of (longitude, latitude) in degrees.")
     check_positions(np.pad(line, ((0, 0), (0, 1))), "line")
     numbered = shapely.LineString(np.column_stack([_flat_km(line), np.arange(len(line))]))
-    line = line[shapely.get_coordinates(numbered.simplify(_WIGGLE_KM, False), include_z=True)[:, 2].astype(int)]
+    simplified = numbered.simplify(_WIGGLE_KM, preserve_topology=False)
+    line = line[shapely.get_coordinates(simplified, include_z=True)[:, 2].astype(int)]
     km = _flat_km(line)
     if (np.diff(km, axis=0) @ km[-1] <= 0).any():
         raise InputError("line: it has no length, or turns back on itself. Give it from one end to the other.")
@@ -38,6 +41,12 @@ def straightened(given: Any) -> np.ndarray:
 
 def length_km(line: np.ndarray) -> float:
     return float(geodesy.separation(*line[:-1].T, *line[1:].T).sum())
+
+
+def area_km2(planes: np.ndarray) -> float:
+    corners = geodesy.points_xyz(planes)
+    diagonals = corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]
+    return float(np.linalg.norm(np.cross(*diagonals), axis=-1).sum() / 2)
 
 
 def planes_below(line: np.ndarray, dip: float, width: float, top_depth: float) -> np.ndarray:

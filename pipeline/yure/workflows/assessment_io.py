@@ -18,6 +18,7 @@ from yure.files.inputs import PathLike
 from yure.files.places import Places, Wanted, read_places
 from yure.maps.cellmap import CellMap
 from yure.maps.scheduler import open_scheduler
+from yure.maps.variables import require_usual_units
 from yure.messages import Message
 from yure.outputs.tables.writers import write_frame
 from yure.workflows.map_inputs import MapLike, open_map
@@ -31,6 +32,7 @@ _CARRIED_ATTRS = ("title", "ground", "model", "site_model", "intensity_model", "
 def open_results(results: MapLike, kind: str | None, names: tuple[str, ...] | None = None) -> CellMap:
     """Open a map, with a warning if its ground is the synthetic one."""
     cellmap = open_map(results, kind, names)
+    require_usual_units(cellmap, "intensity")
     if cellmap.synthetic:
         warn(Message("synthetic_ground_warning"))
     return cellmap

@@ -10,6 +10,7 @@ from yure.errors import InputError
 from yure.files import atomic
 from yure.files.inputs import PathLike
 from yure.maps.cellmap import Box, CellMap
+from yure.maps.variables import require_usual_units
 from yure.outputs.tables.writers import check_suffix
 from yure.workflows.assessment_io import finished, open_results
 from yure.workflows.map_inputs import MapLike
@@ -47,6 +48,8 @@ def part_to_export(results: MapLike, to: str, bbox: Box | None, min_intensity: f
     by_intensity = to == "contours" or min_intensity is not None
     kind = "shaking" if by_intensity or to == "shakemap" else None
     cellmap = open_results(results, kind, ("intensity",) if to == "contours" else None).crop(bbox)
+    if to == "shakemap":
+        require_usual_units(cellmap, "pga", "pgv", "sa")
     if by_intensity:
         cellmap.require_intensity()
     if min_intensity is None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
-from yure.errors import InputError
+from yure.errors import InputError, warn
 from yure.files.choices import Choices
 from yure.files.inputs import PathLike
 from yure.grid import tiles
@@ -66,6 +66,8 @@ class ModelOptions:
             raise InputError(
                 f"intensity model {other.name}: it gives neither intensity nor PGV. Choose yure2026, or own."
             )
+        if not main.site_model.is_repeatable:  # a user's own, which they would expect to see in every layer
+            warn(f"the intensity is from {other.name} with its own site terms, and not with {main.site_model.name}")
         return CompositeModel((main, replace(self, model=other, site_model=None, periods=()).equations()))
 
 

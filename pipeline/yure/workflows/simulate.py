@@ -16,6 +16,7 @@ from yure.grid import tiles
 from yure.maps import realizations
 from yure.maps.cellmap import Box, CellMap, Cells
 from yure.maps.scheduler import open_scheduler
+from yure.maps.variables import require_usual_units
 from yure.models import Measure
 from yure.outputs.tables import openquake
 from yure.workflows.assessment_io import open_results
@@ -69,6 +70,7 @@ def export_openquake(
     snap: float,
 ) -> None:
     """By default it has every amplitude of the map. Sites in one cell have the same values."""
+    require_usual_units(median, "pga", "pgv", "sa")
     drawing, measures = Simulator(median, seed), simulator.chosen_measures(median, names)
     measures = [measure for measure in measures if names is not None or measure != "intensity"]
     if median.metadata.component == "vertical":

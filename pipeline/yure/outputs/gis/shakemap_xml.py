@@ -12,7 +12,6 @@ from yure.errors import InputError, warn
 from yure.files.atomic import Stage
 from yure.grid.mesh import Window
 from yure.maps.cellmap import CellMap
-from yure.maps.variables import known_variables
 from yure.models import components
 from yure.models.measures import Measure, label
 from yure.outputs.markup import document, node
@@ -45,10 +44,6 @@ def _fields(cellmap: CellMap) -> tuple[Fields, Fields]:
         raise InputError(
             f"a ShakeMap needs {', '.join(missing)}. Run again with a spectral model and --periods 0.3,0.6,1.0,3.0."
         )
-    for name in ("pga", "pgv", "sa"):
-        units = known_variables()[name].units
-        if cellmap.variables[name].units not in (units, "1"):  # arithmetic in xarray may have dropped the unit
-            raise InputError(f"{name} is in {cellmap.variables[name].units}. A ShakeMap is made from it in {units}.")
     if "PSA30" not in wanted:
         warn(
             "the run has no 3.0 s, so PSA30 is left out, and OpenQuake will read it as zero; --periods "

@@ -54,6 +54,7 @@ def _facts(about: Metadata, language: str) -> dict[str, str]:
     facts = {key: getattr(about, key) for key in layer_toml("words")["en"]["facts"]}
     if about.magnitude is not None:
         facts["magnitude"] = f"{about.magnitude_scale} {about.magnitude:.3g}"
+    if about.hypocentre_depth is not None:
         facts["hypocentre_depth"] = f"{about.hypocentre_depth:.3g}"
     for shape in ("plane", "point"):
         if about.source_geometry == Message(f"{shape}s", count=1):
@@ -117,6 +118,7 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[l
     lead, source = lead_variable(cellmap), overlay.source
     known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
     cells = preview.take(known[np.lexsort((preview.col[known], -preview.row[known]))])
+    shown = [name for name in cells.values if name in words_for("en")]  # the lead may be a layer of the user's own
     content = {
         "language": overlay.language,
         "texts": {language: _texts(cellmap.metadata, language) for language in LANGUAGES},
@@ -127,7 +129,7 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[l
         "row": packing.integers(cells.row),
         "col": packing.integers(cells.col),
         "periods": cellmap.axes["period"].values if "period" in cellmap.axes else [],
-        "layers": [_layer(name, cellmap, cells) for name in sorted(cells.values, key=lambda name: name != lead)],
+        "layers": [_layer(name, cellmap, cells) for name in sorted(shown, key=lambda name: name != lead)],
         "units": [{language: f"{unit} {DESCRIPTIONS[unit][language]}" for language in LANGUAGES} for unit in UNITS],
         "view": view_of(cellmap, preview, source),
         "planes": source.planes[..., :2].round(4).tolist() if source else [],

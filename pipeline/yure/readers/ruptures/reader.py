@@ -7,6 +7,7 @@ from pathlib import Path
 from yure.errors import InputError
 from yure.files.inputs import PathLike, checksums, one_file
 from yure.files.text import plain, read_text
+from yure.messages import values_of
 from yure.models import Setting
 from yure.readers.ruptures import fsp, jshis, openquake, scenario, shakemap
 from yure.resources import SCENARIOS
@@ -88,6 +89,8 @@ def read_one(spec: PathLike) -> Source:
 
 def amended(source: Source, mw: float | None, depth: float | None, type: str | None, mj: float | None = None) -> Source:
     """The source with what the user says in place of what its file says. Either magnitude replaces both."""
+    if mw is not None or mj is not None:
+        source = replace(source, notes=tuple(n for n in source.notes if not values_of(n, "magnitude_from_recipe")))
     if mw is not None:
         source = replace(source, magnitude=mw, magnitude_scale="Mw", mj=mj)
     elif mj is not None:

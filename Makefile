@@ -42,11 +42,12 @@ lock: | $(UV)  ## Fit requirements.lock to pyproject.toml; UPGRADE=1 also moves 
 	$(UV) pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 --fork-strategy fewest \
 		--no-annotate --custom-compile-command 'make lock' --output-file requirements.lock $(if $(UPGRADE),--upgrade)
 
-model: .venv/installed  ## Rebuild the file of yure2026
-	$(BIN)/python benchmarks/fit_yure2026.py $(DATA)
+model: .venv/installed  ## Rebuild the file of yure2027
+	$(BIN)/python benchmarks/fit_shipped.py $(DATA)
 
 validate: .venv/installed  ## Rewrite the tables and plots of docs/accuracy.md and docs/hazard.md
 	$(BIN)/python benchmarks/set_aside.py $(DATA)
+	$(BIN)/python benchmarks/official.py $(DATA)
 	$(BIN)/python benchmarks/accuracy.py $(DATA)
 	$(BIN)/python benchmarks/with_stations.py $(DATA)
 	$(BIN)/python benchmarks/ranges.py $(DATA)

@@ -123,7 +123,7 @@ def conditioned(events, sited):
     """The default map, with its intensity from the fit that had none of these earthquakes."""
     tables = {}
     for name, (source, _) in events.items():
-        default = prediction(source, intensity_model=set_aside.MODEL)
+        default = prediction(source, intensity_model=set_aside.FOR_SPECTRA)
         tables[name] = validation.left_out(default, sited[name], 200).set_index("measure")
     three = [tables[name] for name in ("Kumamoto 2016", "Yamagata 2019", "Tohoku 2011")]
     tables["**Mean of the last three**"] = sum(three) / 3

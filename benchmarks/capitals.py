@@ -1,4 +1,4 @@
-"""Compare `national` with the government's probabilities at the prefectural capitals, for docs/hazard.md.
+"""Compare the default hazard with the government's probabilities at the prefectural capitals, for docs/hazard.md.
 
 python benchmarks/capitals.py DATA
 """
@@ -8,7 +8,7 @@ import shutil
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from shared import MESH, RIVERS, ROOT, WORK, data_folder, publish
+from shared import ROOT, WORK, data_folder, fine_ground, publish
 
 import yure
 
@@ -41,13 +41,11 @@ def draw(published, ours):
 
 
 def main(data):
-    ground, model = WORK / "japan250.nc", WORK / "national.toml"
-    if not ground.exists():
-        yure.build_ground(data / MESH, ground, rivers=data / RIVERS, resolution="250m")
-    model.write_text(f'name = "J-SHIS 2017"\nmodel = "national"\n[[jshis]]\nfolder = "{data}/faults/jshis"\n')
+    ground, model = fine_ground(data), WORK / "national.toml"
+    model.write_text(f'name = "J-SHIS 2017"\n[[jshis]]\nfolder = "{data}/faults/jshis"\n')
     capitals = pd.read_csv(data / "hazard/capitals.csv").replace({"name": MISSES})
     sites = pd.concat([capitals[["name", "lon", "lat"]], pd.DataFrame([FORMER_HALL])], ignore_index=True)
-    found = yure.hazard_curves(model, ground, sites=sites)
+    found = yure.hazard_curves(model, ground, sites=sites, periods=[])
     chance = found["curves"].query("measure == 'intensity' and level == 5.5").set_index("site")["probability_30_years"]
 
     # Where the press gave no figure for 2017, it is the mean of the editions on either side.
@@ -67,7 +65,9 @@ def main(data):
     publish("hazard.md", "capitals", ["Sites", "Mean difference", "Within a factor of 1.5", "Yokohama"], rows)
     draw(published, ours)
     misses, folder = sites[sites["name"].isin(MISSES.values())], WORK / "capitals"
-    yure.run_hazard(model, ground, output=folder, sites=misses, bbox=(139.6, 35.4, 139.7, 35.5), formats="png")
+    yure.run_hazard(
+        model, ground, output=folder, sites=misses, bbox=(139.6, 35.4, 139.7, 35.5), formats="png", model="national"
+    )
     shutil.copy(folder / "causes.png", ROOT / "docs")
 
 

@@ -3,17 +3,14 @@
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
-from matplotlib.colors import BoundaryNorm, ListedColormap
 from PIL import Image
 from shared import ROOT, WORK
 
 import yure
-from yure import jma
 from yure.grid import geodesy
 from yure.models import Earthquake
-from yure.models.regional import yure_2026
+from yure.models.regional import shipped
 from yure.models.regional.content import INTENSITY
-from yure.resources import layer_toml
 from yure.shaking.prediction import given_earthquake
 from yure.shaking.scenario_map import sites_of
 from yure.sources.distance import Surface
@@ -23,7 +20,6 @@ PERIODS = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
 COLOURS = ("#e08214", "#8c8c8c", "#2166ac")
 JAPAN = (128.5, 30, 146.5, 45.8)
 CREDIT = "Ground: NIED J-SHIS (Wakamatsu and Matsuoka). Records: JMA."
-DEEP = 'name = "Slab, Mw 7.0, 380 km deep"\nmw = 7.0\ndepth = 380\nepicentre = [137.0, 33.8]\n'
 
 
 def save(figure, name):
@@ -88,7 +84,7 @@ def show(axes, image, bounds, box, title, **style):
 
 
 def learned_terms(path):
-    ground, model = open_ground(path, False)[0], yure_2026.shipped()
+    ground, model = open_ground(path, False)[0], shipped.model()
     sites, style = sites_of(ground.cells), {"cmap": "RdBu_r", "vmin": -1, "vmax": 1}
     figure, panels = plt.subplots(2, 3, figsize=(11, 8), layout="constrained")
     local = 2 * model.local_term(["intensity"], Earthquake(5.5, 10, ""), sites, np.zeros(1))[0]
@@ -113,26 +109,3 @@ def learned_terms(path):
     figure.colorbar(drawn, ax=panels, shrink=0.5, label="added to intensity", extend="both")
     figure.supxlabel(CREDIT, fontsize=8)
     save(figure, "accuracy-terms.png")
-
-
-def before_and_after(ground):
-    (WORK / "deep.toml").write_text(DEEP)
-    cases = {
-        "nankai": (130, 30.8, 141.5, 38),
-        "tokyo": (138.4, 34.8, 141, 36.5),
-        WORK / "deep.toml": (130, 31, 146, 42),
-    }
-    colours = layer_toml("legends")["intensity"]["colours"]
-    style = {"cmap": ListedColormap(colours), "norm": BoundaryNorm([-99, *jma.EDGES, 99], len(colours))}
-    figure, panels = plt.subplots(2, 3, figsize=(12, 6.6), layout="constrained")
-    for column, (source, box) in zip(panels.T, cases.items(), strict=True):
-        for axes, choice in zip(column, ("own", "yure2026"), strict=True):
-            shaking = yure.shake(source, ground, periods=[1], bbox=box, intensity_model=choice)
-            bounds = (shaking.lon[0], shaking.lat[-1], shaking.lon[-1], shaking.lat[0])
-            title = f"{shaking.source}\n{shaking.intensity_model}"
-            drawn = show(axes, shaking.intensity.values, list(map(float, bounds)), box, title, **style)
-    bar = figure.colorbar(drawn, ax=panels, shrink=0.6, label="JMA intensity")
-    edges = np.array([-99, *jma.EDGES, 99])
-    bar.set_ticks((edges[1:] + edges[:-1]) / 2, labels=jma.CLASSES)
-    figure.supxlabel(CREDIT, fontsize=8)
-    save(figure, "accuracy-scenarios.png")

@@ -1,4 +1,4 @@
-"""Measure how yure2026's residuals are correlated, and score the simulated ranges, for docs/accuracy.md.
+"""Measure how yure2027's residuals are correlated, and score the simulated ranges, for docs/accuracy.md.
 
 python benchmarks/ranges.py DATA        It needs the model that set_aside.py fits.
 """
@@ -9,7 +9,7 @@ import numpy as np
 import set_aside
 from scipy import optimize
 from shared import WORK, data_folder, publish
-from with_stations import earthquakes, prediction
+from with_stations import prediction
 
 from yure import jma
 from yure.conditioning.residuals import on_ground, residuals
@@ -66,7 +66,7 @@ def main():
     ground = open_ground(WORK / "japan.nc", False)[0]
     ground.metadata = replace(ground.metadata, yure_land=None)
     halves = {True: [], False: []}
-    for event, frame in earthquakes(data_folder()):
+    for event, frame in set_aside.earthquakes(data_folder()):
         if len(frame) >= LEAST_STATIONS:
             halves[event.time < "2010"].append((prediction(event), on_ground(frame, ground.cells)))
     variograms = {early: [variogram(*pair) for pair in pairs] for early, pairs in halves.items()}

@@ -27,6 +27,12 @@ def national_ground(data):
     return WORK / "japan.nc"
 
 
+def fine_ground(data):
+    if not (path := WORK / "japan250.nc").exists():
+        yure.build_ground(data / MESH, path, rivers=data / RIVERS, resolution="250m")
+    return path
+
+
 def publish(page, name, header, rows):
     """Replace the table between a page's two markers of that name."""
     table = "".join(f"| {' | '.join(map(str, row))} |\n" for row in [header, ["---"] * len(header), *rows])

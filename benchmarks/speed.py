@@ -36,7 +36,7 @@ def against_hazardlib():
     theirs, full, learned, ours = side_by_side(
         script,
         run("chuetsu-oki-2007", formats=None),
-        run("chuetsu-oki-2007", "--model", "yure2026"),
+        run("chuetsu-oki-2007", "--model", "yure2027"),
         run("chuetsu-oki-2007"),
     )
     with xr.open_dataset(OUT / "shaking.nc") as mine, xr.open_dataset(WORK / "peer/shaking.nc") as other:
@@ -45,7 +45,7 @@ def against_hazardlib():
     return [
         row("hazardlib and rioxarray, 1 km", theirs),
         row("`yure run`, 1 km", ours, f"{theirs[0] / ours[0]:.0f} times as fast", "12 times; 0.5 GB"),
-        row("the same with `--model yure2026`", learned, f"{learned[0] / ours[0]:.2f} × the default", "1.5 ×"),
+        row("the same with `--model yure2027`", learned, f"{learned[0] / ours[0]:.2f} × the default", "1.5 ×"),
         row("the same with every format", full, "", "8 s; 1 GB"),
     ]
 

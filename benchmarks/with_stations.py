@@ -3,7 +3,6 @@
 python benchmarks/with_stations.py DATA
 """
 
-import fit_yure2026
 import numpy as np
 import pandas as pd
 import set_aside
@@ -13,20 +12,12 @@ from shared import WORK, data_folder, publish
 from yure import jma
 from yure.conditioning.fit import fit_field
 from yure.conditioning.residuals import on_ground, residuals
-from yure.fitting.regional import records
 from yure.shaking.prediction import Prediction
 from yure.shaking.scenario_map import correct
 from yure.workflows.map_inputs import open_ground
 from yure.workflows.options import ModelOptions
 
 HIDDEN_SHARE, STRONG = 0.2, 5.5
-
-
-def earthquakes(data):
-    """Those of the years that were set aside, with their stations."""
-    files = [fit_yure2026.bulletins(data)[year] for year in set_aside.YEARS]
-    events = records.read_events(files, None, data / "jma/positions.csv")
-    return [(event, frame.reset_index(drop=True)) for event, frame in events if event.mj >= set_aside.LEAST_MJ]
 
 
 def prediction(event, **options):
@@ -57,12 +48,13 @@ def main():
     data, rng = data_folder(), np.random.default_rng(0)
     land = open_ground(WORK / "japan.nc", False)[0].cells
     cases = {
-        "Instrumental values, as in a bulletin": (False, {}),
-        "Classes, as in a telegram": (True, {}),
-        "Classes, with `--model yure2026`": (True, {"model": set_aside.MODEL}),
+        "Instrumental values, as in a bulletin": (False, {"model": set_aside.MODEL}),
+        "Classes, as in a telegram": (True, {"model": set_aside.MODEL}),
+        "Classes, with `--model yure2026`": (True, {"model": "yure2026", "intensity_model": None}),
+        "Classes, with a scenario's default models": (True, {}),
     }
     parts = {name: [] for name in cases}
-    for event, frame in earthquakes(data):
+    for event, frame in set_aside.earthquakes(data):
         if len(frame) >= 10:
             stations = on_ground(frame, land)
             hidden = rng.random(len(stations.frame)) < HIDDEN_SHARE

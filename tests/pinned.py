@@ -19,7 +19,7 @@ import yure
 FOLDER = Path(__file__).parent / "data/pinned"
 GROUND, VALUES = FOLDER / "ground.nc", FOLDER / "values.json"
 PERIODS = [0.07, 0.33, 3.0]  # below the class curves, between two tabulated periods, and above the curves
-SPECTRAL = ["kanno2006", "kanno2006-northeast", "morikawa2013", "yure2026"]
+SPECTRAL = ["kanno2006", "kanno2006-northeast", "morikawa2013", "yure2026", "yure2027"]
 PEAKS = [
     *("si1999", "si1999-linear", "si1999-quadratic", "iai", "iai-vertical", "annaka1", "annaka2"),
     *("national", "national-northeast", "national-southwest", "national-uncorrected"),
@@ -84,7 +84,7 @@ def cases():
         found[f"hazard, {name}"] = lambda choice=choice: yure.hazard_maps(FOLDER / "hazard.toml", GROUND, **choice)
         found[f"conditioned, {name}"] = lambda choice=choice: conditioned(choice)
         found[f"fields, {name}"] = lambda choice=choice: yure.simulate(shaking(choice), 2, seed=1)
-    for name in ("kanno2006", "yure2026", "two models", "national"):
+    for name in ("kanno2006", "yure2026", "yure2027", "two models", "national"):
         found[f"classes, {name}"] = lambda name=name: intensities_alone(CHOICES[name])
         found[f"conditioned fields, {name}"] = lambda name=name: yure.simulate(conditioned(CHOICES[name]), 2, seed=1)
     return found

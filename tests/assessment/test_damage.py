@@ -1,4 +1,5 @@
 import math
+import re
 
 import geopandas as gpd
 import numpy as np
@@ -105,6 +106,20 @@ def test_a_count_for_1_km_takes_the_mean_over_a_finer_map(scenario):
     shaking["intensity"][:] = [6.4, 0, 0, 0]
     found = yure.damage(shaking, houses(["木造"], [1970], count=100))
     assert found["expected_total_collapse"].item() == pytest.approx(12.5, abs=0.01)
+
+
+@pytest.mark.parametrize("more", [{}, {"zones": TOWNS}, {"realizations": 4000}])
+def test_the_counts_are_the_median_maps_and_the_mean_is_stated(even, tmp_path, more):
+    """A curve of sigma 0.3 under a map of sigma 0.4 is one of sigma 0.5: Φ(-1) = 0.159 where Φ(-1.667) = 0.048."""
+    shaking = even.assign(intensity=even.intensity - 2, sigma_intensity=even.intensity * 0 + 0.4)
+    head = "structure,built,total_mean,total_sigma,half_or_worse_mean,half_or_worse_sigma\n"
+    own = write(tmp_path / "c.csv", f"{head}wood,,4.9,0.3,4.4,0.3\n")
+    with pytest.warns(yure.YureWarning, match="those of the median map") as said:
+        found = yure.damage(shaking, houses(["木造"], [1970], count=1000), fragility=own, **more)
+    assert found.attrs["damage"]["expected_total_collapse"] == pytest.approx(47.8, abs=0.1)
+    (text,) = (str(each.message) for each in said if "median map" in str(each.message))
+    stated = [float(number) for pair in re.findall(r"([\d.]+) \(([\d.]+) times", text) for number in pair]
+    assert stated == pytest.approx([158.7, 3.3, 500, 1.0], rel=0.08 if "realizations" in more else 0.001)
 
 
 def test_the_users_own_curves(even, tmp_path):

@@ -73,7 +73,7 @@ def test_one_station_pulls_the_map_most_where_it_stands(plain, stations, conditi
     assert 1.2 < ratio[0, -1] < at(ratio, *one.iloc[0, :2]) < 3
 
 
-@pytest.mark.parametrize("model", ["own", "yure2026"])
+@pytest.mark.parametrize("model", ["own", "yure2027"])
 def test_a_conditioned_map_does_not_depend_on_tiles_box_or_periods(stations, conditioned, model):
     stations[["pga", "sa(0.3)", "sa(1.0)"]] *= np.random.default_rng(2).lognormal(0, 0.4, (70, 3))
     whole, part = (

@@ -3,6 +3,7 @@
 import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 
@@ -10,7 +11,9 @@ import bulletins
 import yure
 from bulletins import BASIN, LIVELY, QUIET, USUAL, km, law
 from helpers import ROOT, SOUTH, WEST, at, code, write, yure_command
+from yure.fitting.regional import records, top
 from yure.fitting.regional.solver import Block, solve
+from yure.models.regional.content import Scatter
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +43,8 @@ def test_the_planted_terms_are_found(fitted, plain):
     usual, lively = (shake(fitted[0], plain, focus) for focus in (USUAL, LIVELY))
     expected = law(5.5, np.hypot(km(USUAL, QUIET), 20))
     assert float(at(usual.intensity, *QUIET)) == pytest.approx(expected, abs=0.15)
-    # A dozen stations have an error of about 0.07 in their mean, as large as the prior of a place: half is believed.
-    assert float(at(usual.intensity, *BASIN)) == pytest.approx(expected + 0.3, abs=0.1)
+    # Between its dozen stations, which are some 12 km apart, over half of the basin's 0.6 is believed.
+    assert 0.3 < float(at(usual.intensity, *BASIN)) - expected < 0.6
     assert float(at(lively.intensity, *QUIET)) == pytest.approx(
         law(5.5, np.hypot(km(LIVELY, QUIET), 20)) + 0.5, abs=0.2
     )
@@ -83,6 +86,88 @@ def test_the_command_counts_a_repeated_year_once(fitted, year, plain, tmp_path):
     np.testing.assert_allclose(shake(tmp_path / "m", plain, USUAL).sa, shake(fitted[0], plain, USUAL).sa, rtol=0.02)
 
 
+def as_table(events):
+    """The records of a bulletin as a table would give them, with times to the minute and positions to 0.01°."""
+    return pd.concat(
+        frame[["lon", "lat"]]
+        .round(2)
+        .assign(
+            time_jst=event.label[:16],
+            event_lon=round(event.lon, 3),
+            event_lat=round(event.lat, 3),
+            depth=event.depth,
+            mj=event.mj,
+            station="町" + frame["station"] + "＊",
+            intensity=frame["intensity"],
+        )
+        for event, frame in events
+    )
+
+
+@pytest.fixture(scope="module")
+def table(year):
+    return as_table(records.read_events([year], None, None))
+
+
+def test_a_table_of_records_teaches_what_its_bulletin_does(fitted, table, plain, tmp_path):
+    table.to_csv(tmp_path / "records.csv.gz", index=False)
+    write(tmp_path / "positions.csv", "code,lon,lat\n3000000,139,36\n")  # which a folder may hold too
+    yure.fit_regional(tmp_path, plain, tmp_path / "m.npz")
+    by_table, by_bulletin = (shake(model, plain, USUAL) for model in (tmp_path / "m.npz", fitted[0]))
+    assert float(abs(by_table.intensity - by_bulletin.intensity).mean()) < 0.02
+    # With no PGA to learn from, it keeps the published equation's ratio to the intensity.
+    published = yure.shake(tmp_path / "s.toml", plain, model="morikawa2013", site_model="avs30", type="interface")
+    own, usual = (each.intensity - 2 * np.log10(each.pga) for each in (by_table, published))
+    assert float(abs(own - usual).max()) < 0.2
+
+
+def test_a_tables_stations_are_those_of_the_bulletins_and_no_earthquake_counts_twice(year, table, tmp_path):
+    later = table[table["time_jst"] < "2030-01-03"].assign(time_jst=lambda rows: "2031/1/" + rows["time_jst"].str[9:])
+    moved = later.iloc[:1].assign(lon=135.0, intensity=1.1)
+    doubtful = later.assign(time_jst="2032-01-01T12:00", other_mj=lambda rows: rows["mj"] - 0.5)
+    pd.concat([table, later, later, moved, doubtful]).to_csv(tmp_path / "records.csv", index=False, encoding="cp932")
+    with pytest.warns(yure.YureWarning, match="120 earthquakes are in more than one"):
+        found = records.read_events([tmp_path / "records.csv", year], None, None)
+    assert [event.label for event, _ in found[120:]] == ["2031-01-01T12:00:00", "2031-01-02T12:00:00"]
+    (_, first), (_, again) = found[0], found[120]
+    assert first["pga"].notna().all()
+    assert again["station"].tolist() == [*first["station"], f"町{first['station'].iloc[0]} 135 {moved['lat'].item():g}"]
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda rows: rows.assign(intensity="5-"), "is a class"),
+        (lambda rows: rows.assign(intensity=4), "is a class"),
+        (lambda rows: rows.assign(depth=-20), "depth '-20' is not between"),
+        (lambda rows: rows.assign(lon=rows["lat"], lat=rows["lon"]), "is not between 120"),
+        (lambda rows: rows.assign(time_jst="1/2/2030 12:00"), "not a date and time"),
+        (lambda rows: rows.assign(time_jst="2030-01-02"), "not a date and time"),
+        (lambda rows: rows.assign(mj=np.linspace(5, 6, len(rows))), "differs between the rows"),
+        (lambda rows: pd.concat([rows, rows.assign(intensity=6.1)]), "two intensities"),
+        (lambda rows: rows.drop(columns="depth"), "no column 'depth'"),
+        (lambda rows: rows.drop(columns="event_lon"), "columns of a table of records"),
+    ],
+)
+def test_a_table_that_is_not_certain_is_refused(table, plain, tmp_path, change, message):
+    change(table.head(20)).to_csv(tmp_path / "records.csv", index=False)
+    with pytest.raises(yure.InputError, match=message):
+        yure.fit_regional(tmp_path / "records.csv", plain)
+
+
+def test_the_top_of_the_scale_is_measured():
+    """Above 5.2 the records rise by 0.7 of what is predicted, and scatter by 0.3 where 0.4 is stated."""
+    rng = np.random.default_rng(0)
+    predicted = rng.uniform(4, 7, 6000)
+    error = -0.3 * np.maximum(predicted - 5.2, 0) + rng.normal(0, 0.3, len(predicted))
+    unused = dict.fromkeys(["source_support", "pair_support", "neighbourhood_support", "magnitude", "length_km"], 0)
+    about = {"event": np.arange(6000) // 20, "km": 10, "level": predicted} | unused
+    scored = pd.DataFrame({"predicted": predicted, "intensity": error / 2} | about)
+    assert (loss := top.top_loss(scored)) == pytest.approx(0.3, abs=0.02)
+    stated = Scatter({"always": 0.12**2}, {"always": 0.16**2})
+    assert top.sigma_loss(top.lowered(scored, loss), stated) == pytest.approx(0.25, abs=0.02)
+
+
 def test_what_cannot_be_fitted(year, plain, scenario, tmp_path):
     short = write(tmp_path / "i2031.dat", "\n".join(year.read_text("utf-8").split("\n")[:300]))
     far = write(tmp_path / "far.csv", "code,lon,lat\n3000000,135,35\n")
@@ -104,7 +189,7 @@ def test_a_damaged_or_later_file_is_refused(fitted, plain, tmp_path):
     (tmp_path / "cut.npz").write_bytes(fitted[0].read_bytes()[:5000])
     with pytest.raises(yure.InputError, match="not a whole model file"):
         shake(tmp_path / "cut.npz", plain, USUAL)
-    np.savez(tmp_path / "later.npz", header=np.frombuffer(b'{"format_version": 2, "kind": "regional"}', np.uint8))
+    np.savez(tmp_path / "later.npz", header=np.frombuffer(b'{"format_version": 3, "kind": "regional"}', np.uint8))
     with pytest.raises(yure.InputError, match="Upgrade yure"):
         shake(tmp_path / "later.npz", plain, USUAL)
 

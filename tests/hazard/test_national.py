@@ -13,6 +13,7 @@ LON, LAT = centre(SOUTH + 60, WEST + 10)
 SITE = f'[[site]]\nname = "a"\nlon = {LON}\nlat = {LAT}\n'
 FOCUS = f'mw = 7\ntype = "crustal"\ndepth = 10\nepicentre = [{LON}, {LAT}]'
 FAULT = '[[fault]]\nsource = "s.toml"\nrate = 0.01\n'
+BOX = (LON - 0.02, LAT - 0.02, LON + 0.02, LAT + 0.02)
 PLANE = "1,139.503,35.597,139.500,35.600,3.0,40.0,18.0,216.0,45.0\n"
 ACTIVITY = "# CODE,PROC,AVRACT,NEWACT,ALPHA,P_T30,P_T50,NAME\n"
 GRID = "# MNO, JLG, JLA, WLG, WLA, FRQ, BVL, MMN, ANO, DEP, STR, DIP\n1,139.5,35.6,139.5,35.6,0.02,0.9,5.0,4,3.0,0,90\n"
@@ -74,7 +75,7 @@ def spectrum(tmp_path, ground, text, **options):
     return found["uniform_hazard"].set_index("measure")["value"][["pga", "pgv", "intensity"]]
 
 
-@pytest.mark.parametrize("model", [None, "yure2026"])
+@pytest.mark.parametrize("model", [None, "yure2027"])
 def test_half_of_the_earthquakes_exceed_the_map_of_one(ground, tmp_path, model):
     """So the default has non-linear soil, and the intensity of `yure run`."""
     cell = at(yure.shake(write(tmp_path / "s.toml", FOCUS), ground, model=model, nonlinear=True), LON, LAT)
@@ -82,7 +83,7 @@ def test_half_of_the_earthquakes_exceed_the_map_of_one(ground, tmp_path, model):
     np.testing.assert_allclose(found, [cell.pga, cell.pgv, cell.intensity], rtol=0.005)
 
 
-@pytest.mark.parametrize("model", [None, "yure2026"])
+@pytest.mark.parametrize("model", [None, "yure2027"])
 def test_a_sum_of_sources_has_the_soil_of_a_fault_one_sigma_above_the_median(ground, tmp_path, model):
     write(tmp_path / "s.toml", FOCUS)
     a = np.log10(0.01 / (10**-6.99 - 10**-7.01))
@@ -92,6 +93,28 @@ def test_a_sum_of_sources_has_the_soil_of_a_fault_one_sigma_above_the_median(gro
     summed, exact = (spectrum(tmp_path, ground, text, **options) for text in (zone, FAULT))
     np.testing.assert_allclose(summed[:2], exact[:2], rtol=0.05)
     assert summed["intensity"] == pytest.approx(exact["intensity"], abs=0.05)
+
+
+def test_a_model_of_the_intensity_alone_has_its_own_sigma(ground, tmp_path):
+    """The amplitudes keep Annaka et al.'s 0.2."""
+    shaking = yure.shake(write(tmp_path / "s.toml", FOCUS), ground, nonlinear=True, layers="sigma")
+    cell, found = at(shaking, LON, LAT), spectrum(tmp_path, ground, FAULT, return_periods=100 / truncnorm.sf(1, -3, 3))
+    assert found["intensity"] == pytest.approx(float(cell.intensity + cell.sigma_intensity), abs=0.02)
+    assert found["pga"] == pytest.approx(float(cell.pga) * 10**0.2, rel=0.01)
+
+
+def test_by_default_the_intensity_from_jshis_is_the_national_models(data, ground, tmp_path):
+    text = f'[[jshis]]\nfolder = "{(data / "faults/jshis").as_posix()}"\nparts = ["sagami", "background"]\n'
+    options = {"periods": [], "return_periods": 475}
+    with pytest.warns(yure.YureWarning, match="intensity and its chances are from the model national"):
+        default = yure.hazard_maps(write(tmp_path / "h.toml", text), ground, bbox=BOX, **options).compute()
+    national, own = (
+        yure.hazard_maps(tmp_path / "h.toml", ground, bbox=BOX, **options, **choice).compute()
+        for choice in ({"model": "national"}, {"intensity_model": "own"})
+    )
+    for name in ("intensity", "probability_6_lower"):
+        np.testing.assert_allclose(default[name], national[name], rtol=1e-5)
+    np.testing.assert_allclose(default.pga, own.pga, rtol=1e-5)
 
 
 def test_the_causes_of_two_like_faults_are_their_rates(ground, tmp_path):

@@ -49,7 +49,9 @@ def program():
     cut = yure.shake("fault.toml", "ground.nc", bbox=(139.55, 35.7, 139.7, 35.9), mj=7, nonlinear=True)
     yield from call("zones() of a cut map", yure.zones(cut, "towns.geojson"))
     yield from call("sample() of a cut map", yure.sample(cut, "points.csv"))
-    yield "shake()", {"intensity_model": yure.shake("fault.toml", "ground.nc").attrs["intensity_model"]}
+    # The default is now a newer model, as the changelog says. That of this release can still be named.
+    named = yure.shake("fault.toml", "ground.nc", intensity_model="yure2026")
+    yield "shake()", {"intensity_model": named.attrs["intensity_model"]}
     yield from command("export map --to geotiff --crs plane-9 -o projected")
     write(Path("sites.csv"), "lon,lat\n139.61,35.81\n")
     yield from command("export map --to openquake --sites sites.csv --realizations 2 -o openquake")

@@ -97,7 +97,7 @@ def validate(
 
     Returns the count, bias, standard deviation and RMS of log10(observed / predicted) by site model and measure;
     for intensity, of the plain difference. Where a map would take its intensity from another model, as it does from
-    yure2026 by default, the first row is that intensity, with the model's name in place of a site model. `output` gets
+    yure2027 by default, the first row is that intensity, with the model's name in place of a site model. `output` gets
     every table as CSV, and validation.html.
 
     Examples:

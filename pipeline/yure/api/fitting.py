@@ -164,14 +164,14 @@ def fit_regional(
     component: str | None = None,
     demo: bool = False,
 ) -> Tables:
-    """Learn a model like yure2026 from JMA's yearly intensity bulletins, and write it to `output`, such as "my.npz".
+    """Learn a model like yure2027 from JMA's yearly intensity bulletins, and write it to `output`, such as "my.npz".
 
-    - `bulletins`: files, zips or folders of them.
+    - `bulletins`: files, zips or folders of them, or tables with a row for each record (docs/regional.md).
     - `station_table`: JMA's code_p.dat; by default the one beside each bulletin.
     - `positions`: a table of code, lon and lat that places stations more finely than code_p.dat's minute of arc.
     - `ruptures`: pairs of an earthquake's time in Japan and its fault, which then gives its distances.
     - `earthquakes`: pairs of source and stations with spectra, to fit how the learned terms carry over to PGV and SA.
-      Without them, the weights of yure2026 are kept. `component` is that of a station table which does not say.
+      Without them, the weights of yure2027 are kept. `component` is that of a station table which does not say.
 
     Returns "held_out": the errors of intensity in cross-validation.
 

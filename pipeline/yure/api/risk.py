@@ -93,7 +93,8 @@ def damage(
         chance = Φ((JMA intensity - mean) / sigma), by structure and year built
 
     The curves are the Cabinet Office's, which have run two to three times high in recent earthquakes, unless
-    `fragility` names a table of your own. `attrs["damage"]` has the totals.
+    `fragility` names a table of your own. `attrs["damage"]` has the totals. They are those of the median map, and a
+    warning says how far the mean over realisations lies above them.
 
     - `buildings`: a table or a layer, read as the points of `sample` are, with a row a building or a count.
     - `structure_field`, `year_field`, `count_field`: those columns, if their names do not say.
@@ -121,7 +122,7 @@ def damage(
         if zones is None
         else read_polygons(zones, Choices(crs=zones_crs, layer=zones_layer, given_as="zones flags"))
     )
-    cellmap = open_results(results, "shaking", ("intensity", "sigma_intensity") if realizations else ("intensity",))
+    cellmap = open_results(results, "shaking", ("intensity", "sigma_intensity"))
     cellmap.require_intensity()
     caveat = damage_curves.CABINET_OFFICE_CAVEAT if fragility is None else Path(fragility).name
     if fragility is None:

@@ -68,7 +68,8 @@ def shake(
     - `demo`: use the synthetic ground instead of `ground`.
     - `model`, `site_model`: a name, a file from one of the `fit_` functions, or an instance of your own subclass of
       `GroundMotionModel` or `SiteModel`.
-    - `intensity_model`: any `model`, or "own". By default it is yure2026, unless model or site_model is given.
+    - `intensity_model`: any `model`, or "own". By default it is yure2027, unless model or site_model is given. If
+      none of the three is given, the map of a report takes every layer from yure2027.
     - `nonlinear`: whether soft soil amplifies strong shaking less. By default, as each model has it.
     - `periods`: seconds. By default, the model's own from 0.1 to 2 s.
     - `bbox`: west, south, east and north, in degrees.

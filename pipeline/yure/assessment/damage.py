@@ -1,5 +1,6 @@
 """Buildings, the curve that each takes, and their chances of damage on a map."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,17 +8,22 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from yure.assessment import fragility, registers
+from yure.assessment.exposure import Entries
 from yure.assessment.fragility import STATES, Curve
 from yure.assessment.totals import totals_rows
 from yure.errors import InputError, tell, warn
+from yure.fields.ceiling import deviated
+from yure.fields.simulator import sigma_at_levels
 from yure.files import headings
 from yure.files.places import Places
 from yure.files.tables import Table, listed
 from yure.files.text import name_key
 from yure.grid import mesh
 from yure.maps.cellmap import CellMap
+from yure.models.measures import INTENSITY_PER_LOG10
 
 NO_STRUCTURE, NO_YEAR = -1, -2  # in place of the number of a curve
+_QUADRATURE_POINTS = 15
 _STRUCTURE = (
     "structure",
     "structuretype",
@@ -186,6 +192,27 @@ def chances(curves: list[Curve], curve: np.ndarray, intensity: np.ndarray) -> np
     for number, each in enumerate(curves):
         found[:, curve == number] = list(each(intensity[curve == number].astype(float)))
     return found
+
+
+def mean_over_scatter(cellmap: CellMap, by_curve: Iterable[tuple[Entries, Curve]]) -> np.ndarray | None:
+    """The count in each of STATES that the mean over many realisations tends to. A map with no sigma has none.
+
+    A mean does not depend on how cells are correlated, so each is integrated alone, by Gauss-Hermite quadrature.
+    """
+    metadata, values = cellmap.metadata, cellmap.cells.values
+    if "intensity" not in (usual := metadata.model_sigma_log10 or {}):
+        return None
+    by_level = metadata.sigma_by_intensity or {"0": INTENSITY_PER_LOG10 * usual["intensity"]}
+    sigma = values["sigma_intensity"] if "sigma_intensity" in values else sigma_at_levels(by_level, values["intensity"])
+    deviates, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_POINTS)
+    total = np.zeros(len(STATES))
+    for entries, curve in by_curve:
+        counts = np.bincount(entries.cell[entries.cell >= 0], entries.once[entries.cell >= 0])
+        at = np.flatnonzero(counts)
+        for deviate, weight in zip(deviates, weights / weights.sum(), strict=True):
+            intensity = deviated(values["intensity"][at].astype(float), deviate * sigma[at], metadata.intensity_ceiling)
+            total += weight * np.nansum(np.array(list(curve(intensity))) * counts[at], axis=1)
+    return total
 
 
 def row_chances(cellmap: CellMap, curves: list[Curve], buildings: Buildings, cell: np.ndarray) -> np.ndarray:

@@ -53,10 +53,11 @@ def _report(tables: dict[str, Any], shown: str, output: str, flag: str) -> None:
 @_earthquakes("An earthquake with recorded spectra, to refit the weights of PGV and SA.")
 @options.component
 def regional(**chosen: Any) -> None:
-    """Learn site, path and source terms, like those of yure2026.
+    """Learn site, path and source terms, like those of yure2027.
 
-    BULLETIN is one of JMA's yearly intensity bulletins (i2020.zip), or a folder of them. Twenty years take a few
-    minutes. It prints the errors of intensity on earthquakes left out of the fit.
+    BULLETIN is one of JMA's yearly intensity bulletins (i2020.zip), a table with a row for each record, or a folder
+    of them. Twenty-five years take about ten minutes. It prints the errors of intensity on earthquakes left
+    out of the fit.
     """
     _report(yure.fit_regional(**given(chosen)), "held_out", chosen["output"], "--model")
 

@@ -153,7 +153,10 @@ def models() -> None:
 @options.motion
 @click.option("--return-periods", type=Listed(float), metavar="Y,Y,…", help="In years. Default: the file's, or 75,475.")
 @click.option(
-    "--sigma", type=float, metavar="LOG10", help="Scatter. Default: the file's; or 0.2, or a named model's own."
+    "--sigma",
+    type=float,
+    metavar="LOG10",
+    help="Scatter. Default: the file's, or the model's own; with no model named, 0.2 but for intensity.",
 )
 @click.option("--truncation", type=float, metavar="N", help="Cut the scatter at ±N sigma. Default: the file's, or 3.")
 @click.option(

@@ -59,7 +59,8 @@ model = together(
     click.option(
         "--model",
         metavar="NAME|FILE",
-        help="Ground-motion model; see `yure models`. Default: kanno2006, but yure2026 for intensity.",
+        help="Ground-motion model; see `yure models`. Default: yure2027 for a report; for a scenario, kanno2006 with "
+        "the intensity of yure2027.",
     ),
     click.option(
         "--magnitude-cap", metavar="M|none", help="Greatest magnitude given to the model. Default: the model's own."
@@ -72,13 +73,13 @@ mw = click.option("--mw", type=float, metavar="M", help="Moment magnitude, in pl
 motion = together(
     click.option(
         "--intensity-model",
-        metavar="yure2026|own|FILE",
-        help="Where intensity comes from. Default: yure2026, or own if --model or --site-model is given.",
+        metavar="yure2027|own|FILE",
+        help="Where intensity comes from. Default: yure2027, or own if --model or --site-model is given.",
     ),
     click.option(
         "--nonlinear/--linear",
         default=None,
-        help="Whether soft soil amplifies strong shaking less. Default: linear, except in yure2026 and in a hazard "
+        help="Whether soft soil amplifies strong shaking less. Default: linear, except in yure2027 and in a hazard "
         "map with no --model.",
     ),
 )

@@ -13,6 +13,7 @@ import numpy as np
 from yure import limits
 from yure.errors import InputError
 from yure.fields import correlations, noise
+from yure.fields.ceiling import deviated
 from yure.maps.cellmap import CellMap, Cells
 from yure.models import correlation as kriging
 from yure.models.measures import INTENSITY_PER_LOG10, NAMED, Measure, label, per_log10, variable_of
@@ -57,6 +58,11 @@ def checked_count(realizations: int) -> int:
     return realizations
 
 
+def sigma_at_levels(by_level: dict[str, float], intensity: np.ndarray) -> np.ndarray:
+    """For a map with no layer of sigma, from its attribute `sigma_by_intensity`."""
+    return np.interp(np.nan_to_num(intensity), list(map(float, by_level)), list(by_level.values()))
+
+
 @dataclass(frozen=True)
 class _Scatter:
     """Of one measure. Variances are of log10 motion, or of half the intensity."""
@@ -64,6 +70,7 @@ class _Scatter:
     variable: str
     band: int
     total: float  # the model's, at a typical site
+    by_level: dict[str, float] | None  # the sigma of an intensity that depends on its value
     between: float | None  # the part that all sites share, if the model tells it
     shares: np.ndarray  # of the rest, by scale
     mixing: np.ndarray  # the weights of the independent streams of random numbers
@@ -76,6 +83,8 @@ class _Scatter:
 
     def _total(self, cells: Cells) -> np.ndarray:
         if f"sigma_{self.variable}" not in cells.values:
+            if self.by_level:
+                return (sigma_at_levels(self.by_level, self.median(cells)) / INTENSITY_PER_LOG10) ** 2
             return np.full(len(cells), self.total)
         sigma = self._row(cells, f"sigma_{self.variable}").astype(float)
         return (sigma / per_log10(self.variable)) ** 2
@@ -118,6 +127,7 @@ class Simulator:
         if not 0 <= seed < 2**63:
             raise InputError(f"seed {seed}: give a whole number from 0 up.")
         self.seed, self._is_conditioned = seed, metadata.stations_used is not None
+        self._ceiling = metadata.intensity_ceiling
         betweens = metadata.between_event_sigma_log10 or {}
         # The attribute lists the measures of the whole run, so dropping a variable or a period changes no other.
         run = [parsed[0] for name in totals if (parsed := parse_measure(name))]
@@ -134,6 +144,7 @@ class Simulator:
                 variable=variable,
                 band=band if variable == "sa" else 0,
                 total=totals[name] ** 2,
+                by_level=metadata.sigma_by_intensity if measure == "intensity" else None,
                 between=betweens[name] ** 2 if name in betweens else None,
                 shares=correlations.shares_of_scales(
                     correlations.as_kriged if self._is_conditioned else by_distance, cellmap.cells.split
@@ -168,7 +179,7 @@ class Simulator:
         for field, scatter in zip(fields, scatters, strict=True):
             if scatter.variable == "intensity":
                 field *= INTENSITY_PER_LOG10
-                field += scatter.median(cells)[:, None]
+                field[:] = deviated(scatter.median(cells)[:, None], field, self._ceiling)
             else:
                 field *= _LN10
                 np.exp(field, out=field)

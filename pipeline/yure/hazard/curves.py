@@ -204,10 +204,13 @@ class Hazard:
             listed = (f"{'; '.join(each.references or ())} ({kind})" for kind, each in by_type.items())
             differing["references"] = [", ".join(listed)]
         caps = [cap for each in models.by_type.values() for cap in each.site_model.caps()] + self.main.notes.caps
+        sigma = Message("own_sigma") if models.sigma is None else f"{models.sigma:g}"
+        if self.of_intensity.models.sigma != models.sigma:
+            sigma = Message("sigma_of_amplitudes", sigma=sigma)
         return replace(
             lead,
             **differing,
-            sigma=Message("own_sigma") if models.sigma is None else f"{models.sigma:g}",
+            sigma=sigma,
             truncation=models.truncation,
             caps=list(dict.fromkeys(caps)),
             magnitude_rules=self.magnitude_rules,

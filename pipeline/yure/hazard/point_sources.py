@@ -7,6 +7,7 @@ and is tabulated once. A site's curve is then its histogram of rates over class 
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -179,10 +180,8 @@ def bundles(sources: list[Points], models: HazardModels, reach: float, *, by_gro
         for depth, at in _depth_classes(points, exact):
             lon, lat, _ = points.positions[at].mean(axis=0)
             about = (points.scale, points.type, (lon, lat, depth), is_point, points.setting)
-            quakes = [
-                models.prepare(GivenEarthquake(magnitude, *about, scales_agree=points.scales_agree))
-                for magnitude in points.magnitudes.tolist()
-            ]
+            given = partial(GivenEarthquake, scales_agree=points.scales_agree, is_type_stated=points.is_type_stated)
+            quakes = [models.prepare(given(magnitude, *about)) for magnitude in points.magnitudes.tolist()]
             way = _way_to_the_surface(models, quakes[0], exact=exact)
             gathering = gathered[points.group if by_group else "", rectangles is None, way]
             own = _Class(quakes, points.magnitudes, points.rates / points.rates.sum(), is_disc)

@@ -48,6 +48,7 @@ class Points:
     scales_agree: bool = False  # Mw = Mj, whatever the type
     group: str = ""  # for the table of causes
     setting: Setting = field(default_factory=Setting)
+    is_type_stated: bool = True  # if not, it is a guess from the depth
     is_disc: bool = False
     rectangles: list[np.ndarray] | None = None  # for each source, its corners as (planes, 4, 3)
 

@@ -204,7 +204,7 @@ def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
             found.cells += cells.round(3).to_dict("records")
         else:
             points, what = catalogue.repeating(events, least), "catalogue"
-        found.points += [replace(each, group=f"{what}, {each.type}") for each in points]
+        found.points += [replace(each, group=f"{what}, {each.type}", is_type_stated=False) for each in points]
     for fault in found.faults:
         large = [
             (tuple(each for each in together if (each.magnitude or 0) >= least), weight)

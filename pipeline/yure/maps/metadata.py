@@ -61,6 +61,8 @@ class Metadata:
     model_sigma_log10: dict[str, float] | None = field(default=None, metadata=_JSON)
     between_event_sigma_log10: dict[str, float] | None = field(default=None, metadata=_JSON)
     spatial_correlation: dict[str, list[float]] | None = field(default=None, metadata=_JSON)
+    sigma_by_intensity: dict[str, float] | None = field(default=None, metadata=_JSON)  # in intensity, by its value
+    intensity_ceiling: float | None = None  # towards which its realisations level off
     # Conditioning
     stations_used: int | None = None
     station_outliers: str | None = None

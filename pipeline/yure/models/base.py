@@ -41,6 +41,8 @@ class GivenEarthquake:
     scales_agree: bool = False  # whether Mw is Mj, whatever the type
     # Gives the rupture as rows of longitude, latitude and share of its area. One that stands for many sources has none.
     patches: Callable[[], np.ndarray] | None = None
+    is_type_stated: bool = True  # if not, `type` is a guess from the depth and the magnitude
+    centre_depth: float | None = None  # in km, of a rupture whose extent is known
 
     @property
     def depth(self) -> float:
@@ -54,7 +56,7 @@ class Gmpe(GroundMotionModel):
     magnitude_cap: float | None = None  # the default cap, if it has one
     uses_type = False  # whether the median depends on the earthquake's type
     nonlinear = False  # whether soil is non-linear by default
-    soil = BEYOND_AVERAGE  # and how, if it is
+    intensity_ceiling: float | None = None  # which no realisation exceeds
     correlation: Exponential | None = None  # of its residuals in space, if that has been measured
     learned_from = ""  # the records, if its terms are learned from those of single places
     allows_for_rupture = False  # whether it takes a hypocentre to stand for a rupture of the usual size
@@ -118,6 +120,10 @@ class Gmpe(GroundMotionModel):
         """The one column that stands for a whole map."""
         return self.sigma(measures, quake, np.array([TYPICAL_KM]))
 
+    def sigma_by_intensity(self, quake: Earthquake) -> dict[float, float] | None:
+        """The typical sigma of the intensity at some of its values, if that depends on them. It is linear between."""
+        return None
+
     def regional_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites) -> np.ndarray:
         """A term of the log10 median that depends on where each site is. It is asked for if `has_regional_term`."""
         raise NotImplementedError
@@ -132,6 +138,15 @@ class Gmpe(GroundMotionModel):
     def depth_layer(self, quake: Earthquake, *, exact: bool) -> Hashable:
         """Hazard gives one regional term to all the sources for which this is equal. Few depths can be kept `exact`."""
         return quake.depth if self.has_regional_term(quake) else None
+
+    def soil_term(
+        self, measures: Sequence[Measure], quake: Earthquake, avs30: np.ndarray, rock_pga: np.ndarray
+    ) -> np.ndarray:
+        """What non-linear soil adds to the log10 amplification. `rock_pga` is as in `Soil.log_factor`."""
+        return BEYOND_AVERAGE.log_factor(measures, avs30, rock_pga)
+
+    def limit_site_terms(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> None:
+        """Change the whole log10 amplification in place, if the model bounds the motion at the surface."""
 
     def local_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, level: np.ndarray) -> np.ndarray:
         """What the site model `learned` adds to the AVS30 term. `level` is the JMA intensity on bedrock, (sites,)."""

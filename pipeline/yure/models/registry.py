@@ -7,10 +7,10 @@ from functools import cache
 
 from yure.errors import InputError
 from yure.models import Gmpe, gmpe
-from yure.models.regional import yure_2026
+from yure.models.regional import shipped
 
 DEFAULT_MODEL = "kanno2006"
-DEFAULT_INTENSITY_MODEL = yure_2026.NAME
+LEARNED_MODEL = shipped.NEWEST  # for the intensity of a scenario, and for every layer of a report
 _ENDS_IN_YEAR = re.compile(r"\d{4}$")
 
 
@@ -27,12 +27,12 @@ def published_models() -> dict[str, Gmpe]:
 
 
 def model_names() -> list[str]:
-    """The names that `model_named` accepts: the published models, then the regional model that ships with yure."""
-    return [*published_models(), yure_2026.NAME]
+    """The names that `model_named` accepts: the published models, then the regional models that ship with yure."""
+    return [*published_models(), *shipped.FILES]
 
 
 def model_named(name: str) -> Gmpe:
     """The built-in model of that name. An unknown name raises InputError, which lists the choices."""
     if name not in model_names():
         raise InputError(f"model {name!r}: there is no such model. Choose among {', '.join(model_names())}.")
-    return published_models().get(name) or yure_2026.shipped()
+    return published_models().get(name) or shipped.model(name)

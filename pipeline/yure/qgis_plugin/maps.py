@@ -29,7 +29,7 @@ from .stale_layers import stamp
 
 _RESOLUTIONS, _TYPES = ["1km", "250m"], ["crustal", "interface", "intraslab"]
 _SCENARIOS = ["(from the file below)", *SETTINGS["scenarios"]]
-_MODELS = ["(intensity from yure2026, spectra from kanno2006)", *SETTINGS["models"]]
+_MODELS = ["(yure2027, with a scenario's spectra from kanno2006)", *SETTINGS["models"]]
 _LANGUAGES = ["English", "日本語"]
 # The files that are loaded, each with its title in those languages. The first of the measures is enough.
 _MEASURES = {"intensity.tif": ("intensity", "震度"), "pga.tif": ("pga", "最大加速度")}

@@ -184,8 +184,10 @@ class Equations:
         """Log10 of the whole amplification of this bedrock motion, with non-linear soil if that is chosen."""
         terms = self.site_model.at(self.model, self.predicted_measures, quake, sites, bedrock)
         if self.has_nonlinear_soil:
-            log_factor = self.model.soil.log_factor(self.predicted_measures, sites.avs30, self._rock_pga(bedrock))
+            log_factor = self.model.soil_term(self.predicted_measures, quake, sites.avs30, self._rock_pga(bedrock))
             terms += log_factor * self.nonlinear_rows[:, None]
+        if self.site_model.amplifies:
+            self.model.limit_site_terms(self.predicted_measures, bedrock, terms)
         return terms
 
     def intensity_relation(self, quake: Earthquake, component: str | None = None) -> intensity.Relation:

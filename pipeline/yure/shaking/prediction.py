@@ -48,6 +48,8 @@ def given_earthquake(source: Source, surface: Surface) -> GivenEarthquake:
         source.setting,
         source.mj,
         patches=surface.patches,
+        is_type_stated=source.type is not None,
+        centre_depth=None if source.is_point else source.centre[2],
     )
 
 
@@ -195,6 +197,8 @@ class Prediction:
         """A result's metadata, with the models, the source, the caps and the scatter."""
         source, composite, (lon, lat, depth) = self.source, self.composite, self.given.focus
         shape, count = ("planes", len(source.planes)) if len(source.planes) else ("points", len(source.points))
+        of_intensity = composite.parts[-1].model
+        by_level = of_intensity.sigma_by_intensity(self.quakes[-1]) or {}
         correlations = {m: composite.parts[composite.owner(m)].model.correlation for m in self.measures}
         return replace(
             composite.described(metadata),
@@ -213,6 +217,8 @@ class Prediction:
             intensity_caps=self.caps(-1) if composite.parts[1:] else None,
             model_sigma_log10=_by_label(dict(zip(self.measures, self.sigma()[:, 0], strict=True))),
             between_event_sigma_log10=_by_label(self.tau()) or None,
+            intensity_ceiling=of_intensity.intensity_ceiling,
+            sigma_by_intensity={f"{level:g}": round(float(value), 4) for level, value in by_level.items()} or None,
             spatial_correlation={label(measure): list(own) for measure, own in correlations.items() if own},
         )
 

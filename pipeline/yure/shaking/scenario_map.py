@@ -15,6 +15,7 @@ from yure.maps.variables import known_variables, variable
 from yure.messages import Message, with_values
 from yure.models import Sites
 from yure.models.measures import Measure, in_units, per_log10, periods_among, variable_of
+from yure.shaking import agreement
 from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import PredictedMotion, Prediction
 
@@ -24,7 +25,7 @@ _LN10 = np.float32(np.log(10))
 # Both are rounded down, so that a box in degrees holds the whole reach anywhere in Japan.
 _KM_PER_DEGREE_LON, _KM_PER_DEGREE_LAT = 77, 110
 _CELLS_AT_ONCE = 30_000  # how many distances to the rupture are measured in one call
-_SAMPLE_CELLS = 1500
+_SAMPLE_CELLS, _JUDGED_CELLS, _CLOSE_KM = 1500, 300, 20.0
 
 
 class Correction(Protocol):
@@ -187,6 +188,18 @@ def sample_of(cells: Cells) -> tuple[np.ndarray, np.ndarray]:
     return mesh.centres(cells.row[::step], cells.col[::step], cells.split)
 
 
+def _disagreement(cells: Cells, prediction: Prediction, correction: Correction | None) -> list[str]:
+    """Judged on some cells from all over the map, and some from close to the rupture."""
+    if not agreement.may_disagree(prediction):
+        return []
+    pools = np.arange(len(cells)), _cells_in_box(cells, prediction.source.vertices, _CLOSE_KM)
+    sites = sites_of(cells.take(np.concatenate([pool[:: len(pool) // _JUDGED_CELLS + 1] for pool in pools])))
+    motion = prediction.at(sites)
+    if correction:
+        correct(motion, correction, sites, prediction)
+    return agreement.disagreement(prediction, motion.surface)
+
+
 def metadata_on(ground: CellMap, kind: str, title: str, inputs: dict[str, str], notes: Iterable[str]) -> Metadata:
     """That of a new result which stands on this ground.
 
@@ -222,6 +235,7 @@ def shaking_map(
     """
     source = prediction.source
     notes = [*prediction.notes, *prediction.distance_warnings(*sample_of(ground.cells)), *notes]
+    notes += _disagreement(ground.cells, prediction, correction)
     metadata = prediction.described(metadata_on(ground, "shaking", source.name, inputs | source.checksums, notes))
     variables = _variables(prediction.measures, layers, ground)
     task = _ShakingOfCells(prediction, layers | unwritten, correction)

@@ -161,7 +161,7 @@ class Source:
         Examples
         --------
         >>> yure.Source.from_trace([(139.6, 35.6), (139.7, 35.9)], dip=60).magnitude
-        6.84
+        6.83
         """
         line, dip, type = trace.straightened(line), _number(dip, "dip"), type or "crustal"
         top_depth = _USUAL_TOP_KM if top_depth is None else _number(top_depth, "top_depth")

@@ -22,6 +22,7 @@ from yure.rounding import significant
 from yure.workflows.assessment_io import finished, written_sample
 
 _FROM_THE_MAP = ("status", "snap_km", "mesh", "intensity", "jma_class", "ground")
+_FEWEST_COMPARED = 0.05  # buildings: a ratio to fewer than this says nothing
 _NO_CURVE = {NO_YEAR: "unknown year", NO_STRUCTURE: "unknown structure"}
 
 
@@ -36,11 +37,29 @@ class Damage:
     snap_km: float
     realizations: Realizations | None
 
+    def _warn_of_scatter(self, by_curve: list[Entries], totals: dict[str, float]) -> None:
+        """Damage rises ever faster with intensity, so its mean over the possible maps is above that of the median."""
+        if self.realizations is not None:
+            means = [totals[f"{state}_mean"] for state in STATES]
+        elif (found := damage.mean_over_scatter(self.cellmap, zip(by_curve, self.curves, strict=True))) is not None:
+            means = found.tolist()
+        else:
+            return
+        pairs = [(mean, totals[f"expected_{state}"]) for mean, state in zip(means, STATES, strict=True)]
+        collapsed, damaged = (
+            f"{mean:,.1f}" + (f" ({mean / median:,.1f} times as many)" if median >= _FEWEST_COMPARED else "")
+            for mean, median in pairs
+        )
+        warn(
+            f"the expected counts are those of the median map; the mean over realisations is {collapsed} for total "
+            f"collapse, and {damaged} for half or worse, which overstates it as far as the curves already hold the "
+            "scatter of intensity"
+        )
+
     def _ranges(self, by_curve: list[Entries], polygons: int, totals: dict[str, float]) -> dict[str, object]:
         """The columns for the polygons. The statistics for all of them together are added to `totals`."""
         if self.realizations is None:
             return {}
-        warn("the curves already hold some scatter of intensity, so the realisations' mean is higher still")
         by_polygon, nation = self.realizations.ranges(list(zip(by_curve, self.curves, strict=True)), polygons)
         columns: dict[str, object] = {}
         for state, outcome in zip(STATES, range(len(STATES)), strict=True):
@@ -84,6 +103,7 @@ class Damage:
             Entries(np.zeros(at.sum(), np.intp), sampled.cell[at], count[at], count[at]) for at in of_curve
         ]
         self._ranges(in_one_polygon, 1, totals)
+        self._warn_of_scatter(in_one_polygon, totals)
         return written_sample(sampled, self.cellmap, output, **self._attrs(totals))
 
     def _entries(self, geometries: np.ndarray, numbers: list[int]) -> Entries:
@@ -114,6 +134,7 @@ class Damage:
         if lost := float(entries.once @ (np.isnan(chances[0]) & (curve >= 0))):
             warn(f"{lost:,.0f} buildings are off the map or have no intensity there, and are not assessed")
         columns |= self._ranges(by_curve, len(areas), totals)
+        self._warn_of_scatter(by_curve, totals)
         for name in columns.keys() - {"buildings", "not_assessed"}:  # where none is assessed, the damage is not zero
             columns[name] = np.where(unknown, np.nan, np.asarray(columns[name]))
         columns["curves"] = self.caveat

@@ -1,6 +1,7 @@
 """A seismicity model on a ground: its maps, its curves, and the folder that holds them."""
 
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -62,9 +63,11 @@ class Study:
     ) -> None:
         content, self.path = read_model_file(seismicity)
         self.content, self.settings = content, Settings(content, self.path, models, options)
-        self.seismicity = seismicity_of(content, self.path, self.settings.min_magnitude)
-        used = {points.type for points in self.seismicity.points}
-        used |= {str(rupture.type) for fault in self.seismicity.faults for rupture in fault.ruptures}
+        self._limits = (self.settings.limits, self.settings.intensity_limits)  # for each part of the composite model
+        from_magnitude = cache(partial(seismicity_of, content, self.path))
+        self.seismicity, self._for_intensity = (from_magnitude(each.min_magnitude) for each in self._limits)
+        used = {points.type for points in self._for_intensity.points}  # which leaves out none of the others
+        used |= {str(rupture.type) for fault in self._for_intensity.faults for rupture in fault.ruptures}
         self.types = [kind for kind in TYPES if kind in used]
         self._told: set[str] = set()
         self.ground, self.inputs = open_ground(ground, demo)
@@ -74,7 +77,8 @@ class Study:
         self, step: float, periods: list[float], *, only_spectra: bool = False, by_group: bool = False
     ) -> Hazard:
         parts = self.settings.models(self.types, step, periods, only_spectra=only_spectra)
-        return Hazard([Calculator(self.seismicity, part, self.settings.reach, by_group=by_group) for part in parts])
+        each = zip((self.seismicity, self._for_intensity), parts, self._limits, strict=False)
+        return Hazard([Calculator(sources, part, own.reach, by_group=by_group) for sources, part, own in each])
 
     def _magnitude_warnings(self, hazard: Hazard) -> list[str]:
         """The user can change the magnitudes in a file of their own. Those of a published model are only told."""
@@ -89,6 +93,9 @@ class Study:
         notes = [*self.seismicity.notes, *self._magnitude_warnings(hazard), *hazard.notes]
         if not hazard.has_intensity:
             notes.append(Message("hazard_without_intensity"))
+        if self.settings.follows_official_maps:
+            (least, km), model = self.settings.intensity_limits, hazard.main.models.lead.model.name
+            notes.append(Message("intensity_of_national_model", least=least, km=km, model=model))
         title, others = (
             self.content.name or self.path.stem,
             sum(len(points.weights) for points in self.seismicity.points),
@@ -96,8 +103,8 @@ class Study:
         return replace(
             hazard.described(scenario_map.metadata_on(self.ground, "hazard", title, self.inputs, notes)),
             source=f"{len(self.seismicity.faults)} faults and {others:,} smaller sources",
-            min_magnitude=float(self.settings.min_magnitude),
-            max_distance=float(self.settings.reach),
+            min_magnitude=float(self.settings.limits.min_magnitude),
+            max_distance=float(self.settings.limits.reach),
         )
 
     def maps(self, bbox: Box | None) -> CellMap:
@@ -154,7 +161,7 @@ class Study:
         shown = "intensity" if hazard.has_intensity else label(hazard.measures[0])
         about = uniform.loc[uniform["measure"] == shown, ["site", "measure", "return_period", "value"]]
         values = about["value"].where(about["value"] > 0).to_numpy().reshape(len(names), -1)
-        calculator = hazard.of_intensity
+        calculator, faults = hazard.of_intensity, self._for_intensity.faults
         measure, logs = (
             calculator.intensity_as(values) if hazard.has_intensity else (hazard.measures[0], np.log10(values))
         )
@@ -162,7 +169,7 @@ class Study:
         for start in range(0, len(names), _SITES_AT_ONCE):
             some = np.arange(start, min(start + _SITES_AT_ONCE, len(names)))
             rows = about[start * per_site : (some[-1] + 1) * per_site]
-            parts.append(causes_table(calculator, self.seismicity.faults, places.take(some), measure, logs[some], rows))
+            parts.append(causes_table(calculator, faults, places.take(some), measure, logs[some], rows))
         return pd.concat(parts, ignore_index=True)
 
 

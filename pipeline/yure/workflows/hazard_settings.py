@@ -3,20 +3,28 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from yure import limits
 from yure.errors import InputError
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.seismicity_file import ModelFile
-from yure.models.measures import NAMED
+from yure.models.measures import NAMED, Measure
 from yure.readers import model_files
 from yure.sources.source import TYPES
 from yure.workflows.options import HazardOptions, ModelOptions, checked_reach
 
+
+class Limits(NamedTuple):
+    """Which earthquakes count at a site."""
+
+    min_magnitude: float
+    reach: float  # km
+
+
+NATIONAL = "national"
 _DEFAULT_SIGMA = 0.2  # of Annaka et al.
-_LIMITS = {"min_magnitude": 5.5, "max_distance": 200.0}
-_NATIONAL_LIMITS = {"min_magnitude": 5.0, "max_distance": 300.0}
+_LIMITS, _NATIONAL_LIMITS = Limits(5.5, 200.0), Limits(5.0, 300.0)
 _FARTHEST_KM = 5000
 
 
@@ -29,11 +37,17 @@ class Settings:
         if not self.return_periods or not all(1 <= years <= 1e6 for years in self.return_periods):
             raise InputError("return periods: give one or more, from 1 to 1,000,000 years.")
         limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
-        usual = _NATIONAL_LIMITS if all(self._choice("model", kind) == "national" for kind in TYPES) else _LIMITS
-        self.reach = min(checked_reach(self._setting("max_distance", usual["max_distance"])), _FARTHEST_KM)
-        self.min_magnitude = self._setting("min_magnitude", usual["min_magnitude"])
-        if not 1 <= self.min_magnitude <= 10:
-            raise InputError(f"minimum magnitude {self.min_magnitude:g}: it must be from 1 to 10.")
+        self.limits = self._limits(all(self._choice("model", kind) == NATIONAL for kind in TYPES))
+        # The official maps are what users compare J-SHIS's sources with, and no other model comes as close to them.
+        self.follows_official_maps = bool(content.jshis and self._has_defaults and not self._setting("intensity_model"))
+        self.intensity_limits = self._limits(is_national=True) if self.follows_official_maps else self.limits
+
+    def _limits(self, is_national: bool) -> Limits:
+        usual = _NATIONAL_LIMITS if is_national else _LIMITS
+        least = self._setting("min_magnitude", usual.min_magnitude)
+        if not 1 <= least <= 10:
+            raise InputError(f"minimum magnitude {least:g}: it must be from 1 to 10.")
+        return Limits(least, min(checked_reach(self._setting("max_distance", usual.reach)), _FARTHEST_KM))
 
     def _setting(self, name: str, default: object = None) -> Any:
         return next((each for each in (self._given[name], getattr(self._content, name)) if each is not None), default)
@@ -48,6 +62,8 @@ class Settings:
 
     def _options(self, kind: str, periods: float | Iterable[float] | None = None) -> ModelOptions:
         chosen = {name: self._choice(name, kind) for name in ("model", "site_model", "intensity_model")}
+        if self.follows_official_maps:
+            chosen["intensity_model"] = NATIONAL
         nonlinear = self._setting("nonlinear", self._has_defaults or None)
         return replace(self._models, **chosen, nonlinear=nonlinear, periods=periods)
 
@@ -65,17 +81,15 @@ class Settings:
         return [period for period in shared if period in (usual or shared)] or shared
 
     def models(self, types: list[str], step: float, periods: list[float], *, only_spectra: bool) -> list[HazardModels]:
-        """For each part of the composite model."""
+        """For each part of the composite model. A model of the intensity alone has its own sigma by default."""
         sigma = self._setting("sigma", _DEFAULT_SIGMA if self._has_defaults else None)
-        scatter = (sigma, self._setting("truncation"), step)
+        rest = (self._setting("truncation"), step)
         by_type = {kind: self._options(kind, periods).composite(names_a_model=not self._has_defaults) for kind in types}
         main = HazardModels(
-            {kind: each.main for kind, each in by_type.items()}, *scatter, [*periods] if only_spectra else None
+            {kind: each.main for kind, each in by_type.items()}, sigma, *rest, [*periods] if only_spectra else None
         )
         other = next((each.parts[-1] for each in by_type.values() if each.parts[1:]), None)
         if other is None or only_spectra:
             return [main]
-        return [
-            main,
-            HazardModels(dict.fromkeys(types, other), *scatter, ["pgv" if other.derives_intensity else "intensity"]),
-        ]
+        only: list[Measure] = ["pgv" if other.derives_intensity else "intensity"]
+        return [main, HazardModels(dict.fromkeys(types, other), self._setting("sigma"), *rest, only)]

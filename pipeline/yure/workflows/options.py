@@ -12,7 +12,7 @@ from yure.files.choices import Choices
 from yure.files.inputs import PathLike
 from yure.grid import tiles
 from yure.maps.cellmap import Box
-from yure.models.registry import DEFAULT_INTENSITY_MODEL
+from yure.models.registry import LEARNED_MODEL
 from yure.readers import model_files
 from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.readers.ruptures import reader
@@ -59,16 +59,24 @@ class ModelOptions:
     def composite(self, *, names_a_model: bool = False) -> CompositeModel:
         """With the intensity of the learned model, unless a model is named here or `names_a_model` elsewhere."""
         main, is_default = self.equations(), not (self.model or self.site_model or names_a_model)
-        choice = self.intensity_model or (DEFAULT_INTENSITY_MODEL if is_default else "own")
+        choice = self.intensity_model or (LEARNED_MODEL if is_default else "own")
         if choice in ("own", main.model.name):
             return CompositeModel((main,))
         if not {"intensity", "pgv"} & set((other := model_files.choose_model(choice)).measures):
             raise InputError(
-                f"intensity model {other.name}: it gives neither intensity nor PGV. Choose yure2026, or own."
+                f"intensity model {other.name}: it gives neither intensity nor PGV. Choose {LEARNED_MODEL}, or own."
             )
         if not main.site_model.is_repeatable:  # a user's own, which they would expect to see in every layer
             warn(f"the intensity is from {other.name} with its own site terms, and not with {main.site_model.name}")
-        return CompositeModel((main, replace(self, model=other, site_model=None, periods=()).equations()))
+        nonlinear = self.nonlinear if "pga" in other.measures else None  # which is what the soil responds to
+        own = replace(self, model=other, site_model=None, periods=(), nonlinear=nonlinear)
+        return CompositeModel((main, own.equations()))
+
+    def for_reports(self) -> CompositeModel:
+        """Unless a model is named, the learned one gives every layer, at the periods that a scenario would have."""
+        if self.model or self.site_model or self.intensity_model:
+            return self.composite()
+        return replace(self, model=LEARNED_MODEL, periods=self.equations().periods).composite()
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from yure.maps.metadata import Metadata
 from yure.messages import Message
 from yure.outputs.view import Overlay
 from yure.shaking import scenario_map
+from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.workflows.map_inputs import MapLike, open_ground
@@ -80,6 +81,10 @@ class RunSetup:
             warn(*[f"--{name.replace('_', '-')} has no effect without --stations" for name in idle[:1]])
 
     @cached_property
+    def _for_reports(self) -> CompositeModel:
+        return self.options.models.for_reports()
+
+    @cached_property
     def _station_tables(self) -> "StationTables":
         return self.options.reading.tables()
 
@@ -102,7 +107,8 @@ class RunSetup:
                 )
             name, notes = Message("over_m8", title=source.name), (Message("magnitude_over_8"), *source.notes)
             source = replace(source, name=name, magnitude=8.0, magnitude_scale="Mw", notes=notes)
-        return Prediction(replace(source, report=None), self.composite)
+        composite = self.composite if source.report is None else self._for_reports
+        return Prediction(replace(source, report=None), composite)
 
     def fingerprint(
         self, prediction: Prediction, formats: Iterable[str], stations: "pd.DataFrame | None" = None

@@ -67,11 +67,11 @@ def for_events(term: Term, events: pd.DataFrame) -> Design:
 def for_records(term: Term, records: Records) -> Design:
     """A term of the earthquake alone, or of the station alone, has one row for each of them."""
     of_events = _of_events(records.events)
-    of_stations = {name: records.stations[name].to_numpy(float) for name in ("lon", "lat", "unit")}
+    of_stations = {name: records.stations[name].to_numpy(float) for name in ("lon", "lat")}
     of_stations["softness"] = physics.softness(records.stations["avs30"].to_numpy())
     if term.role in ("size", "source"):
         return _design(term, _interpolation(term.grid, of_events), records.event)
-    if term.role in ("unit", "place", "neighbourhood"):
+    if {axis.name for axis in term.axes} == {"lon", "lat"}:
         return _design(term, _interpolation(term.grid, of_stations), records.station)
     if term.role == "avs30":
         return _design(term, _interpolation(term.grid, of_stations, of_stations["softness"]), records.station)

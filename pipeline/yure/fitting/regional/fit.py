@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 
+import msgspec
 import numpy as np
 import pandas as pd
 
 from yure.conditioning.residuals import Sited
 from yure.errors import InputError, warn
-from yure.fitting.regional import scatter, spectra
+from yure.fitting.regional import scatter, spectra, top
+from yure.fitting.regional.form import FORM
 from yure.fitting.regional.records import LEAST_MJ, Records
 from yure.fitting.regional.regression import Regression, scale_tables
 from yure.messages import Message
-from yure.models.regional import yure_2026
+from yure.models.regional import shipped
 from yure.models.regional.content import About, Carry, Content
 from yure.sources.source import Source
 
@@ -46,11 +48,13 @@ def _greatest_magnitude(records: Records) -> float:
 def fit(
     records: Records, recorded: Sequence[tuple[Source, Sited]], *, is_synthetic: bool = False
 ) -> tuple[Content, pd.DataFrame]:
-    """The model, and its errors in cross-validation. With no `recorded` spectra, it takes the weights of yure2026."""
+    """The model, and its errors in cross-validation. With no `recorded` spectra, it takes the weights of yure2027."""
     regression = Regression(records)
     scored = scatter.left_out(regression)
     if scatter.near_records(scored)["event"].nunique() < scatter.FOLDS:
         raise InputError("too few of the earthquakes were strongly felt to measure the model's error. Give more years.")
+    top_loss = top.top_loss(scored)
+    scored = top.lowered(scored, top_loss)
     sigma = scatter.measured(scored)
     own = [Carry("intensity", 1, 0, 0, 1, 1), Carry("pga", 0, 1, 0, *(scatter.pga_ratios(scored) or _USUAL_PGA_RATIOS))]
     described = _description(records)
@@ -60,11 +64,12 @@ def fit(
         depths=(0.0, max(float(np.ceil(records.events["depth"].max() / 50) * 50), _BASE_DEPTH_KM)),
         scatter=sigma,
         carries=own,
+        form=msgspec.structs.replace(FORM, top_loss=top_loss, sigma_loss=top.sigma_loss(scored, sigma)),
     )
     learned = regression.fit(np.ones(len(records.event), dtype=bool))
     model = Content(about, learned.tables() + scale_tables(records))
     if recorded:
         others = spectra.fitted([spectra.samples(model, source, stations) for source, stations in recorded])
     else:
-        others = yure_2026.shipped().content.about.carries
-    return spectra.with_carries(model, others), scatter.summary(scored, sigma)
+        others = shipped.model().content.about.carries
+    return spectra.with_carries(model, others), scatter.summary(scored, about)

@@ -1,8 +1,8 @@
 """The terms of a regional model: their grids, and how large each is expected to be.
 
 A deviation is the prior standard deviation of a node, in units of intensity. The fit shrinks a term towards zero unless
-the data outweigh it. The grids and deviations were chosen by cross-validation on 16 years of bulletins, without the
-four years that docs/accuracy.md scores.
+the data outweigh it. The grids and deviations were chosen on the bulletins up to 2020, without the years that
+docs/accuracy.md scores.
 """
 
 import math
@@ -10,15 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from yure.landforms import UNITS
-from yure.models.regional.content import Role
+from yure.models.regional.content import Form, Role
 from yure.models.regional.grids import Grid, GridAxis
 
 EVENT_DEVIATION = 0.2  # of one earthquake, about the terms of its size and region
-# Of a station's own term, which no map carries. Pairs of stations under 0.5 km apart share three quarters of their
-# variance, and half of that is lost within 2 km. This and the neighbourhood term are set to match.
-STATION_DEVIATION = 0.14
+STATION_DEVIATION = 0.07  # of a station's own term, which no map carries
 RECORD_DEVIATION = 0.33  # of what is left
+LEAST_SLOPE = 0.2  # of intensity, for a tenfold fall of AVS30
+FORM = Form(
+    neighbourhood_fade=0.75,  # with none, strong records have 0.02 less scatter, and a scenario has spots
+    contrast_fade=0.5,
+    type_share=0.5,
+    uses_centre_depth=True,
+    pga_floor_period=0.2,
+    ceiling=7.3,
+)
 
 
 @dataclass(frozen=True)
@@ -71,20 +77,18 @@ TERMS = (
     Term("path", (_PATH_DEPTHS, *_positions(0.35)), 0.12),
     Term("pair", (_PATH_DEPTHS, *_positions(0.6, "source_"), *_positions(0.3)), 0.14, half_support=1.0),
     Term("pair", (_PATH_DEPTHS, *_positions(0.2, "source_"), *_positions(0.2)), 0.12),
+    Term("pair", (_PATH_DEPTHS, *_positions(1.2, "source_"), *_positions(0.1)), 0.1),  # no finer than the maps' lattice
+    # Only these two depend on the ground, so at one place softer ground is never the weaker. An offset for each site
+    # unit would break that, and gains less than 0.001 in RMS error.
     Term("avs30", (), 0.6),
     Term("resonance", (_MAGNITUDES,), 0.2),  # a larger earthquake has longer periods, which soft ground amplifies
-    Term("unit", (GridAxis.even("unit", 1, len(UNITS), 1),), 0.1),
     Term("place", _positions(0.3), 0.1),
     Term("place", _positions(0.1), 0.08),
-    # What a station shows is carried a kilometre or two, and only to ground like its own. So it follows the landforms.
-    # The limit keeps an odd station from leaving a spot.
-    Term(
-        "neighbourhood",
-        (*_positions(0.02), GridAxis.even("softness", -0.5, 0.6, 0.1)),
-        0.36,
-        half_support=0.1,
-        limit=0.5,
-    ),
+    # What a station shows is carried a kilometre or two. The limits keep an odd station from leaving a spot, and a
+    # larger earthquake from being the weaker there.
+    Term("neighbourhood", _positions(0.05), 0.1, limit=0.2),
+    Term("neighbourhood", _positions(0.02), 0.25, half_support=0.1, limit=0.4),
+    Term("neighbourhood", (GridAxis("magnitude", (4, 7)), *_positions(0.025)), 0.17, limit=0.25),
 )
 
 # The gap from Mw to the magnitude that the model takes from Mj. These deviations are in magnitude.

@@ -1,4 +1,4 @@
-"""The records of many bulletins, as arrays to fit to."""
+"""The records of many bulletins and tables, as arrays to fit to."""
 
 import math
 from collections import defaultdict
@@ -39,7 +39,7 @@ class Records:
     """`event` and `station` give each record's row in `events` and in `stations`."""
 
     events: pd.DataFrame  # time, lon, lat, depth, mj, mw (NaN if not listed), magnitude (the model's own), length_km
-    stations: pd.DataFrame  # lon, lat, unit, avs30
+    stations: pd.DataFrame  # lon, lat and avs30, all of the cell that holds the station, as a map has them
     event: np.ndarray
     station: np.ndarray
     observed: np.ndarray  # (2, records): half the intensity, and log10 PGA or NaN
@@ -133,13 +133,13 @@ def read_events(paths: Iterable[Path], station_table: PathLike | None, positions
 
 
 def _with_ruptures(records: Records, events: list[bulletin.Event], ruptures: Iterable[tuple[str, Source]]) -> Records:
-    """Measure distances and rays from the known rupture of some earthquakes."""
-    km, origins, lengths = records.km.copy(), records.origins.copy(), records.events["length_km"].copy()
+    """Take the distances, the rays and the depth of some earthquakes from their known rupture."""
+    km, origins, listed = records.km.copy(), records.origins.copy(), records.events.copy()
     for time, source in ruptures:
         matching = [number for number, event in enumerate(events) if event.time.startswith(digits_of(time))]
         if not matching or len(digits_of(time)) < len("YYYYMMDDhhmm"):
             raise InputError(
-                f"--rupture {time}: the bulletins have no earthquake of Mj {LEAST_MJ:g} or more in that minute. "
+                f"--rupture {time}: the files have no earthquake of Mj {LEAST_MJ:g} or more in that minute. "
                 "Give its time in Japan, as 2016-04-16T01:25, and the bulletin of its year."
             )
         number = max(matching, key=lambda number: events[number].mj)
@@ -152,8 +152,8 @@ def _with_ruptures(records: Records, events: list[bulletin.Event], ruptures: Ite
             lon, lat = records.of_station("lon")[own], records.of_station("lat")[own]
             km[own] = surface.distance(geodesy.to_xyz(lon, lat))
             origins[:, own] = physics.ray_origins(surface.patches(), lon, lat)
-            lengths[number] = 0.0
-    return replace(records, km=km, origins=origins, events=records.events.assign(length_km=lengths))
+            listed.loc[number, ["length_km", "depth"]] = 0.0, source.centre[2]
+    return replace(records, km=km, origins=origins, events=listed)
 
 
 def _event_table(events: list[bulletin.Event]) -> pd.DataFrame:
@@ -166,7 +166,7 @@ def _event_table(events: list[bulletin.Event]) -> pd.DataFrame:
 def _check_enough(events: int, records: int, which: str) -> None:
     if events < LEAST_EVENTS or records < LEAST_RECORDS:
         raise InputError(
-            f"the bulletins hold {records:,} instrumental records{which}, of {events:,} earthquakes of Mj {LEAST_MJ:g} "
+            f"the files hold {records:,} instrumental records{which}, of {events:,} earthquakes of Mj {LEAST_MJ:g} "
             f"or more. A fit needs {LEAST_RECORDS} records of {LEAST_EVENTS} earthquakes: give more years from 1997 on."
         )
 
@@ -180,8 +180,9 @@ def on_ground(found: list[Recorded], ground: Cells, ruptures: Iterable[tuple[str
     cell, _ = nearest_cells(ground, stations["lon"].to_numpy(float), stations["lat"].to_numpy(float))
     if (cell < 0).mean() > 0.05:
         warn(f"{(cell < 0).sum():,} of {len(cell):,} stations are not on the ground's land, and are left out")
-    values = ground.take(cell[cell >= 0]).values
-    stations = stations[cell >= 0].assign(unit=values["site_unit"], avs30=values["avs30"].astype(float))
+    cells = ground.take(cell[cell >= 0])
+    centre_lon, centre_lat = cells.centres
+    stations = stations[cell >= 0].assign(lon=centre_lon, lat=centre_lat, avs30=cells.values["avs30"].astype(float))
     frame = frame[frame["station"].isin(stations.index)]
     _check_enough(frame["event"].nunique(), len(frame), " on the ground's land")
 

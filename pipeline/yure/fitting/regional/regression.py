@@ -17,10 +17,10 @@ from yure.models.regional.model import RegionalModel
 from yure.models.soil import seyhan_stewart_2014 as seyhan
 
 _BEDROCK_ROLES: tuple[Role, ...] = ("size", "source", "distance", "path", "pair")
+_GROUND_ROLES: tuple[Role, ...] = ("avs30", "resonance")
 _LEAST_PREDICTED = 0.8  # intensity: where less is expected, most stations are missing from the list
 _ROBUST_DEVIATIONS = 2.0  # a record farther out than this weighs less (Huber)
 _ROUNDS = (40, 30, 30, 40, 80)  # steps of the solver between one weighting and the next
-_PGA_FOLLOWS = 1.0  # how far 2 log PGA moves with the intensity of the same record
 _SETTLED_RECORDS = 3  # a station with this many records counts as half a station
 
 
@@ -51,6 +51,14 @@ def _missing_tail(predicted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return form.RECORD_DEVIATION * hazard, np.clip(1 + edge * hazard - hazard**2, 0.05, 1)
 
 
+def _keep_soft_ground_stronger(slope: np.ndarray, by_magnitude: np.ndarray) -> None:
+    """Raise the corrections to the slope of half the intensity on softness, in place, if few records have turned it."""
+    of_base = physics.base_amplification(["intensity"], np.array([physics.REFERENCE_AVS30 / 10])).item()
+    least = form.LEAST_SLOPE / 2 - of_base
+    np.maximum(slope, least, out=slope)
+    np.maximum(by_magnitude, least - slope, out=by_magnitude)
+
+
 class Regression:
     """The records and the matrices of every term, ready to be fitted to any part of the records.
 
@@ -69,7 +77,8 @@ class Regression:
         to_rock += components.log_ratio(["pga"], RegionalModel.component, "geometric mean")
         self._base_bedrock = self.base[INTENSITY].copy()
         self._base_rock_pga = self.base[PGA] + to_rock.item()
-        self.base += physics.base_amplification(measures, records.of_station("avs30"))
+        self._base_amplification = physics.base_amplification(measures, records.of_station("avs30"))
+        self.base += self._base_amplification
         # The maps that matter are of large earthquakes, so a record's weight doubles with each unit of magnitude.
         self.importance = 2 ** (np.clip(magnitude, 4, 6) - 5.5)
 
@@ -77,26 +86,36 @@ class Regression:
         weights = weights * self.importance / form.RECORD_DEVIATION**2
         return solve(self._blocks, values, weights, self.records.event, form.EVENT_DEVIATION, start=start, steps=steps)
 
-    def _soil(self, bedrock_correction: np.ndarray) -> np.ndarray:
-        """The non-linear part of log10 amplification, (2, records), given the learned correction to log10 PGA."""
-        rock_pga = 10 ** (self._base_rock_pga + bedrock_correction)
-        return physics.SOIL.log_factor(["intensity", "pga"], self.records.of_station("avs30"), rock_pga)
+    def _soil(self, bedrock_correction: np.ndarray, of_ground: np.ndarray) -> np.ndarray:
+        """The non-linear part of log10 amplification, (2, records).
+
+        It takes the learned corrections to log10 PGA on bedrock, and to the AVS30 term of half the intensity.
+        """
+        rock_pga, linear = 10 ** (self._base_rock_pga + bedrock_correction), self._base_amplification[INTENSITY]
+        avs30 = self.records.of_station("avs30")
+        return physics.soil_term(["intensity", "pga"], avs30, rock_pga, linear + of_ground, form.FORM.contrast_fade)
 
     def _soil_during_fit(self, for_intensity: Solution) -> np.ndarray:
         """In units of intensity. PGA is not fitted yet, so its bedrock motion is taken to follow intensity's."""
         roles = [*(each.term.role for each in self.designs), "station"]
         terms = zip(roles, self._blocks, for_intensity.unknowns, strict=True)
-        of_site = sum(block.predict(unknowns) for role, block, unknowns in terms if role not in _BEDROCK_ROLES)
-        return 2 * self._soil((for_intensity.fitted - of_site) / 2)
+        of_site = [(role, block.predict(unknowns)) for role, block, unknowns in terms if role not in _BEDROCK_ROLES]
+        bedrock = for_intensity.fitted - sum(term for _, term in of_site)
+        return 2 * self._soil(bedrock / 2, np.sum([term for role, term in of_site if role in _GROUND_ROLES], 0) / 2)
 
     def predict(self, learned: LearnedTerms) -> np.ndarray:
-        """Half the intensity and log10 PGA at every record, as a map would have them."""
+        """Half the intensity and log10 PGA at every record, as a map would have them but for `Form.top_loss`."""
         every, bedrock, near = (
             np.array([learned.at_records(row, *roles) for row in (INTENSITY, PGA)])
             for roles in ((), _BEDROCK_ROLES, ("neighbourhood",))
         )
-        faded = near * (1 - physics.neighbourhood_share(2 * (self._base_bedrock + bedrock[INTENSITY])))
-        return self.base + every - faded + self._soil(bedrock[PGA])
+        level = 2 * (self._base_bedrock + bedrock[INTENSITY])
+        faded = near * (1 - physics.neighbourhood_share(level, form.FORM.neighbourhood_fade))
+        return self.base + every - faded + self._soil(bedrock[PGA], learned.at_records(INTENSITY, *_GROUND_ROLES))
+
+    def level(self, learned: LearnedTerms) -> np.ndarray:
+        """The intensity on the reference ground at each record's distance, which sigma depends on."""
+        return 2 * (self._base_bedrock + learned.at_records(INTENSITY, "size", "source", "distance"))
 
     def _support(self, each: design.Design, weights: np.ndarray) -> np.ndarray:
         block = each.block
@@ -128,15 +147,17 @@ class Regression:
             weights = chosen * (predicted > _LEAST_PREDICTED) * spread / outlying
         assert for_intensity is not None
 
-        values = np.nan_to_num(pga - _PGA_FOLLOWS * excess - base[PGA])
-        for_pga = self._solve(values, weights * np.isfinite(pga), None, sum(_ROUNDS[-3:]))
+        # PGA is learned as its difference from the intensity, so that it follows that where no PGA was recorded.
+        gaps = np.nan_to_num((pga - base[PGA]) - (intensity - base[INTENSITY]))
+        for_gap = self._solve(gaps, weights * np.isfinite(pga), None, sum(_ROUNDS[-3:]))
         tables = []
-        for number, each in enumerate(self.designs):
+        for each, own, gap in zip(self.designs, for_intensity.unknowns, for_gap.unknowns, strict=False):
             rows = np.empty((SUPPORT + 1, len(each.keys)))
-            for row, solution in ((INTENSITY, for_intensity), (PGA, for_pga)):
-                rows[row] = np.clip(solution.unknowns[number], -each.term.limit, each.term.limit) / 2
+            rows[[INTENSITY, PGA]] = np.clip([own, own + gap], -each.term.limit, each.term.limit) / 2
             rows[SUPPORT] = self._support(each, weights)
             tables.append(rows)
+        by_role = {each.term.role: rows for each, rows in zip(self.designs, tables, strict=True)}
+        _keep_soft_ground_stronger(by_role["avs30"][INTENSITY], by_role["resonance"][INTENSITY])
         return LearnedTerms(self.designs, tables)
 
 

@@ -7,7 +7,7 @@ from scipy import optimize
 from yure.fitting.regional import form
 from yure.fitting.regional.regression import Regression
 from yure.models.regional import sigma
-from yure.models.regional.content import INTENSITY, PGA, SUPPORT, Scatter
+from yure.models.regional.content import INTENSITY, PGA, SUPPORT, About, Scatter
 from yure.progress import progress
 
 FOLDS = 5
@@ -18,6 +18,7 @@ _PER_MAGNITUDE = 0.6  # the growth of half the intensity
 # No part is taken to be smaller than this, in intensity: a fit to few bulletins cannot measure them all.
 _LEAST_BETWEEN = {"always": 0.15, "new source region": 0.1, "large magnitude": 0.1}
 _LEAST_WITHIN = {"always": 0.25, "new place": 0.15, "new path": 0.1, "short path": 0, "unknown rupture": 0.2}
+_TOP = {"5.0 to 5.5": (5, 5.5), "5.5 to 6.0": (5.5, 6), "6.0 and over": (6, np.inf)}
 _LEAST_FAR = {"long path": 0.2}
 
 
@@ -41,6 +42,8 @@ def left_out(regression: Regression) -> pd.DataFrame:
                 "event": records.event,
                 "km": records.km,
                 "new_place": place == fold,
+                "predicted": 2 * predicted[INTENSITY],
+                "level": regression.level(learned),
                 "intensity": residuals[INTENSITY],
                 "pga": residuals[PGA],
                 "importance": regression.importance,
@@ -82,7 +85,7 @@ def _causes(scored: pd.DataFrame) -> tuple[sigma.Causes, sigma.Causes]:
     return between, within
 
 
-def _stated_variance(scored: pd.DataFrame, scatter: Scatter) -> np.ndarray:
+def stated_variance(scored: pd.DataFrame, scatter: Scatter) -> np.ndarray:
     between, within = _causes(scored)
     return sigma.variance(scatter.between, between) + sigma.variance(scatter.within, within)
 
@@ -109,7 +112,7 @@ def measured(scored: pd.DataFrame) -> Scatter:
     between = _parts(between_causes, (mean**2 - noise).to_numpy(), weights, _LEAST_BETWEEN)
     between["only Mw"] = round((_PER_MAGNITUDE * form.SCALE_DEVIATION) ** 2, 6)
 
-    unexplained = far["intensity"].to_numpy() ** 2 - _stated_variance(far, Scatter(between, within))
+    unexplained = far["intensity"].to_numpy() ** 2 - stated_variance(far, Scatter(between, within))
     return Scatter(between, within | _parts(_causes(far)[1], unexplained, _weights(far), _LEAST_FAR))
 
 
@@ -125,15 +128,16 @@ def pga_ratios(scored: pd.DataFrame) -> tuple[float, float] | None:
     return between, within
 
 
-def summary(scored: pd.DataFrame, scatter: Scatter) -> pd.DataFrame:
+def summary(scored: pd.DataFrame, about: About) -> pd.DataFrame:
     """The errors of intensity, for the user to judge the fit by."""
     near = near_records(scored)
-    inside = near["intensity"] ** 2 <= _stated_variance(near, scatter)
-    frame, large = near.assign(rest=split(near, "intensity")[1], inside=inside), near["mj"] >= 5.5
+    stated = np.sqrt(stated_variance(near, about.scatter)) * (1 - about.form.sigma_loss * sigma.strength(near["level"]))
+    frame, large = near.assign(rest=split(near, "intensity")[1], sigma=stated), near["mj"] >= 5.5
     groups = {
         "all, within 200 km": frame,
         "Mj 5.5 and over": frame[large & ~frame["new_place"]],
         "the same, at places left out": frame[large & frame["new_place"]],
+        **{f"mapped at {name}": frame[frame["predicted"].between(*ends, "left")] for name, ends in _TOP.items()},
     }
     rows = [
         {
@@ -143,7 +147,8 @@ def summary(scored: pd.DataFrame, scatter: Scatter) -> pd.DataFrame:
             "bias": 2 * group["intensity"].mean(),
             "rms": 2 * np.sqrt((group["intensity"] ** 2).mean()),
             "rms_within_event": 2 * np.sqrt((group["rest"] ** 2).mean()),
-            "within_one_sigma": group["inside"].mean(),
+            "within_one_sigma": (group["intensity"].abs() <= group["sigma"]).mean(),
+            "stated_sigma": 2 * np.sqrt((group["sigma"] ** 2).mean()),
         }
         for name, group in groups.items()
         if len(group)

@@ -119,7 +119,7 @@ def fitted(events: Sequence[pd.DataFrame]) -> list[Carry]:
     if len(events) < LEAST_EARTHQUAKES or pgv.empty or not covered:
         raise InputError(
             f"the weights of the spectra need {LEAST_EARTHQUAKES} earthquakes, with PGV, and with SA from 0.1 to 3 s "
-            "among them. Give more, or leave out --earthquake to keep the weights of yure2026."
+            "among them. Give more, or leave out --earthquake to keep the weights of yure2027."
         )
     return _carries(pgv.assign(period=1.0), ["pgv"], np.ones(1), 0) + _carries(
         spectra, PERIODS, np.array(PERIODS), _DEGREE

@@ -8,7 +8,7 @@ kind has its own sigma and its own relation from PGV to intensity. docs/method.m
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from yure.models.gmpe.si_midorikawa_1999 import SiMidorikawa1999
 
 NORTH_EAST, SOUTH_WEST, UNCORRECTED = "north-east", "south-west", "none"
 _DEEP_KM = 30.0  # the corrections by position are for foci deeper than this
+# The terms for depth grow without limit, and are held at this. Without that, the strongest records of earthquakes from
+# 300 to 450 km deep are mapped 3.9 too high in intensity. With it, that is 0.85.
+_DEEPEST_KM = 150.0
 _TO_VS400, _SITE_EXPONENT = 1.41, 0.852
 _SUBDUCTION_INTERCEPT, _SUBDUCTION_SLOPE = 2.68, 1.72  # of intensity on log10 PGV (Midorikawa et al. 1999)
 _LAYER_KM = 10.0  # in a hazard model of many depths, the sources within so many km share a correction
@@ -66,9 +69,12 @@ class National(SiMidorikawa1999):
         correction = stated or likely_correction(given)
         return SituatedEarthquake(given.magnitude, given.depth, given.type, is_subduction, correction, stated is None)
 
+    def _uncorrected(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
+        return super().median(measures, replace(quake, depth=min(quake.depth, _DEEPEST_KM)), km)
+
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, SituatedEarthquake)
-        motion = super().median(measures, quake, km)
+        motion = self._uncorrected(measures, quake, km)
         if quake.correction == NORTH_EAST:  # waves travel far in the Pacific slab
             motion += np.maximum(2.064 * np.log10(np.maximum(km, 1) / 300) - 0.012, 0)
         return motion
@@ -83,7 +89,7 @@ class National(SiMidorikawa1999):
             per_km_of_depth = -4.021e-5 * lines.trench_distance(sites.lon, sites.lat) + 9.905e-3
         else:
             per_km_of_depth = 4.28e-5 * np.minimum(lines.volcanic_front_distance(sites.lon, sites.lat), 75)
-        return per_km_of_depth[None] * (quake.depth - _DEEP_KM)
+        return per_km_of_depth[None] * (min(quake.depth, _DEEPEST_KM) - _DEEP_KM)
 
     def depth_layer(self, quake: Earthquake, *, exact: bool) -> Hashable:
         assert isinstance(quake, SituatedEarthquake)
@@ -96,7 +102,7 @@ class National(SiMidorikawa1999):
     def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, SituatedEarthquake)
         if quake.is_subduction:
-            pgv_600 = 10 ** super().median(measures, quake, km)
+            pgv_600 = 10 ** self._uncorrected(measures, quake, km)
             return np.interp(pgv_600, [25, 50], [0.20, 0.15])
         return np.interp(np.log10(np.maximum(km, 1)), np.log10([20, 30]), [0.23, 0.20])[None]
 

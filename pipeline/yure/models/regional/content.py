@@ -1,4 +1,4 @@
-"""What a fit learns, and its file: a NumPy .npz archive of format version 1. docs/regional.md describes it."""
+"""What a fit learns, and its file: a NumPy .npz archive of format version 2. docs/regional.md describes it."""
 
 import io
 import zipfile
@@ -14,7 +14,7 @@ from yure.errors import InputError
 from yure.models import Measure
 from yure.models.regional.grids import Grid, GridAxis, NodeTable
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no `form`, and means its defaults
 # The rows of every table: corrections to half the intensity and to log10 PGA, and how much data stands behind them.
 INTENSITY, PGA, SUPPORT = 0, 1, 2
 STEPS = np.array([[0.001], [0.001], [0.02]], np.float32)  # each row is stored in whole steps
@@ -34,9 +34,10 @@ _ROLE_AXES = {
     "resonance": {"magnitude"},
     "unit": {"unit"},
     "place": {"lon", "lat"},
-    "neighbourhood": {"lon", "lat", "softness"},
+    "neighbourhood": {"magnitude", "lon", "lat", "softness"},
 }
 _Variance = Annotated[float, msgspec.Meta(ge=0)]
+_Share = Annotated[float, msgspec.Meta(ge=0, le=1)]
 
 
 class Scatter(msgspec.Struct, frozen=True):
@@ -57,6 +58,26 @@ class Carry(msgspec.Struct, frozen=True):
     within: _Variance
 
 
+class Form(msgspec.Struct, frozen=True):
+    """The settings of the fixed equations that the tables were fitted on top of. The defaults are those of yure2026."""
+
+    # The share of the neighbourhood term that strong shaking takes away.
+    neighbourhood_fade: _Share = 0.85
+    # The same for the intensity's contrast between soft and hard ground. With None, it has the soil's of PGV.
+    contrast_fade: _Share | None = None
+    # How far the equation of a stated type of earthquake takes the place of the blend by depth.
+    type_share: _Share = 0.0
+    # Whether a finite fault's depth is that of its centre, and not of its focus.
+    uses_centre_depth: bool = False
+    # SA is at least PGA up to this period, in seconds. At twice that it is free.
+    pga_floor_period: Annotated[float, msgspec.Meta(gt=0)] = 0.05
+    # The shares that the intensity's rise and sigma lose at the top of the scale. The fit measures both.
+    top_loss: _Share = 0.0
+    sigma_loss: _Share = 0.0
+    # No realisation of intensity exceeds this.
+    ceiling: Annotated[float, msgspec.Meta(ge=7)] | None = None
+
+
 class About(msgspec.Struct, frozen=True):
     """Everything but the tables."""
 
@@ -65,6 +86,7 @@ class About(msgspec.Struct, frozen=True):
     depths: tuple[float, float]
     scatter: Scatter
     carries: list[Carry]
+    form: Form = Form()
 
 
 @dataclass(frozen=True)
@@ -135,8 +157,11 @@ def from_bytes(data: bytes, where: object) -> Content:
             limits.check(unpacked, limits.FILE_BYTES, "bytes when unpacked", where)
             text = arrays["header"].tobytes()
             version = msgspec.json.decode(text, type=_Version).format_version
-            if version != FORMAT_VERSION:
-                raise InputError(f"{where}: its format version is {version}, and this yure reads 1. Upgrade yure.")
+            if not 1 <= version <= FORMAT_VERSION:
+                raise InputError(
+                    f"{where}: its format version is {version}, and this yure reads up to {FORMAT_VERSION}. "
+                    "Upgrade yure."
+                )
             header = msgspec.json.decode(text, type=_Header)
             tables = [
                 (role, _table(role, axes, arrays[f"gaps_{number}"], arrays[f"steps_{number}"]))

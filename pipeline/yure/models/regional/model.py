@@ -12,6 +12,7 @@ from functools import cached_property, lru_cache
 
 import msgspec
 import numpy as np
+from numpy.typing import ArrayLike
 
 from yure.messages import Message, values_of
 from yure.models import Earthquake, GivenEarthquake, Gmpe, Measure, Sites
@@ -58,6 +59,7 @@ class LocatedEarthquake(Earthquake):
     """`magnitude` is the model's own, which is close to Mw."""
 
     length_km: float  # of a rupture that is known only by its hypocentre, or else zero
+    type_share: float  # how far the equation of its type is used, which is not at all if that is a guess
     between_variance: float  # of half the intensity
     terms: _RuptureTerms | None  # None for one that stands for many sources, whose `path_term` is added later
     curves: dict[Measure, np.ndarray] = field(default_factory=dict, compare=False)  # at `_DISTANCES`, once wanted
@@ -83,7 +85,6 @@ class RegionalModel(Gmpe):
     distances = (0, np.inf)
     default_site_model = "learned"
     nonlinear = allows_for_rupture = has_path_term = True
-    soil = physics.SOIL
     correlation = LEARNED
 
     def __init__(self, name: str, data: bytes) -> None:
@@ -92,6 +93,7 @@ class RegionalModel(Gmpe):
         self.learned_from = about.fitted_on
         self.citation = Message("learned_citation", records=about.fitted_on)
         self.magnitudes, self.depths = about.magnitudes, about.depths
+        self._form, self.intensity_ceiling = about.form, about.form.ceiling
 
     @property
     def content(self) -> Content:
@@ -114,25 +116,26 @@ class RegionalModel(Gmpe):
         return from_intensity + c["pga"].astype(np.float32) * corrections[PGA]
 
     def _unguarded_motion(
-        self, measures: Sequence[Measure], magnitudes: np.ndarray, depth: float, source: np.ndarray
+        self, measures: Sequence[Measure], magnitudes: np.ndarray, quake: LocatedEarthquake
     ) -> np.ndarray:
         """The base equation with the size, source and distance terms, as (measures, magnitudes, `_DISTANCES`)."""
         distances = np.maximum(10 ** np.array(_DISTANCES.knots) - _NEAR_KM, 0)
         magnitude, km = (grid.ravel() for grid in np.meshgrid(magnitudes, distances, indexing="ij"))
-        where = {"magnitude": magnitude, "depth": np.full(len(km), depth), "log_km": np.log10(np.maximum(km, 1))}
+        source = quake.terms.source if quake.terms else np.zeros(len(content.STEPS))
+        where = {"magnitude": magnitude, "depth": np.full(len(km), quake.depth), "log_km": np.log10(np.maximum(km, 1))}
         learned = source[:, None] + _sum(self.content.of("size") + self.content.of("distance"), where)
-        motion = physics.base_motion(measures, magnitude, depth, km) + self.carried(measures, learned)
-        return motion.reshape(len(measures), len(magnitudes), len(distances))
+        motion = physics.base_motion(measures, magnitude, quake.depth, km, quake.type, quake.type_share)
+        return (motion + self.carried(measures, learned)).reshape(len(measures), len(magnitudes), len(distances))
 
-    def _curves(self, measures: Sequence[Measure], mw: float, depth: float, source: np.ndarray) -> np.ndarray:
+    def _curves(self, measures: Sequence[Measure], quake: LocatedEarthquake) -> np.ndarray:
         """Log10 motion as (measures, `_DISTANCES`).
 
         Whatever was learned, it rises with magnitude and never with distance.
         """
-        (below,), (share,) = _MAGNITUDES.locate(np.array([mw]))
-        # The knots end with the two around `mw`, and start low enough for the growth to be enforced from there.
+        (below,), (share,) = _MAGNITUDES.locate(np.array([quake.magnitude]))
+        # The knots end with the two around its own, and start low enough for the growth to be enforced from there.
         magnitudes = np.array(_MAGNITUDES.knots[min(below, _FIRST_GUARDED) : below + 2])
-        motion = self._unguarded_motion(measures, magnitudes, depth, source)
+        motion = self._unguarded_motion(measures, magnitudes, quake)
 
         least_growth = np.interp(magnitudes, list(_LEAST_GROWTH), list(_LEAST_GROWTH.values()))[:, None]
         rising = least_growth + np.maximum.accumulate(motion - least_growth, axis=1)
@@ -145,12 +148,13 @@ class RegionalModel(Gmpe):
         return scale
 
     def prepare(self, given: GivenEarthquake) -> Earthquake:
-        is_mw = given.scale == "Mw"
-        mw = size = given.magnitude if is_mw else float(physics.mw_from_mj(given.magnitude, given.depth))
+        is_mw, form = given.scale == "Mw", self._form
+        depth = given.centre_depth if form.uses_centre_depth and given.centre_depth is not None else given.depth
+        mw = size = given.magnitude if is_mw else float(physics.mw_from_mj(given.magnitude, depth))
         terms = None
         if given.patches:
             lon, lat, shares = (patches := given.patches()).T
-            where = {"source_lon": lon, "source_lat": lat, "depth": np.full(len(lon), given.depth)}
+            where = {"source_lon": lon, "source_lat": lat, "depth": np.full(len(lon), depth)}
             if is_mw:  # the terms were learned on Mj, whose gap from Mw differs by region; in a great one Mj saturates
                 gaps = _sum(self.content.of("scale"), where | {"magnitude": np.full(len(lon), size)})[INTENSITY]
                 mw = float(size + gaps @ shares * (1 - physics.ramp(size, *_GAP_FADES_MW)))
@@ -160,7 +164,8 @@ class RegionalModel(Gmpe):
         causes = sigma.between_causes(source_support=support, mw=mw, from_mw=is_mw)
         variance = float(sigma.variance(self.content.about.scatter.between, causes))
         length_km = float(physics.fault_length(size)) if given.is_point else 0.0
-        return LocatedEarthquake(mw, given.depth, given.type, length_km, variance, terms)
+        type_share = form.type_share * given.is_type_stated
+        return LocatedEarthquake(mw, depth, given.type, length_km, type_share, variance, terms)
 
     def resized(self, quake: Earthquake, magnitude: float, depth: float) -> Earthquake:
         assert isinstance(quake, LocatedEarthquake)
@@ -177,9 +182,7 @@ class RegionalModel(Gmpe):
     def median(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         if missing := [measure for measure in measures if measure not in quake.curves]:
-            source = quake.terms.source if quake.terms else np.zeros(len(content.STEPS))
-            found = self._curves(missing, quake.magnitude, quake.depth, source)
-            quake.curves.update(zip(missing, found, strict=True))
+            quake.curves.update(zip(missing, self._curves(missing, quake), strict=True))
         below, share = _DISTANCES.locate(np.log10(quake.rupture_km(km) + _NEAR_KM))
         curves = np.array([quake.curves[measure] for measure in measures])
         return curves.take(below, axis=1) + share * np.diff(curves).take(below, axis=1)
@@ -200,51 +203,71 @@ class RegionalModel(Gmpe):
         slope = self.carried(measures, learned) + self.coefficients(measures)["softness"]
         return physics.base_amplification(measures, avs30) + slope * physics.softness(avs30)
 
-    def _neighbourhood(self, sites: Sites) -> np.ndarray:
+    def _neighbourhood(self, quake: Earthquake, sites: Sites) -> np.ndarray:
         where = {"lon": sites.lon, "lat": sites.lat, "softness": physics.softness(sites.avs30)}
-        return _sum(self.content.of("neighbourhood"), where)
+        return _sum(self.content.of("neighbourhood"), where | {"magnitude": np.full(len(sites.lon), quake.magnitude)})
+
+    def _resonance(self, quake: Earthquake, avs30: np.ndarray) -> np.ndarray:
+        return _sum(self.content.of("resonance"), {"magnitude": np.array([quake.magnitude])}) * physics.softness(avs30)
 
     def local_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, level: np.ndarray) -> np.ndarray:
-        slope = _sum(self.content.of("resonance"), {"magnitude": np.array([quake.magnitude])})
         where = {"lon": sites.lon, "lat": sites.lat, "unit": sites.unit}
         wide = _sum(self.content.of("unit") + self.content.of("place"), where)
-        near = self._neighbourhood(sites) * physics.neighbourhood_share(level)
-        return self.carried(measures, slope * physics.softness(sites.avs30) + wide + near)
+        near = self._neighbourhood(quake, sites) * physics.neighbourhood_share(level, self._form.neighbourhood_fade)
+        return self.carried(measures, self._resonance(quake, sites.avs30) + wide + near)
+
+    def soil_term(
+        self, measures: Sequence[Measure], quake: Earthquake, avs30: np.ndarray, rock_pga: np.ndarray
+    ) -> np.ndarray:
+        linear = self.avs30_term(["intensity"], avs30)[0] + self._resonance(quake, avs30)[INTENSITY]
+        return physics.soil_term(measures, avs30, rock_pga, linear, self._form.contrast_fade)
+
+    def limit_site_terms(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> None:
+        intensity, pga = measures.index("intensity"), measures.index("pga")
+        if loss := self._form.top_loss:
+            terms[intensity] -= loss / 2 * physics.over_top(2 * (bedrock[intensity] + terms[intensity]))
+        shares = physics.pga_floor_shares(measures, self._form.pga_floor_period)
+        for row in np.flatnonzero(shares):
+            terms[row] += shares[row] * np.maximum(bedrock[pga] + terms[pga] - bedrock[row] - terms[row], 0)
 
     def tau(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
         return self.coefficients(measures)["between"] * np.sqrt(quake.between_variance)
 
-    def _total_sigma(self, measures: Sequence[Measure], quake: Earthquake, causes: sigma.Causes) -> np.ndarray:
+    def _weak_sigma(self, measures: Sequence[Measure], quake: Earthquake, causes: sigma.Causes) -> np.ndarray:
         variance = sigma.variance(self.content.about.scatter.within, causes)
         within = self.coefficients(measures)["within"] * np.sqrt(variance)
         return np.hypot(self.tau(measures, quake), within)
 
+    def _sigma(
+        self, measures: Sequence[Measure], quake: LocatedEarthquake, km: np.ndarray, place: ArrayLike, pair: ArrayLike
+    ) -> np.ndarray:
+        """With these supports of the place and of the pair. Strong shaking scatters less than weak."""
+        causes = sigma.within_causes(
+            place_support=place, pair_support=pair, km=quake.rupture_km(km), length_km=quake.length_km
+        )
+        strength = sigma.strength(2 * self.median(["intensity"], quake, km)[0])
+        return self._weak_sigma(measures, quake, causes) * (1 - self._form.sigma_loss * strength)
+
     def typical_sigma(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
+        """That of weak shaking, which most of a map has, and most stations."""
         causes = sigma.within_causes(
             place_support=_TYPICAL_SUPPORT, pair_support=_TYPICAL_SUPPORT, km=np.array([TYPICAL_KM]), length_km=0
         )
-        return self._total_sigma(measures, quake, causes)
+        return self._weak_sigma(measures, quake, causes)
+
+    def sigma_by_intensity(self, quake: Earthquake) -> dict[float, float] | None:
+        weak, loss = 2 * self.typical_sigma(["intensity"], quake).item(), self._form.sigma_loss
+        return dict(zip(sigma.WEAK_AND_STRONG, (weak, weak * (1 - loss)), strict=True)) if loss else None
 
     def sigma(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)
-        causes = sigma.within_causes(
-            place_support=_TYPICAL_SUPPORT,
-            pair_support=_TYPICAL_SUPPORT,
-            km=quake.rupture_km(km),
-            length_km=quake.length_km,
-        )
-        return self._total_sigma(measures, quake, causes)
+        return self._sigma(measures, quake, km, _TYPICAL_SUPPORT, _TYPICAL_SUPPORT)
 
     def sigma_at(self, measures: Sequence[Measure], quake: Earthquake, km: np.ndarray, sites: Sites) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake) and quake.terms
-        causes = sigma.within_causes(
-            place_support=self._neighbourhood(sites)[SUPPORT],
-            pair_support=_sum(quake.terms.pairs, {"lon": sites.lon, "lat": sites.lat})[SUPPORT],
-            km=quake.rupture_km(km),
-            length_km=quake.length_km,
-        )
-        return self._total_sigma(measures, quake, causes)
+        of_pairs = _sum(quake.terms.pairs, {"lon": sites.lon, "lat": sites.lat})
+        return self._sigma(measures, quake, km, self._neighbourhood(quake, sites)[SUPPORT], of_pairs[SUPPORT])
 
     def remarks(self, quake: Earthquake) -> list[str]:
         assert isinstance(quake, LocatedEarthquake)

@@ -1,6 +1,6 @@
 """The fixed part of a regional model, which holds where there are no data. The fit and the maps both use it.
 
-Model files of format version 1 were fitted on top of these equations, so changing one needs a new version.
+Model files were fitted on top of these equations, so none may change. What differs between files is in their `Form`.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from yure.models import Measure
 from yure.models.coefficients import coefficients
-from yure.models.soil.seyhan_stewart_2014 import Soil
+from yure.models.soil.seyhan_stewart_2014 import F3, Soil
 
 BASE_TABLE = "gmpe/morikawa_fujiwara_2013.csv"
 REFERENCE_AVS30 = 350.0
@@ -20,8 +20,9 @@ SATURATION_MW = 8.2
 _SLOWING_MW, LAST_GROWING_MW, _SLOW_GROWTH = 7.6, 9.1, 0.4
 RAY_POINTS = 16
 # The terms are learned mostly from weak shaking, so all of average soil's non-linearity applies. Japan's strong records
-# show only half of the published contrast between soft and hard ground: all of it would make lowlands the safer place.
-SOIL = Soil(average=1.0, contrast=0.5)
+# show only half of the published contrast between soft and hard ground.
+_SOIL, _AVERAGE_SOIL = Soil(average=1.0, contrast=0.5), Soil(average=1.0, contrast=0.0)
+_TOP_INTENSITY, _TOP_WIDTH = 5.2, 0.2  # where the top of the scale begins, and how gradually
 _KM_A_DEGREE = 111.2
 _NEAREST_KM = 2.0  # no rupture known only by its hypocentre is taken to be nearer
 
@@ -37,15 +38,18 @@ def mw_from_mj(mj: ArrayLike, depth: ArrayLike) -> np.ndarray:
     return np.asarray(mj) - 0.1 - 0.3 * ramp(mj, 5, 7) * shallow
 
 
-def base_motion(measures: Sequence[Measure], mw: ArrayLike, depth: ArrayLike, km: np.ndarray) -> np.ndarray:
+def base_motion(
+    measures: Sequence[Measure], mw: ArrayLike, depth: ArrayLike, km: np.ndarray, type: str = "", type_share: float = 0
+) -> np.ndarray:
     """Log10 motion on the reference ground by Morikawa and Fujiwara (2013), as (measures, sites).
 
-    A bulletin gives no earthquake type, so their three equations are blended by focal depth: crustal down to 10 km,
-    interface at 30 km and intraslab from 70 km.
+    A bulletin gives no earthquake type, so their three equations are blended by depth: crustal down to 10 km, interface
+    at 30 km and intraslab from 70 km. The equation of `type` takes `type_share` of the blend's place.
     """
     c = coefficients(BASE_TABLE)(measures)
     intraslab, crustal = ramp(depth, 30, 70), 1 - ramp(depth, 10, 30)
-    shares = {"crustal": crustal, "interface": 1 - crustal - intraslab, "intraslab": intraslab}
+    blend = {"crustal": crustal, "interface": 1 - crustal - intraslab, "intraslab": intraslab}
+    shares = {kind: share + type_share * ((kind == type) - share) for kind, share in blend.items()}
     constant = sum(share * c[f"c_{kind}"] for kind, share in shares.items())
     attenuation = sum(share * c[f"b_{kind}"] for kind, share in shares.items())
     sediments = c["pd"] * np.log10(np.maximum(c["dl_min"], 300) / 300)
@@ -70,9 +74,34 @@ def softness(avs30: np.ndarray) -> np.ndarray:
     return np.log10(REFERENCE_AVS30 / np.clip(avs30, 100, 1000))
 
 
-def neighbourhood_share(bedrock_intensity: np.ndarray) -> np.ndarray:
-    """How much of what a station's weak records say of its neighbourhood holds. In strong records little of it does."""
-    return 1 - 0.85 * ramp(bedrock_intensity, 3.5, 5.0)
+def neighbourhood_share(bedrock_intensity: np.ndarray, fade: float) -> np.ndarray:
+    """How much of what a station's weak records say of its neighbourhood holds at this level of shaking."""
+    return 1 - fade * ramp(bedrock_intensity, 3.5, 5.0)
+
+
+def soil_term(
+    measures: Sequence[Measure], avs30: np.ndarray, rock_pga: np.ndarray, linear: np.ndarray, fade: float | None
+) -> np.ndarray:
+    """The non-linear part of log10 amplification, (measures, sites). `linear` is the intensity's whole AVS30 term.
+
+    The published soil turns the order of soft and firm ground round near a fault. Records of intensity do not, so with
+    a `fade` the intensity only loses up to that share of its contrast.
+    """
+    term = _SOIL.log_factor(measures, avs30, rock_pga)
+    if fade is not None and "intensity" in measures:
+        (average,) = _AVERAGE_SOIL.log_factor(["intensity"], avs30[:1], rock_pga)
+        term[measures.index("intensity")] = average - fade * rock_pga / (rock_pga + F3) * linear
+    return term
+
+
+def over_top(intensity: np.ndarray) -> np.ndarray:
+    """By how much an intensity lies in the top of the scale, with no corner where that begins."""
+    return _TOP_WIDTH * np.logaddexp(0, (intensity - _TOP_INTENSITY) / _TOP_WIDTH)
+
+
+def pga_floor_shares(measures: Sequence[Measure], longest: float) -> np.ndarray:
+    """How far each measure is held up to PGA: wholly at periods up to `longest`, and not at all from twice that."""
+    return np.array([0 if isinstance(m, str) else 1 - ramp(np.log2(m / longest), 0, 1) for m in measures])
 
 
 def fault_length(mw: ArrayLike) -> np.ndarray:

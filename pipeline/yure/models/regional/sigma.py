@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from yure.models.regional.physics import ramp
 
 NEAR_KM = 200.0
+WEAK_AND_STRONG = (3.5, 5.0)  # the intensities between which sigma shrinks
 Causes = dict[str, np.ndarray]
 
 
@@ -36,6 +37,11 @@ def within_causes(*, place_support: ArrayLike, pair_support: ArrayLike, km: np.n
         "long path": ramp(km, NEAR_KM, 600),
         "unknown rupture": reach**2 / (reach**2 + km**2 + 1),
     }
+
+
+def strength(level: np.ndarray) -> np.ndarray:
+    """How far `Form.sigma_loss` applies, from the intensity on the reference ground at a site's distance."""
+    return ramp(level, *WEAK_AND_STRONG)
 
 
 def variance(parts: Mapping[str, float], causes: Causes) -> np.ndarray:

@@ -17,6 +17,7 @@ from yure.resources import csv_rows
 
 CITATION = "Senna and Midorikawa (2009)"
 SHORTEST, LONGEST = 0.1, 2.0  # the periods between which the curves hold, in seconds
+_GONE_BELOW, _GONE_ABOVE = 0.05, 3.0
 REFERENCE_AVS30 = 300.0  # m/s
 DUNE_CAP = 1.4  # as printed the dune curve reaches 3.47, where the paper's own mean peaks at 1.4
 _DUNE = UNIT_CODE["17"]
@@ -26,6 +27,13 @@ Quartics = Mapping[str, Sequence[float]]  # a, b, c, d and e, by the name of a s
 def covers(measure: Measure) -> bool:
     """Whether the measure is a period at which the curves hold."""
     return not isinstance(measure, str) and SHORTEST <= measure <= LONGEST
+
+
+def share(measure: Measure) -> float:
+    """The weight of the curves: one where they hold, and falling in a line on log period to zero on either side."""
+    if isinstance(measure, str):
+        return 0.0
+    return float(np.interp(np.log(measure), np.log([_GONE_BELOW, SHORTEST, LONGEST, _GONE_ABOVE]), [0, 1, 1, 0]))
 
 
 @cache

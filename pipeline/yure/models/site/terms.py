@@ -73,7 +73,8 @@ class Avs30(SiteTerms):
 class ClassCurves(Avs30):
     """A quartic in log period for each site unit, in the form of Senna and Midorikawa (2009).
 
-    The curves hold from 0.1 to 2 s, with no AVS30 term on top. Other measures take the AVS30 term.
+    The curves hold from 0.1 to 2 s, with no AVS30 term on top. Beyond each end, the factor there gives way to the AVS30
+    term, which all other measures take.
     """
 
     curves: senna.Quartics
@@ -90,18 +91,18 @@ class ClassCurves(Avs30):
         return [Message("dune_cap", cap=senna.DUNE_CAP)] if self.cap_dune else []
 
     def amplification(self, model: Gmpe, measures: Sequence[Measure], sites: Sites) -> np.ndarray:
-        covered = [measure for measure in measures if senna.covers(measure)]
-        others = [measure for measure in measures if not senna.covers(measure)]
-        is_covered = np.array([senna.covers(measure) for measure in measures])
-
+        shares = np.array([senna.share(measure) for measure in measures])
         result = np.empty((len(measures), len(sites.unit)))
-        if covered:
-            periods = [float(period) for period in covered]
-            by_unit = senna.log_factors(self.curves, periods, cap_dune=self.cap_dune)
+        if curved := np.flatnonzero(shares > 0).tolist():
+            periods = [float(measures[row]) for row in curved]
+            held = np.clip(periods, senna.SHORTEST, senna.LONGEST).tolist()
+            by_unit = senna.log_factors(self.curves, held, cap_dune=self.cap_dune)
             by_unit += self.to_ground(model, periods, senna.REFERENCE_AVS30)
-            result[is_covered] = by_unit.take(sites.unit, axis=1)
-        if others:
-            result[~is_covered] = super().amplification(model, others, sites)
+            result[curved] = by_unit.take(sites.unit, axis=1)
+        if others := np.flatnonzero(shares < 1).tolist():
+            by_avs30 = super().amplification(model, [measures[row] for row in others], sites)
+            for row, term in zip(others, by_avs30, strict=True):
+                result[row] = term + shares[row] * (result[row] - term) if shares[row] else term
         return result
 
 
@@ -146,7 +147,7 @@ class Learned(Avs30):
         if model.default_site_model != self.name:
             raise InputError(
                 f"site model {self.name} is part of a regional model, and cannot go with {model.name}. "
-                "Use --model yure2026, or --intensity-model yure2026 for its intensity alone."
+                "Use --model yure2027, or --intensity-model yure2027 for its intensity alone."
             )
 
     def at(

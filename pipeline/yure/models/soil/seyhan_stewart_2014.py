@@ -18,7 +18,7 @@ ROCK_AVS30 = 760.0
 _AVERAGE_AVS30 = 300.0
 _SOFTEST_AVS30 = 150.0  # the equation holds down to here
 _PIVOT_AVS30 = 360  # the 360 m/s of the equation
-_F3 = 0.1 * 980.665  # 0.1 g in cm/s²
+F3 = 0.1 * 980.665  # 0.1 g in cm/s²
 _TABLE = "soil/seyhan_stewart_2014.csv"
 
 
@@ -51,7 +51,7 @@ class Soil:
             of_average = _f2(some, np.array([_AVERAGE_AVS30], np.float32))
             return self.contrast * _f2(some, avs30) + (self.average - self.contrast) * of_average
 
-        return interpolated(slope, measures, coefficients(_TABLE).periods) * np.log10(1 + rock_pga / _F3)
+        return interpolated(slope, measures, coefficients(_TABLE).periods) * np.log10(1 + rock_pga / F3)
 
 
 # An equation that was fitted to strong records already holds the non-linearity of its stations' average soil.

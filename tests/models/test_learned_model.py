@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from helpers import PLANE, SCENARIO, SOUTH, WEST, at, centre, opened, write, yur
 from yure.landforms import UNIT_CODE
 from yure.maps.metadata import Metadata
 from yure.models import Sites
-from yure.models.regional import yure_2026
+from yure.models.regional import shipped
 from yure.outputs import captions
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
@@ -23,7 +24,7 @@ MARSH, LOAM = centre(SOUTH + 60, WEST + 20), centre(SOUTH + 60, WEST + 10)
 
 
 def prediction(source):
-    return Prediction(source, ModelOptions("yure2026", periods=[0.1, 0.3, 1, 3]).composite())
+    return Prediction(source, ModelOptions("yure2027", periods=[0.1, 0.3, 1, 3]).composite())
 
 
 def point(lon, lat, depth, magnitude, scale="Mw"):
@@ -70,11 +71,70 @@ def test_no_seam_and_no_spot_on_even_ground(name, box):
     assert np.quantile(abs(found - ndimage.uniform_filter(found, 11)), 0.999) < 0.25
 
 
-def test_soft_ground_is_not_the_safer_place_in_strong_shaking():
-    lon, lat = np.meshgrid(np.arange(139.3, 140.2, 0.02), np.arange(35.4, 35.9, 0.02))
-    tokyo = prediction(yure.read_source("tokyo"))
-    delta, rock = (tokyo.at(sites(lon, lat, *kind)).surface[-1].mean() for kind in ((160, "15a"), (640, "1t")))
-    assert delta > rock
+@pytest.mark.parametrize(("name", "mw"), [("tokyo", None), ("tokyo", 4), ("kobe-1995", 9), ("nankai", None)])
+def test_at_one_place_softer_ground_is_never_the_weaker(name, mw):
+    each = prediction(yure.read_source(name, mw=mw))
+    lon, lat = np.meshgrid(*(middle + np.linspace(-0.3, 0.3, 23) for middle in each.source.focus[:2]))
+    speeds = np.geomspace(1500, 70, len(UNIT_CODE))
+    found = [each.at(sites(lon, lat, *ground)).surface[-1] for ground in zip(speeds, UNIT_CODE, strict=True)]
+    assert np.diff(found, axis=0).min() >= 0
+
+
+def test_soft_ground_stands_out_less_in_strong_shaking():
+    """Records show 0.5 ± 0.1 for a tenfold change of AVS30 where the bedrock has 5 or more, and more in weaker ones."""
+    kobe = prediction(yure.read_source("kobe-1995"))
+    soft, firm = (2 * kobe.at(sites([135.2, 136.9], [34.68, 35.2], speed)).surface[-1] for speed in (180, 570))
+    near, far = (soft - firm) / np.log10(570 / 180)
+    assert 0.35 < near < 0.7 < far
+
+
+def test_a_stated_type_is_honoured_and_a_guessed_one_is_not():
+    """At 50 km the blend is half of each. The published equations are 2 (0.3933 - 0.000875 km) apart in intensity."""
+    source, ground = point(141.5, 37.5, 50, 6), sites(140.5, 37.5)
+    by_type = {kind: prediction(replace(source, type=kind)).at(ground) for kind in ("interface", None, "intraslab")}
+    interface, blend, slab = (2 * each.surface[-1, 0] for each in by_type.values())
+    assert slab - interface == pytest.approx(0.5 * 2 * (0.3933 - 0.000875 * 95), abs=0.015)
+    assert blend == pytest.approx((slab + interface) / 2, abs=0.01)
+
+
+def test_a_fault_is_mapped_alike_wherever_its_focus_lies():
+    ground = sites(np.linspace(131, 139, 30), np.linspace(32, 35.5, 30))
+    shallow, deep = (prediction(yure.read_source("nankai", depth=km)).at(ground).surface for km in (10, 30))
+    np.testing.assert_array_equal(shallow, deep)
+
+
+def test_sigma_is_less_in_strong_shaking():
+    nankai, ground = prediction(yure.read_source("nankai")), sites([133.5, 130.4], [33.55, 33.6])
+    strong, weak = 2 * nankai.sigma_at(ground, nankai.at(ground).rrup)[-1]
+    assert 0.35 < strong < 0.55 < weak
+
+
+@pytest.mark.parametrize(("model", "periods"), [("yure2027", [0.05, 0.1, 0.2]), ("yure2026", [0.05])])
+def test_short_periods_are_not_below_pga(ground, model, periods):
+    """As in all the records of Tohoku 2011 and Tokachi-oki 2003."""
+    found = yure.shake("tohoku-2011", ground, model=model, periods=periods, layers="all").compute()
+    assert float((found.sa / found.pga).min()) > 0.9999
+    assert float((found.sa.sel(period=0.05) / found.pga).median()) < 1.4
+    np.testing.assert_allclose(found.sa, found.bedrock_sa * found.amplification, rtol=1e-5)
+
+
+def test_realisations_have_the_smaller_sigma_of_strong_shaking_without_a_layer_of_it(ground, scenario):
+    median = yure.shake(scenario, ground, periods=[], bbox=(139.6, 35.85, 141, 35.86), layers="sigma").compute()
+    drawn = yure.simulate(median.drop_vars("sigma_intensity"), 1500, measures="intensity").intensity
+    ratio = (drawn.std("realization") / median.sigma_intensity).compute()
+    for cells in ((median.intensity > 5) & (median.intensity < 5.5), median.intensity < 3.7):
+        assert float(ratio.where(cells).mean()) == pytest.approx(1, abs=0.1)
+
+
+def test_realisations_level_off_and_keep_their_median(ground, scenario):
+    box = (139.55, 35.8, 139.65, 35.85)
+    median = yure.shake(scenario, ground, periods=[], bbox=box, mw=8).compute()
+    median["intensity"] += 6.6 - median.intensity.max()
+    drawn = yure.simulate(median, 2000, measures="intensity").intensity.compute()
+    assert 7.1 < float(drawn.max()) <= 7.3
+    assert float(abs(drawn.median("realization") - median.intensity).max()) < 0.04
+    del median.attrs["intensity_ceiling"]  # as in a result of another model
+    assert float(yure.simulate(median, 2000, measures="intensity").intensity.max()) > 7.7
 
 
 def test_far_from_data_it_falls_with_distance_and_is_less_sure():
@@ -98,22 +158,22 @@ def test_a_hypocentre_alone_stands_for_a_rupture(tmp_path):
 
 
 def test_the_file_is_small():
-    assert yure_2026.FILE.stat().st_size < 5e6
+    assert shipped.FILES["yure2027"].stat().st_size < 5e6
 
 
-def test_only_the_intensity_of_a_default_map_is_from_yure2026(ground, scenario):
+def test_only_the_intensity_of_a_default_map_is_from_yure2027(ground, scenario):
     def shake(**options):
         return yure.shake(scenario, ground, periods=[0.3, 1], layers=["sigma"], **options).compute()
 
-    default, kanno, learned = shake(), shake(model="kanno2006"), shake(model="yure2026")
+    default, kanno, learned = shake(), shake(model="kanno2006"), shake(model="yure2027")
     for name in ("sa", "pga", "pgv", "sigma_sa", "sigma_pga", "sigma_pgv"):
         np.testing.assert_array_equal(default[name], kanno[name])
     for name in ("intensity", "sigma_intensity"):
         np.testing.assert_allclose(default[name], learned[name], atol=1e-5)
         np.testing.assert_array_equal(shake(intensity_model="own")[name], kanno[name])
-        np.testing.assert_array_equal(shake(model="morikawa2013", intensity_model="yure2026")[name], default[name])
+        np.testing.assert_array_equal(shake(model="morikawa2013", intensity_model="yure2027")[name], default[name])
     found = [each.intensity_model for each in (default, kanno, learned, shake(site_model="avs30"))]
-    assert found == ["yure2026", "PGV of kanno2006", "yure2026", "PGV of kanno2006"]
+    assert found == ["yure2027", "PGV of kanno2006", "yure2027", "PGV of kanno2006"]
     assert list(json.loads(default.between_event_sigma_log10)) == ["intensity"]
     assert 2 * json.loads(default.between_event_sigma_log10)["intensity"] < default.sigma_intensity.min()
 
@@ -122,7 +182,7 @@ def test_stations_change_the_default_spectra_as_they_do_kannos(ground, scenario)
     stations = pd.DataFrame({"lon": [139.3, 139.9, 140.2], "lat": [35.9, 36.0, 36.2], "intensity": [5.81, 5.52, 5.03]})
     default, kanno, learned = (
         yure.shake(scenario, ground, periods=[1], stations=stations, model=model).compute()
-        for model in (None, "kanno2006", "yure2026")
+        for model in (None, "kanno2006", "yure2027")
     )
     np.testing.assert_array_equal(default.sa, kanno.sa)
     np.testing.assert_allclose(default.intensity, learned.intensity, atol=1e-3)
@@ -136,8 +196,8 @@ def test_a_scenario_takes_mj_and_needs_no_type(ground, tmp_path):
         by_mj = shake("mj = 7.0")
     assert (by_mj.magnitude, by_mj.magnitude_scale) == (7, "Mj")
     np.testing.assert_allclose(by_mj.pga, shake("mw = 6.54").pga, rtol=1e-6)
-    np.testing.assert_array_equal(by_mj.intensity, shake('mw = 5\ntype = "intraslab"', mj=7).intensity)
-    assert shake("mj = 7.0", model="yure2026").warnings == ""
+    np.testing.assert_array_equal(by_mj.intensity, shake("mw = 5", mj=7).intensity)
+    assert shake("mj = 7.0", model="yure2027").warnings == ""
     both = "mj = 7.3\nmw = 6.6"
     assert (shake(both).magnitude_used, shake(both, model="annaka1").magnitude_used) == (6.6, 7.3)
     with pytest.raises(yure.InputError, match="`mw` or `mj`"):
@@ -158,14 +218,14 @@ def test_a_caption_describes_the_intensity_that_is_shown(ground, scenario):
     def caption(**options):
         return captions.subtitle(Metadata.from_attrs(yure.shake(scenario, ground, mw=9, **options).attrs))
 
-    assert caption() == "Mw 9.0 · depth 10 km · intensity from yure2026 · spectra from kanno2006, site senna2009"
+    assert caption() == "Mw 9.0 · depth 10 km · intensity from yure2027 · spectra from kanno2006, site senna2009"
     assert caption(magnitude_cap=8).startswith("Mw 9.0 (capped at 8) ·")
     assert caption(model="kanno2006") == "Mw 9.0 (capped at 8.2) · depth 10 km · model kanno2006 · site senna2009"
 
 
 def test_the_command_says_where_the_intensity_is_from(ground, scenario, results, tmp_path):
-    assert opened(results).intensity_model == "yure2026"
-    assert "yure2026" in (results / "report.html").read_text(encoding="utf-8")
+    assert opened(results).intensity_model == "yure2027"
+    assert "yure2027" in (results / "report.html").read_text(encoding="utf-8")
     flags = ["--intensity-model", "own", "--nonlinear", "--mj", "7", "--formats", "nc"]
     assert yure_command("run", scenario, "--ground", ground, "-o", tmp_path, *flags).returncode == 0
     found = opened(tmp_path)
@@ -178,7 +238,7 @@ def test_the_command_says_where_the_intensity_is_from(ground, scenario, results,
         ({"site_model": "learned"}, "cannot go with kanno2006"),
         ({"intensity_model": "iai"}, "neither intensity nor PGV"),
         ({"intensity_model": "yure2025"}, "no such model"),
-        ({"model": "yure2026", "periods": [8]}, "covers 0.05 to 5 s"),
+        ({"model": "yure2027", "periods": [8]}, "covers 0.05 to 5 s"),
     ],
 )
 def test_choices_that_cannot_work(ground, scenario, options, message):
@@ -191,5 +251,5 @@ def test_tohoku_which_no_bulletin_of_the_fit_holds(data, japan):
     stations = yure.read_stations(data / "events/tohoku-2011/intensity.csv")[~reports["name"].str.contains("＊")]
     found = yure.validate(data / "events/tohoku-2011/rupture.json", stations, japan)
     biases = found[found["measure"] == "intensity"].set_index("site_model")["bias"]
-    assert biases.index[0] == "yure2026"
-    assert abs(biases["yure2026"]) < 0.3 < -biases["senna2009"]
+    assert biases.index[0] == "yure2027"
+    assert abs(biases["yure2027"]) < 0.3 < -biases["senna2009"]

@@ -1,12 +1,12 @@
-"""Rebuild the file of the shipped regional model.
+"""Rebuild the file of the newest shipped regional model.
 
-python benchmarks/fit_yure2026.py DATA
+python benchmarks/fit_shipped.py DATA
 """
 
 from shared import data_folder, national_ground
 
 import yure
-from yure.models.regional import yure_2026
+from yure.models.regional import shipped
 
 # The earthquakes of the bulletins that have a fault model, by their time in Japan.
 RUPTURES = {
@@ -37,8 +37,9 @@ SPECTRA = {
 
 
 def bulletins(data):
-    """Each file, by its year."""
-    return {int(path.stem[1:]): path for path in sorted((data / "jma").glob("i[0-9][0-9][0-9][0-9].zip"))}
+    """Each file, by its year. The table of 2022 to 2024 goes by its first."""
+    found = {int(path.stem[1:]): path for path in sorted((data / "jma").glob("i[0-9][0-9][0-9][0-9].zip"))}
+    return found | {2022: data / "jma/records_2022_2024.csv.gz"}
 
 
 def ruptures(data, years):
@@ -58,7 +59,8 @@ def fit(data, ground, years, output):
 
 def main():
     data = data_folder()
-    print(fit(data, national_ground(data), list(bulletins(data)), yure_2026.FILE)["held_out"].round(3).to_string())
+    tables = fit(data, national_ground(data), list(bulletins(data)), shipped.FILES[shipped.NEWEST])
+    print(tables["held_out"].round(3).to_string())
 
 
 if __name__ == "__main__":

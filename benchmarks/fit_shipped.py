@@ -3,7 +3,7 @@
 python benchmarks/fit_shipped.py DATA
 """
 
-from shared import data_folder, national_ground
+from shared import data_folder, national_ground, publish
 
 import yure
 from yure.models.regional import shipped
@@ -61,6 +61,11 @@ def main():
     data = data_folder()
     tables = fit(data, national_ground(data), list(bulletins(data)), shipped.FILES[shipped.NEWEST])
     print(tables["held_out"].round(3).to_string())
+    rows = [
+        [row.left_out, row.records, f"{row.bias:+.2f}", f"{row.rms:.2f}", f"{row.stated_sigma:.2f}"]
+        for row in tables["held_out"].tail(3).itertuples()
+    ]
+    publish("accuracy.md", "shipped", ["", "Records", "Bias", "RMS error", "Sigma"], rows)
 
 
 if __name__ == "__main__":

@@ -108,12 +108,13 @@ def test_by_default_the_intensity_from_jshis_is_the_national_models(data, ground
     options = {"periods": [], "return_periods": 475}
     with pytest.warns(yure.YureWarning, match="intensity and its chances are from the model national"):
         default = yure.hazard_maps(write(tmp_path / "h.toml", text), ground, bbox=BOX, **options).compute()
-    national, own = (
+    national, named, own = (
         yure.hazard_maps(tmp_path / "h.toml", ground, bbox=BOX, **options, **choice).compute()
-        for choice in ({"model": "national"}, {"intensity_model": "own"})
+        for choice in ({"model": "national"}, {"intensity_model": "national"}, {"intensity_model": "own"})
     )
     for name in ("intensity", "probability_6_lower"):
         np.testing.assert_allclose(default[name], national[name], rtol=1e-5)
+        np.testing.assert_array_equal(default[name], named[name])
     np.testing.assert_allclose(default.pga, own.pga, rtol=1e-5)
 
 

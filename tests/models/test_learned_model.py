@@ -126,6 +126,28 @@ def test_realisations_have_the_smaller_sigma_of_strong_shaking_without_a_layer_o
         assert float(ratio.where(cells).mean()) == pytest.approx(1, abs=0.1)
 
 
+def test_stations_leave_the_spectrum_above_pga_and_room_under_the_ceiling(ground, scenario):
+    stations = pd.DataFrame({"lon": [139.55, 139.65, 139.7], "lat": 35.9, "pga": [2500, 3000, 2800], "pgv": 350})
+    options = {"model": "yure2027", "periods": [0.05, 0.1], "bbox": (139.4, 35.8, 139.9, 36), "layers": "all"}
+    found = yure.shake(scenario, ground, stations=stations, mw=8, **options).compute()
+    assert float((found.sa / found.pga).min()) > 0.9999
+    np.testing.assert_allclose(found.sa, found.bedrock_sa * found.amplification, rtol=1e-5)
+    assert 6.9 < float(found.intensity.max()) <= 7.1
+
+
+def test_the_hazard_of_one_earthquake_levels_off_as_its_realisations_do(ground, tmp_path):
+    """With x = 6 + 1.3 artanh((I - 6) / 1.3), a tenth of the earthquakes exceed x + 1.28 sigma."""
+    source = write(tmp_path / "s.toml", SCENARIO.replace("6.8", "8.5"))
+    options = {"bbox": (139.6, 35.85, 139.62, 35.86), "periods": []}
+    median = yure.shake(source, ground, layers="sigma", **options).compute()
+    seismicity = write(tmp_path / "h.toml", 'truncation = 9\n[[fault]]\nsource = "s.toml"\nrate = 0.01\n')
+    half, tenth, rare = yure.hazard_maps(seismicity, ground, return_periods=[200, 1000, 1e6], **options).intensity
+    assert float(median.intensity.min()) > 6
+    x = 6 + 1.3 * np.arctanh((median.intensity - 6) / 1.3) + 1.2816 * median.sigma_intensity
+    np.testing.assert_allclose([half, tenth], [median.intensity, 6 + 1.3 * np.tanh((x - 6) / 1.3)], atol=0.015)
+    assert 7.1 < float(rare.max()) < 7.3
+
+
 def test_realisations_level_off_and_keep_their_median(ground, scenario):
     box = (139.55, 35.8, 139.65, 35.85)
     median = yure.shake(scenario, ground, periods=[], bbox=box, mw=8).compute()

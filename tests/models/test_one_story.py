@@ -21,6 +21,11 @@ def test_layers_that_disagree_are_named_once_with_the_model_that_agrees(ground, 
     assert "every layer agree" not in yure.shake(source, ground, periods=[1], model="yure2027").warnings
 
 
+def test_a_deep_earthquake_is_named_on_a_national_map_too(japan):
+    source = yure.Source.from_point(137.5, 34, 400, mw=7.1)
+    assert "every layer agree" in yure.shake(source, japan, periods=[]).warnings
+
+
 def test_layers_that_agree_or_are_hardly_felt_get_no_warning(ground):
     for source in ("tokyo", yure.Source.from_point(137.0, 33.5, 380, mw=5.5, type="intraslab")):
         assert "every layer agree" not in yure.shake(source, ground, periods=[1]).warnings

@@ -12,7 +12,6 @@ from yure.assessment.exposure import Entries
 from yure.assessment.fragility import STATES, Curve
 from yure.assessment.totals import totals_rows
 from yure.errors import InputError, tell, warn
-from yure.fields.ceiling import deviated
 from yure.fields.simulator import sigma_at_levels
 from yure.files import headings
 from yure.files.places import Places
@@ -20,6 +19,7 @@ from yure.files.tables import Table, listed
 from yure.files.text import name_key
 from yure.grid import mesh
 from yure.maps.cellmap import CellMap
+from yure.models.ceiling import deviated
 from yure.models.measures import INTENSITY_PER_LOG10
 
 NO_STRUCTURE, NO_YEAR = -1, -2  # in place of the number of a curve

@@ -59,8 +59,8 @@ model = together(
     click.option(
         "--model",
         metavar="NAME|FILE",
-        help="Ground-motion model; see `yure models`. Default: yure2027 for a report; for a scenario, kanno2006 with "
-        "the intensity of yure2027.",
+        help="Ground-motion model; see `yure models`. Default: kanno2006 with the intensity of yure2027, or in "
+        "hazard from J-SHIS that of national. A report takes everything from yure2027.",
     ),
     click.option(
         "--magnitude-cap", metavar="M|none", help="Greatest magnitude given to the model. Default: the model's own."

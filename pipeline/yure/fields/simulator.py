@@ -13,9 +13,9 @@ import numpy as np
 from yure import limits
 from yure.errors import InputError
 from yure.fields import correlations, noise
-from yure.fields.ceiling import deviated
 from yure.maps.cellmap import CellMap, Cells
 from yure.models import correlation as kriging
+from yure.models.ceiling import deviated
 from yure.models.measures import INTENSITY_PER_LOG10, NAMED, Measure, label, per_log10, variable_of
 from yure.readers.stations.table import parse_measure
 

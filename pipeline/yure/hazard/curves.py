@@ -15,7 +15,7 @@ from yure.hazard.seismicity import Fault, Seismicity
 from yure.hazard.to_surface import SiteResponse
 from yure.maps.metadata import Metadata
 from yure.messages import Message
-from yure.models import Earthquake, Sites
+from yure.models import Earthquake, Sites, ceiling
 from yure.models.intensity import Relation
 from yure.models.measures import INTENSITY_PER_LOG10, Measure, in_units
 from yure.shaking.composite import CompositeModel
@@ -83,7 +83,7 @@ class Calculator:
     def intensity_as(self, intensity: np.ndarray) -> tuple[Measure, np.ndarray]:
         """The measure and log10 levels that these intensities come to: intensity, or the PGV that gives it."""
         if "intensity" in self.measures:
-            return "intensity", intensity / INTENSITY_PER_LOG10
+            return "intensity", ceiling.opened(intensity, self.models.ceiling) / INTENSITY_PER_LOG10
         return "pgv", self._only_relation.to_pgv(intensity)
 
     def intensity_rates(self, curves: np.ndarray, intensity: np.ndarray) -> np.ndarray:
@@ -96,7 +96,9 @@ class Calculator:
         rows = np.stack([self.levels.level_at(curves, 1 / years) for years in return_periods], axis=1)
         logs = dict(zip(self.measures, rows, strict=True))
         values = {measure: in_units(measure, each) for measure, each in logs.items()}
-        if self.has_intensity and "intensity" not in values:
+        if "intensity" in values:
+            values["intensity"] = ceiling.closed(values["intensity"], self.models.ceiling)
+        elif self.has_intensity:
             values["intensity"] = self._only_relation.from_pgv(logs["pgv"])
         return {measure: np.maximum(each, 0) for measure, each in values.items()}
 

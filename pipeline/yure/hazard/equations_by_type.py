@@ -7,8 +7,9 @@ import numpy as np
 from yure.errors import InputError
 from yure.hazard.scatter import Levels, Scatters
 from yure.messages import Message
-from yure.models import Earthquake, GivenEarthquake, Measure, Sites, components, magnitudes
+from yure.models import Earthquake, GivenEarthquake, Measure, Sites, ceiling, components, magnitudes
 from yure.models.intensity import Relation
+from yure.models.measures import INTENSITY_PER_LOG10
 from yure.shaking.equations import Equations, Sizing
 
 _SLIGHTLY_SMALL = 0.15  # the usual least magnitude, Mj 5.5, is Mw 5.37: no cause to warn of a model that starts at 5.5
@@ -61,6 +62,9 @@ class HazardModels:
         if not self.measures:
             raise InputError("the models of the earthquake types have no measure in common. Choose others.")
         self.levels = Levels(tuple(self.measures), self.step)
+        # Scatter is added on the open scale of `models/ceiling.py`, so the levels of such an intensity are on it.
+        ceilings = {each.model.intensity_ceiling for each in every}
+        self.ceiling = ceilings.pop() if len(ceilings) == 1 and "intensity" in self.measures else None
         self._scatters = Scatters(self.levels, self.truncation)
         self._rows = {
             kind: [each.predicted_measures.index(m) for m in self.measures] for kind, each in self.by_type.items()
@@ -125,4 +129,8 @@ class HazardModels:
     def surface(self, quake: Earthquake, km: np.ndarray, sites: Sites) -> np.ndarray:
         """The medians that a map of this one earthquake has."""
         motion = self.by_type[quake.type].motion(quake, sites, km)
-        return self.chosen(quake.type, motion.surface) + self._ratio[quake.type]
+        medians = self.chosen(quake.type, motion.surface) + self._ratio[quake.type]
+        if self.ceiling:
+            row = self.measures.index("intensity")
+            medians[row] = ceiling.opened(INTENSITY_PER_LOG10 * medians[row], self.ceiling) / INTENSITY_PER_LOG10
+        return medians

@@ -145,8 +145,12 @@ class Gmpe(GroundMotionModel):
         """What non-linear soil adds to the log10 amplification. `rock_pga` is as in `Soil.log_factor`."""
         return BEYOND_AVERAGE.log_factor(measures, avs30, rock_pga)
 
-    def limit_site_terms(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> None:
-        """Change the whole log10 amplification in place, if the model bounds the motion at the surface."""
+    def lower_top(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> None:
+        """Change the whole log10 amplification in place, if the model corrects its strongest intensities."""
+
+    def lifts(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> dict[int, np.ndarray]:
+        """What to add to some rows of the log10 motion at the surface, if the model holds its spectrum up to PGA."""
+        return {}
 
     def local_term(self, measures: Sequence[Measure], quake: Earthquake, sites: Sites, level: np.ndarray) -> np.ndarray:
         """What the site model `learned` adds to the AVS30 term. `level` is the JMA intensity on bedrock, (sites,)."""

@@ -37,7 +37,7 @@ class Exponential(NamedTuple):
         return self.share * np.exp(-distance_km / self.km)
 
 
-# Of yure2026, as `make validate` measures it on the bulletins. Model files of format 1 and results of 0.1 mean this.
+# Measured on the residuals of yure2026. Every regional model file, and any result of 0.1, means this.
 LEARNED = Exponential(0.70, 33.0)
 
 

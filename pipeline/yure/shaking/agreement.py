@@ -8,7 +8,8 @@ from yure.shaking.prediction import Prediction
 
 _WIDEST_GAP = 0.5  # in intensity
 # The strongly shaken area is where either layer means 5-upper, or else where it is within a class of its greatest.
-_STRONG, _CLASS, _LEAST = 5.0, 0.5, 3.5
+# The sample misses the very strongest cells, so the least that counts is well under the 4 that draws attention.
+_STRONG, _CLASS, _LEAST = 5.0, 0.5, 2.5
 
 
 def may_disagree(prediction: Prediction) -> bool:

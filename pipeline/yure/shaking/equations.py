@@ -187,8 +187,14 @@ class Equations:
             log_factor = self.model.soil_term(self.predicted_measures, quake, sites.avs30, self._rock_pga(bedrock))
             terms += log_factor * self.nonlinear_rows[:, None]
         if self.site_model.amplifies:
-            self.model.limit_site_terms(self.predicted_measures, bedrock, terms)
+            self.model.lower_top(self.predicted_measures, bedrock, terms)
+        for row, lift in self.lifts(bedrock, terms).items():
+            terms[row] += lift
         return terms
+
+    def lifts(self, bedrock: np.ndarray, terms: np.ndarray) -> dict[int, np.ndarray]:
+        """See `Gmpe.lifts`. Motion that stays on the reference ground has none."""
+        return self.model.lifts(self.predicted_measures, bedrock, terms) if self.site_model.amplifies else {}
 
     def intensity_relation(self, quake: Earthquake, component: str | None = None) -> intensity.Relation:
         """Between JMA intensity and log10 of the surface PGV in that component, or else in the model's own."""

@@ -214,7 +214,7 @@ class Prediction:
             hypocentre_depth=depth,
             origin_time=source.time.isoformat() if source.time else None,
             caps=self.caps(),
-            intensity_caps=self.caps(-1) if composite.parts[1:] else None,
+            intensity_caps=self.caps(-1),
             model_sigma_log10=_by_label(dict(zip(self.measures, self.sigma()[:, 0], strict=True))),
             between_event_sigma_log10=_by_label(self.tau()) or None,
             intensity_ceiling=of_intensity.intensity_ceiling,

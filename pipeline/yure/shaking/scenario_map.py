@@ -13,8 +13,8 @@ from yure.maps.cellmap import Axis, CellMap, Cells, Values, Variable
 from yure.maps.metadata import Metadata
 from yure.maps.variables import known_variables, variable
 from yure.messages import Message, with_values
-from yure.models import Sites
-from yure.models.measures import Measure, in_units, per_log10, periods_among, variable_of
+from yure.models import Sites, ceiling
+from yure.models.measures import INTENSITY_PER_LOG10, Measure, in_units, per_log10, periods_among, variable_of
 from yure.shaking import agreement
 from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import PredictedMotion, Prediction
@@ -110,6 +110,12 @@ def correct(motion: PredictedMotion, correction: Correction, sites: Sites, predi
     surface, bedrock = motion.surface, motion.by_part[0].bedrock
     surface += shift
     bedrock += shift[: len(bedrock)]  # so that sa stays bedrock times amplification
+    for row, lift in prediction.equations.lifts(bedrock, motion.by_part[0].amplification).items():
+        surface[row] += lift
+        bedrock[row] += lift
+    if greatest := prediction.composite.parts[-1].model.intensity_ceiling:
+        row = prediction.measures.index("intensity")
+        surface[row] = ceiling.held_under(INTENSITY_PER_LOG10 * surface[row], greatest) / INTENSITY_PER_LOG10
     if (
         prediction.composite.owner("intensity") == prediction.composite.owner("pgv")
         and not correction.observes_intensity

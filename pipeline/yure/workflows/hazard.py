@@ -93,7 +93,7 @@ class Study:
         notes = [*self.seismicity.notes, *self._magnitude_warnings(hazard), *hazard.notes]
         if not hazard.has_intensity:
             notes.append(Message("hazard_without_intensity"))
-        if self.settings.follows_official_maps:
+        if hazard.parts[1:] and self.settings.takes_national_intensity:
             (least, km), model = self.settings.intensity_limits, hazard.main.models.lead.model.name
             notes.append(Message("intensity_of_national_model", least=least, km=km, model=model))
         title, others = (

@@ -39,8 +39,10 @@ class Settings:
         limits.check(len(self.return_periods), 20, "return periods", "--return-periods")
         self.limits = self._limits(all(self._choice("model", kind) == NATIONAL for kind in TYPES))
         # The official maps are what users compare J-SHIS's sources with, and no other model comes as close to them.
-        self.follows_official_maps = bool(content.jshis and self._has_defaults and not self._setting("intensity_model"))
-        self.intensity_limits = self._limits(is_national=True) if self.follows_official_maps else self.limits
+        usual = NATIONAL if content.jshis and self._has_defaults else None
+        self._intensity_model = self._setting("intensity_model", usual)
+        self.takes_national_intensity = self._intensity_model == NATIONAL
+        self.intensity_limits = self._limits(is_national=True) if self.takes_national_intensity else self.limits
 
     def _limits(self, is_national: bool) -> Limits:
         usual = _NATIONAL_LIMITS if is_national else _LIMITS
@@ -62,8 +64,7 @@ class Settings:
 
     def _options(self, kind: str, periods: float | Iterable[float] | None = None) -> ModelOptions:
         chosen = {name: self._choice(name, kind) for name in ("model", "site_model", "intensity_model")}
-        if self.follows_official_maps:
-            chosen["intensity_model"] = NATIONAL
+        chosen["intensity_model"] = chosen["intensity_model"] or self._intensity_model
         nonlinear = self._setting("nonlinear", self._has_defaults or None)
         return replace(self._models, **chosen, nonlinear=nonlinear, periods=periods)
 

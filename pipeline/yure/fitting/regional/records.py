@@ -128,7 +128,9 @@ def read_events(paths: Iterable[Path], station_table: PathLike | None, positions
             else:
                 found[event.time, event.lon, event.lat] = event, frame
     if repeats:
-        warn(f"{repeats:,} earthquakes are in more than one of the files, and count once")
+        warn(
+            f"{repeats:,} earthquakes are in more than one of the files, and count once, with the records of the first"
+        )
     return [found[key] for key in sorted(found) if len(found[key][1])]
 
 

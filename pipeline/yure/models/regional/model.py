@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from yure.messages import Message, values_of
-from yure.models import Earthquake, GivenEarthquake, Gmpe, Measure, Sites
+from yure.models import Earthquake, GivenEarthquake, Gmpe, Measure, Sites, ceiling
 from yure.models.base import TYPICAL_KM
 from yure.models.coefficients import Coefficients
 from yure.models.correlation import LEARNED
@@ -222,13 +222,16 @@ class RegionalModel(Gmpe):
         linear = self.avs30_term(["intensity"], avs30)[0] + self._resonance(quake, avs30)[INTENSITY]
         return physics.soil_term(measures, avs30, rock_pga, linear, self._form.contrast_fade)
 
-    def limit_site_terms(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> None:
-        intensity, pga = measures.index("intensity"), measures.index("pga")
-        if loss := self._form.top_loss:
-            terms[intensity] -= loss / 2 * physics.over_top(2 * (bedrock[intensity] + terms[intensity]))
-        shares = physics.pga_floor_shares(measures, self._form.pga_floor_period)
-        for row in np.flatnonzero(shares):
-            terms[row] += shares[row] * np.maximum(bedrock[pga] + terms[pga] - bedrock[row] - terms[row], 0)
+    def lower_top(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> None:
+        row = measures.index("intensity")
+        raw = 2 * (bedrock[row] + terms[row])
+        lowered = ceiling.held_under(raw - self._form.top_loss * physics.over_top(raw), self._form.ceiling)
+        terms[row] += (lowered - raw) / 2
+
+    def lifts(self, measures: Sequence[Measure], bedrock: np.ndarray, terms: np.ndarray) -> dict[int, np.ndarray]:
+        shares, at = physics.pga_floor_shares(measures, self._form.pga_floor_period), measures.index("pga")
+        pga, rows = bedrock[at] + terms[at], np.flatnonzero(shares).tolist()
+        return {row: shares[row] * np.maximum(pga - bedrock[row] - terms[row], 0) for row in rows}
 
     def tau(self, measures: Sequence[Measure], quake: Earthquake) -> np.ndarray:
         assert isinstance(quake, LocatedEarthquake)

@@ -16,6 +16,7 @@ CLASSES = ("0", "1", "2", "3", "4", "5-", "5+", "6-", "6+", "7")
 NO_VALUE = len(CLASSES)
 # What stands for a station that reports only its class: the middle, or a quarter above the open class's edge.
 MIDDLES = (0.0, 1.0, 2.0, 3.0, 4.0, 4.75, 5.25, 5.75, 6.25, 6.75)
+CLASS_NAMES = tuple(name.replace("-", "_lower").replace("+", "_upper") for name in CLASSES)  # in columns' names
 UNREPORTED = "震度5弱以上未入電"  # JMA's word for a station that is silent where it should have had 5-lower or more
 _AT_LEAST = re.compile(r"([1-7][-+]?)(?:以上.*|ormore)|(?:!|>=|≥|≧)([1-7][-+]?)")
 

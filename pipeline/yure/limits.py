@@ -13,6 +13,7 @@ SOURCE_POINTS = 200_000
 PERIODS = 200
 REALIZATIONS = 100_000
 STATIONS = 10_000
+HIGHEST_FOCUS_KM = 4.0  # a catalogue may put a shallow focus above sea level, but none is above the mountains
 
 
 def check(count: int, limit: int, what: str, where: object) -> None:

@@ -66,7 +66,9 @@ def test_structures_as_registers_write_them(family, words):
     ],
 )
 def test_years_as_registers_write_them(years, words):
-    assert {word: registers.years(word) for word in words.split()} == dict.fromkeys(words.split(), years)
+    spans = {word: registers.years(word) for word in words.split()}
+    found = {word: span and tuple(np.trunc(np.divide(span, 100))) for word, span in spans.items()}
+    assert found == dict.fromkeys(words.split(), years)
 
 
 def test_the_year_of_building_beats_a_bare_year(even):
@@ -142,3 +144,31 @@ def test_the_command_says_that_the_curves_run_high(results, tmp_path):
         assert "two to three times high" in ended.stdout
     table = pd.read_csv(tmp_path / "d.csv", dtype=str)
     assert (table["番号"][0], "two to three times high" in table["curves"][0]) == ("007", True)
+
+
+def test_the_old_seismic_code_is_never_put_on_the_new_curve(even):
+    old = ["昭和56年5月31日以前", "S56.5.31 以前", "昭和56年(1981年)5月以前", "旧耐震", "～1981-05-31"]
+    unclear = ["平成12年5月31日まで", "昭和36年 ～ 平成2年", "1951 - 1990", "1981年より前", "1985 (増築)"]
+    plain = ["昭和56年6月1日以降", "昭和46年から昭和56年5月31日まで", "1961-01-01 - 1980-12-31"]
+    found = yure.damage(even, houses("木造", old + unclear + plain))["curve"].tolist()
+    assert found == ["unknown year"] * 10 + ["wood 1981-", "wood 1961-1980", "wood 1961-1980"]
+    assert set(yure.damage(even, houses("木造", old), year=1990)["curve"]) == {"wood 1961-1980"}
+
+
+def test_curves_may_part_at_a_month(even, tmp_path):
+    heading = "structure,建築時期,total_mean,total_sigma,half_or_worse_mean,half_or_worse_sigma\n"
+    curves = write(tmp_path / "c.csv", f"{heading}wood,昭和56年5月以前,6.4,.3,6,.3\nwood,昭和56年6月以降,7,.4,6.6,.4\n")
+    found = yure.damage(even, houses("木造", ["S56.3.1", "旧耐震", "新耐震", "1981"]), fragility=curves)["curve"]
+    assert [name[-2:] for name in found] == ["以前", "以前", "以降", "ar"]
+    write(curves, f"{heading.replace('建築時期', 'vintage')}wood,-1980,6.4,.3,6,.3\n")
+    with pytest.raises(yure.InputError, match="vintage may be the years of each curve"):
+        yure.damage(even, houses("木造", [1990]), fragility=curves)
+
+
+@pytest.mark.parametrize(
+    ("column", "values"), [("築年数", [50, 9]), ("構造(主体)", ["RC", "RC"]), ("住宅数", [3, None])]
+)
+def test_a_column_that_looks_like_one_that_is_needed_is_named(even, column, values):
+    table = pd.DataFrame({"lon": [139.6, 139.7], "lat": 35.9, column: values})
+    with pytest.warns(yure.YureWarning, match=re.escape(column)):
+        yure.damage(even, table, structure="wood", year=1970)

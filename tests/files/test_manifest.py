@@ -167,3 +167,12 @@ def test_a_column_added_to_a_geopackage_is_not_lost(results, tmp_path):
         package.execute("ALTER TABLE o ADD COLUMN note TEXT")
     with pytest.raises(yure.InputError, match="its columns note"):
         yure.sample(results, points, output)
+
+
+def test_without_the_list_a_file_that_only_has_a_results_name_is_copied_first(ground, scenario, tmp_path):
+    options = {"output": tmp_path, "periods": [], "formats": ["nc", "qgis"], "max_distance": 10}
+    yure.run(scenario, ground, **options)
+    (tmp_path / ".yure-shaking.json").unlink()
+    write(tmp_path / "rupture.geojson", "mine")
+    yure.run(scenario, ground, **options)
+    assert [path.read_text() for path in tmp_path.glob("earlier-results-*/rupture.geojson")] == ["mine"]

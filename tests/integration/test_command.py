@@ -31,7 +31,7 @@ from yure.cli import cli, main
         ("run tokyo --ground G --model mine", "no such model"),
         ("run tokyo --ground G --scheduler many", "use threads"),
         ("run tokyo --ground G --mw nan", "mw nan"),
-        ("ground S", "no header"),
+        ("ground S", "this is a scenario"),
         ("sample R S", "must end in"),
         ("hazard S --ground G", "unknown key"),
         ("fit classes --ground G", "must end in one of .toml"),

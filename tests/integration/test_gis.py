@@ -126,3 +126,10 @@ def test_every_kind_of_netcdf_passes_the_cf_checker(national, ground, scenario, 
         text=True,
     )
     assert checked.stdout.count("All tests passed") == 4, checked.stdout
+
+
+def test_the_project_measures_on_the_ellipsoid(results):
+    """Without one, QGIS takes a degree as 111.3 km both ways, and an area here as a quarter too large."""
+    from xml.etree import ElementTree
+
+    assert ElementTree.parse(results / "shaking.qgs").findtext("properties/Measure/Ellipsoid") == "EPSG:7019"

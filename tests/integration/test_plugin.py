@@ -160,9 +160,8 @@ def test_an_earlier_map_is_not_loaded_in_place_of_several(qgis, ground, tmp_path
 def test_opposed_parts_are_warned_of_and_the_dialog_is_not_overruled(qgis, ground, tmp_path):
     parts = shapely.MultiLineString([[(0, -20_000), (0, 0)], [(0, 20_000), (0, 0)]])
     parameters = {"FAULT": layer(tmp_path / "f.gpkg", [parts], PLANE_9), "DIP": 45, "GROUND": ground}
-    said = qgis.run("fault", succeeds=False, OUTPUT=tmp_path / "o", OPTIONS="--mw 6", **parameters)
-    assert "dip to opposite sides" in said
-    assert "Take --mw out" in said
+    assert "dip to opposite sides" in qgis.run("fault", OUTPUT=tmp_path / "o", **parameters)
+    assert "Take --mw out" in qgis.run("fault", succeeds=False, OUTPUT=tmp_path / "o", OPTIONS="--mw 6", **parameters)
 
 
 def test_an_error_names_the_users_layer(qgis, results, tmp_path):

@@ -29,22 +29,21 @@ def test_each_feature_takes_the_colour_of_its_class(results, houses, tmp_path):
     roads = gpd.GeoDataFrame(geometry=[shapely.LineString([NEAR, FAR])], crs=6668)
     points = yure.sample(results, houses, tmp_path / "points.gpkg")
     lines = yure.sample(results, roads, tmp_path / "roads.geojson")
-    zones = yure.zones(results, tmp_path / "towns.shp", tmp_path / "towns.gpkg")
+    zones = yure.zones(results, tmp_path / "towns.shp", tmp_path / "zones.gpkg")
     chances = yure.damage(results, houses, tmp_path / "chances.gpkg")["p_total_collapse"]
     counts = yure.damage(results, houses, tmp_path / "counts.gpkg", zones=towns)["expected_total_collapse"]
     yure.export(results, "contours", tmp_path / "contours.gpkg")
 
-    names = ("points.gpkg|layername=points", "roads.geojson", "towns.gpkg", "towns.shp", "chances.gpkg", "counts.gpkg")
+    names = ("points.gpkg|layername=points", "roads.geojson", "zones.gpkg", "chances.gpkg", "counts.gpkg")
     shown = in_qgis(
         Path(__file__).with_name("style_probe.py"), *(tmp_path / name for name in (*names, "contours.gpkg"))
     )
     assert shown[0] == [*points["jma_class"][:2], "no value"]  # by our intensity, and not by the user's own
-    assert shown[1] == list(lines["jma_class"])
+    assert shown[1] == list(lines["jma_class_max"])
     assert shown[2] == list(zones["jma_class_max"])
-    assert shown[3] == ["no value"] * 2  # the user's file of the same name takes the style too, and stays visible
     assert (chances[0] > 0.01, chances[1] < 0.01, counts[0] > 1000, counts[1] < 1) == (True,) * 4
-    assert (shown[4][0] != "< 1 %", shown[4][1:], shown[5]) == (True, ["< 1 %", "no value"], ["≥ 1000", "< 1"])
-    assert shown[6] == list(gpd.read_file(tmp_path / "contours.gpkg")["jma_class"])
+    assert (shown[3][0] != "< 1 %", shown[3][1:], shown[4]) == (True, ["< 1 %", "no value"], ["≥ 1000", "< 1"])
+    assert shown[5] == list(gpd.read_file(tmp_path / "contours.gpkg")["jma_class"])
 
 
 def test_a_users_own_style_is_kept_and_a_table_gets_none(results, houses, tmp_path):

@@ -1,9 +1,11 @@
-"""A program that uses what 0.2.0 added: sources and models of the user's own."""
+"""A program that uses what 0.2.0 added: sources and models of the user's own, and lines."""
 
+import geopandas as gpd
 import numpy as np
+import shapely
 
 import yure
-from releases.promise import call, signature_facts
+from releases.promise import call, command, signature_facts
 
 
 class Mine(yure.GroundMotionModel):
@@ -49,3 +51,6 @@ def program():
     yield from call("shake() with own models", shaking)
     yield from call("simulate() with own models", yure.simulate(shaking, 2, measures="pga"))
     yield from call("hazard_maps() with own models", yure.hazard_maps("example", "ground.nc", **own).compute())
+    gpd.GeoSeries([shapely.LineString([(139.6, 35.8), (139.6, 35.9)])], crs=6668).to_file("line.geojson")
+    yield from command("run line.geojson --dip 60 --width 10 --top-depth 1 --ground ground.nc --formats nc -o traced")
+    yield from call("sample() of a line", yure.sample("traced", "line.geojson"))

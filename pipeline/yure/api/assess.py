@@ -46,7 +46,8 @@ def sample(
 ) -> pd.DataFrame:
     """The user's points, in their order and with their columns, and then every value of the map in their cells.
 
-    `points` is a table with coordinates or mesh codes, or a GIS layer; a line or polygon is sampled at a point on it.
+    `points` is a table with coordinates or mesh codes, or a GIS layer. A line or polygon is sampled at a point on it,
+    and also gets its greatest shaking, as `intensity_max`; a line gets its length in each class, as `km_6_lower`.
     `status` is "inside"; "nearest" for a point off the land that took the cell `snap_km` away, within `snap` km;
     "outside", with no values; or "bad_position". `attrs["counts"]` counts them. The result has geometry unless a table
     goes to a table.
@@ -68,7 +69,9 @@ def sample(
     atomic.refuse_overwriting(output, as_inputs(points, "points"))
     choices = Choices(lon_field, lat_field, mesh_field, crs, layer)
     found, cellmap = read_points(points, choices, "points"), open_results(results, None)
-    return written_sample(Sample(cellmap, found, snap), cellmap, output)
+    sampled = Sample(cellmap, found, snap)
+    sampled.add_extents(cellmap, snap)
+    return written_sample(sampled, cellmap, output)
 
 
 @public
@@ -93,9 +96,9 @@ def zones(
 ) -> gpd.GeoDataFrame:
     """The polygons with the maximum and area-weighted mean of intensity, PGA and PGV, and the km² in each JMA class.
 
-    With `exposure` (one or more tables by mesh code, or layers of points or polygons), also the sum of `exposure_field`
-    in each class. Then `attrs["exposure"]` gives the total in each class and the remainders, which add up to the
-    input's total.
+    With `exposure` (one or more tables by mesh code, layers of points or polygons, or rasters), also the sum of
+    `exposure_field` in each class. Then `attrs["exposure"]` gives the total in each class and the remainders, which add
+    up to the input's total.
 
     With `realizations`, also the mean and the 5th, 50th and 95th percentiles of those in each class or more, over that
     many of the maps of `simulate`. `attrs["exposure_range"]` has the same for all the polygons together.

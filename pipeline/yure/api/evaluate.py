@@ -13,9 +13,10 @@ from yure.files import atomic
 from yure.files.inputs import PathLike, as_paths
 from yure.messages import Message
 from yure.readers.model_files import ModelLike, SiteModelLike
+from yure.readers.source_options import SourceOptions
 from yure.shaking import scenario_map
 from yure.workflows.map_inputs import MapLike, open_ground
-from yure.workflows.options import MapOptions, ModelOptions, SourceLike, SourceOptions, StationOptions, StationsLike
+from yure.workflows.options import MapOptions, ModelOptions, SourceLike, StationOptions, StationsLike
 from yure.workflows.source_search import one_source
 from yure.workflows.validate import compare
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from yure.api.checking import public
 from yure.assessment import fragility as damage_curves
-from yure.assessment.damage import BuildingColumns, check_assumptions, read_buildings
+from yure.assessment.buildings import BuildingColumns, check_assumptions, read_buildings
 from yure.errors import InputError, warn
 from yure.fields.maps import Draw
 from yure.fields.simulator import Simulator, checked_count, chosen_measures

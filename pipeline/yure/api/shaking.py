@@ -15,11 +15,12 @@ from yure.messages import checked_language
 from yure.outputs.map_folder import checked_formats
 from yure.outputs.view import Overlay
 from yure.readers.model_files import ModelLike, SiteModelLike
+from yure.readers.source_options import SourceOptions
 from yure.sources.source import Source
 from yure.workflows.batch import run_batch
 from yure.workflows.batch_task import write_result
 from yure.workflows.map_inputs import MapLike, open_map
-from yure.workflows.options import MapOptions, ModelOptions, SourceLike, SourceOptions, StationOptions, StationsLike
+from yure.workflows.options import MapOptions, ModelOptions, SourceLike, StationOptions, StationsLike
 from yure.workflows.run import MapToWrite, RunOptions, RunSetup
 from yure.workflows.source_search import find_sources, one_source
 
@@ -46,6 +47,9 @@ def shake(
     mj: float | None = None,
     depth: float | None = None,
     type: str | None = None,
+    dip: float | None = None,
+    width: float | None = None,
+    top_depth: float | None = None,
     stations: "StationsLike | None" = None,
     no_stations: bool = False,
     station_table: PathLike | Iterable[PathLike] | None = None,
@@ -77,6 +81,7 @@ def shake(
     - `layers`: any of "bedrock", "amplification" and "sigma".
     - `magnitude_cap`: by default the model's own; "none" lifts it.
     - `mw`, `mj`, `depth`, `type`: replace the source's.
+    - `dip`, `width`, `top_depth`: for a source that is a line layer, as in `Source.from_trace`.
     - `stations`: files or a table of observations to condition the map on. See `read_stations` for them and for
       station_table, event, component, lon_field, lat_field, crs and layer.
     - `no_stations`: do not condition the map on the observations in the source's own report.
@@ -91,7 +96,7 @@ def shake(
 
     options = RunOptions(
         ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
-        SourceOptions(mw, mj, depth, type),
+        SourceOptions(mw, mj, depth, type, dip, width, top_depth),
         MapOptions(demo, bbox, max_distance, layers, tile_size),
         StationOptions(station_table, event, component, lon_field, lat_field, crs, layer),
         stations,
@@ -125,6 +130,9 @@ def run(
     mj: float | None = None,
     depth: float | None = None,
     type: str | None = None,
+    dip: float | None = None,
+    width: float | None = None,
+    top_depth: float | None = None,
     stations: "StationsLike | None" = None,
     no_stations: bool = False,
     station_table: PathLike | Iterable[PathLike] | None = None,
@@ -152,7 +160,7 @@ def run(
     """
     options = RunOptions(
         ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
-        SourceOptions(mw, mj, depth, type),
+        SourceOptions(mw, mj, depth, type, dip, width, top_depth),
         MapOptions(demo, bbox, max_distance, layers, tile_size),
         StationOptions(station_table, event, component, lon_field, lat_field, crs, layer),
         stations,

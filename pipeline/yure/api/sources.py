@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from yure.api.checking import public
 from yure.files.inputs import PathLike
 from yure.readers.ruptures import reader
+from yure.readers.source_options import SourceOptions
 from yure.sources.source import Source
-from yure.workflows.options import SourceOptions
 from yure.workflows.source_search import all_sources, one_source
 
 if TYPE_CHECKING:
@@ -22,6 +22,9 @@ def read_source(
     depth: float | None = None,
     type: str | None = None,
     event: str | None = None,
+    dip: float | None = None,
+    width: float | None = None,
+    top_depth: float | None = None,
 ) -> Source:
     """Read a bundled scenario by name, a scenario TOML, a rupture file, one fault of many as "FILE:CODE", or a report.
 
@@ -29,6 +32,7 @@ def read_source(
     observations go with it to `shake`.
 
     `mw` or `mj`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says.
+    A line layer is a fault's trace, and takes `dip`, `width` and `top_depth` as `Source.from_trace` does.
     The result has `name`, `magnitude`, `magnitude_scale`, `type`, `time`, `hypocentre`, `planes` (n, 4, 3) and `points`
     (n, 3). Positions are longitude, latitude and depth in km.
 
@@ -37,7 +41,8 @@ def read_source(
         >>> source.magnitude, source.type
         (7.1, 'crustal')
     """
-    return SourceOptions(mw, mj, depth, type).applied(one_source(source, SourceOptions(depth=depth), event))
+    options = SourceOptions(mw, mj, depth, type, dip, width, top_depth)
+    return options.applied(one_source(source, options, event))
 
 
 @public

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from yure.assessment.totals import refuse_several_years, totals_rows
+from yure.assessment.totals import refuse_several_years, without_totals
 from yure.errors import InputError, tell, warn
 from yure.files import headings
 from yure.files.places import Places
@@ -65,6 +65,11 @@ def _with_blanks_filled(table: Table, at: int, values: np.ndarray) -> np.ndarray
 
 def amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
     """The name of what is counted, and each row's amount. A row of totals has none."""
+    if places.is_raster:
+        tell(f"{places.where}: {places.positions.described}")
+        if field is not None:
+            raise InputError(f"{places.where}: a raster has no fields. Choose a band with --exposure-layer.")
+        return places.table.names[0], places.table.numbers(0)
     table, at = places.table, _column(places, field)
     name = EACH_ROW if at is None else table.title(at)
     tell(f"{table.where}: {places.positions.described}; {name if at is None else f'counts from {name}'}")
@@ -86,9 +91,7 @@ def amounts(places: Places, field: str | None) -> tuple[str, np.ndarray]:
         if (blank := np.isnan(values) & ~withheld).any():
             warn(f"{table.where}: {blank.sum():,} rows have no {name} ({table.rows_named(blank)}), and count as zero")
         values = np.nan_to_num(values)
-    if (totals := totals_rows(places, values, counted=at is not None)).any():
-        warn(f"{table.where}: {table.rows_named(totals)} is a total of other rows, and is not counted")
-        values[totals] = 0
+    values = without_totals(places, values, at)
     if (unplaced := ~places.positions.known & (values > 0)).any():
         warn(
             f"{places.positions.fault or f'{table.where}:'} {unplaced.sum():,} rows have no usable position "

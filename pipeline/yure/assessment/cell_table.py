@@ -1,5 +1,7 @@
 """A map's values as the columns of a table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,7 +14,7 @@ from yure.rounding import significant
 _FIRST = ("site_unit", "avs30", "rrup", "intensity", "pga", "pgv", "sa")
 
 
-def _names(name: str, variable: Variable) -> list[str]:
+def band_names(name: str, variable: Variable) -> list[str]:
     """As in a station table: sa(0.3). A return period is added as _475y, and a realisation as _r0."""
     names = [name]
     for axis in variable.axes:
@@ -26,6 +28,17 @@ def _words(codes: np.ndarray, words: tuple[str, ...]) -> pd.Categorical:
     return pd.Categorical.from_codes(codes, list(words))
 
 
+def band_columns(name: str, label: str, variable: Variable, values: np.ndarray) -> dict[str, Any]:
+    """One band's values, rounded, under its `label`. An intensity also has its JMA class."""
+    if name != "intensity":
+        return {label: significant(values.astype(float), 4 + (not variable.axes))}
+    classes = jma.class_index(values)
+    return {
+        label: np.floor(values.astype(float) * 1000) / 1000,  # rounded down, so that the value and its class agree
+        label.replace("intensity", "jma_class"): _words(np.where(classes != jma.NO_VALUE, classes, -1), jma.CLASSES),
+    }
+
+
 def columns_at(cellmap: CellMap, at: np.ndarray) -> dict[str, object]:
     """Every band at these cells; empty where the position is -1."""
     cells, found = cellmap.cells, at >= 0
@@ -34,18 +47,12 @@ def columns_at(cellmap: CellMap, at: np.ndarray) -> dict[str, object]:
     columns: dict[str, object] = {"mesh": codes.array.take(back)}
     for name in sorted(cellmap.variables, key=lambda name: _FIRST.index(name) if name in _FIRST else len(_FIRST)):
         variable = cellmap.variables[name]
-        for label, band in zip(_names(name, variable), np.atleast_2d(cells.values[name]), strict=True):
+        for label, band in zip(band_names(name, variable), np.atleast_2d(cells.values[name]), strict=True):
             if variable.flags:
                 columns[label] = _words(np.where(found, band[at] - 1, -1), variable.flags)
-            elif name == "intensity":  # rounded down, so that the value and its class agree
-                columns[label] = np.where(found, np.floor(band[at].astype(float) * 1000) / 1000, np.nan)
-                classes = jma.class_index(band[at])
-                classes = np.where(found & (classes != jma.NO_VALUE), classes, -1)
-                columns[label.replace("intensity", "jma_class")] = _words(classes, jma.CLASSES)
             else:
-                columns[label] = np.where(
-                    used >= 0, significant(band[used].astype(float), 4 + (not variable.axes)), np.nan
-                )[back]
+                of_cells = band_columns(name, label, variable, np.where(used >= 0, band[used], np.nan))
+                columns |= {key: values.take(back) for key, values in of_cells.items()}
     if cellmap.synthetic:
         columns["ground"] = _words(np.zeros(len(at), np.int8), (SYNTHETIC,))
     return columns

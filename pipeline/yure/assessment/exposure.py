@@ -11,7 +11,7 @@ from yure import jma
 from yure.assessment.amounts import amounts
 from yure.assessment.overlap import covered_cells, overlaps
 from yure.assessment.totals import warn_of_copied_rows
-from yure.assessment.zones import CLASS_NAMES, by_class
+from yure.assessment.zones import by_class
 from yure.errors import InputError, warn
 from yure.files import crs, positions
 from yure.files.choices import NO_CHOICES
@@ -74,19 +74,43 @@ class _Zones:
     def cells(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         return cells_on_map(self.cellmap, lon, lat, self.snap_km)[0]
 
-    def _on_cells(self, codes: Codes, amount: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
-        """Amounts by cell, at the finer of the table's size and the map's. A coarse row goes evenly to its land."""
+    def _refined(self, codes: Codes) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
+        """The codes' cells at the finest of their sizes and the map's: each one's key, its code, its share of that
+        code, and the size. A coarse code goes evenly to its land."""
         (row, col, split), cells = codes, self.cellmap.all_land
         finest = max(cells.split, int(split.max()))
         row, col, parent = mesh.refine(row, col, split, finest)
         land = mesh.find(cells.keys, mesh.key(row // (finest // cells.split), col // (finest // cells.split))) >= 0
         weight = np.where(np.bincount(parent, land)[parent] > 0, land, 1)
-        keys, which = np.unique(mesh.key(row, col), return_inverse=True)
-        return keys, np.bincount(which, amount[parent] * weight / np.bincount(parent, weight)[parent]), finest
+        return mesh.key(row, col), parent, weight / np.bincount(parent, weight)[parent], finest
+
+    def by_cell(self, places: Places, at: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each row's parts, shared among the cells as they are for polygons: the row, its share, and the cell.
+
+        `at` is the cell of each row's position, which a row that is no larger than that keeps.
+        """
+        codes, shapes = _codes_and_shapes(places, places.positions.known)
+        found, is_whole = [], np.ones(len(at), bool)
+        if codes is not None and len(rows := np.flatnonzero((codes[2] > 0) & (codes[2] < self.cellmap.cells.split))):
+            keys, parent, share, split = self._refined((codes[0][rows], codes[1][rows], codes[2][rows]))
+            found.append((rows[parent], share, self.cells(*mesh.centres(*mesh.unkey(keys), split))))
+        if len(rows := np.flatnonzero(shapely.area(shapes) > 0)):
+            owner, share, cell = self._by_cell(shapes[rows])
+            found.append((rows[owner], share, cell))
+        if len(rows := np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT)):
+            points, owner = shapely.get_coordinates(shapes[rows], return_index=True)
+            found.append((rows[owner], 1 / np.bincount(owner)[owner], self.cells(points[:, 0], points[:, 1])))
+        for rows, _, _ in found:
+            is_whole[rows] = False
+        found.append((np.flatnonzero(is_whole), np.ones(is_whole.sum()), at[is_whole]))
+        row, share, cell = (np.concatenate(each) for each in zip(*found, strict=True))
+        return row[share > 0], share[share > 0], cell[share > 0]
 
     def of_codes(self, codes: Codes, amount: np.ndarray) -> _Shares:
         """By area. On the coast the rest of a cell is sea, so the polygons there share all of it."""
-        keys, amount, split = self._on_cells(codes, amount)
+        keys, parent, share, split = self._refined(codes)
+        keys, which = np.unique(keys, return_inverse=True)
+        amount = np.bincount(which, amount[parent] * share)
         polygon, item, share = overlaps(self.geometries, keys, split)
         covered = np.bincount(item, share, len(keys))
         row, col = (axis // (split // self.cellmap.cells.split) for axis in mesh.unkey(keys))
@@ -170,25 +194,34 @@ def _refuse_nested(codes: Codes) -> None:
             )
 
 
+def _codes_and_shapes(places: Places, counts: np.ndarray) -> tuple[Codes | None, np.ndarray]:
+    """Of the rows that count: the mesh codes, with a split of 0 where there is none, and the others' shapes."""
+    at, codes = places.positions, None
+    shapes = places.shapes_of(counts)
+    if at.codes and (by_code := counts & (at.codes[2] > 0)).any():
+        if at.tokyo_codes:  # such cells lie across those of the map
+            cells = _cell_polygons((at.codes[0][by_code], at.codes[1][by_code], at.codes[2][by_code]))
+            shapes[by_code] = shapely.transform(
+                cells, lambda xy: np.column_stack(crs.to_world(xy[:, 0], xy[:, 1], crs.TOKYO))
+            )
+        else:
+            codes, shapes[by_code] = (at.codes[0], at.codes[1], np.where(by_code, at.codes[2], 0)), None
+    broken = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
+    broken = broken[~shapely.is_valid(shapes[broken])]
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return codes, shapes
+
+
 def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator[_Shares]:
     """A row goes by its mesh code, its polygon or its point, in that order."""
     coded = []
     for places, amount in counted:
-        at, shapes = places.positions, np.full(len(amount), None) if places.shapes is None else places.shapes.copy()
-        left = at.known & (amount > 0)
-        if at.codes and (by_code := left & (at.codes[2] > 0)).any():
-            row, col, split = (part[by_code] for part in at.codes)
-            if at.tokyo_codes:  # such cells lie across those of the map
-                cells = _cell_polygons((row, col, split))
-                shapes[by_code] = shapely.transform(
-                    cells, lambda xy: np.column_stack(crs.to_world(xy[:, 0], xy[:, 1], crs.TOKYO))
-                )
-            else:
-                coded.append((row, col, split, amount[by_code]))
-                left &= ~by_code
-        by_area = left & (shapely.get_dimensions(shapes) == 2)
-        shapes[by_area] = shapely.make_valid(shapes[by_area], method="structure", keep_collapsed=False)
-        if (by_area := by_area & (shapely.area(shapes) > 0)).any():
+        at = places.positions
+        codes, shapes = _codes_and_shapes(places, left := at.known & (amount > 0))
+        if codes is not None:
+            coded.append(tuple(part[codes[2] > 0] for part in (*codes, amount)))
+            left &= codes[2] == 0
+        if (by_area := shapely.area(shapes) > 0).any():
             yield zones.of_polygons(shapes[by_area], amount[by_area])
         if (several := left & (shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT)).any():
             points, owner = shapely.get_coordinates(shapes[several], return_index=True)
@@ -229,6 +262,18 @@ def entries_of(
     return entries
 
 
+def cells_of_rows(
+    cellmap: CellMap, places: Places, at: np.ndarray, snap_km: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """See `_Zones.by_cell`."""
+    return _Zones(cellmap, np.empty(0, object), snap_km).by_cell(places, at)
+
+
+def remainder(whole: float, part: float) -> float:
+    """What is left, without the rounding of large sums."""
+    return round(whole - part, 6) if whole - part > 1e-11 * whole else 0.0
+
+
 def in_class_or_more(intensity: np.ndarray) -> Iterator[np.ndarray]:
     """Whether each intensity reaches each JMA class from 1 to 7."""
     return (intensity >= np.float64(edge) for edge in jma.EDGES)
@@ -244,9 +289,9 @@ def count_exposure(
     classes = jma.class_index(np.append(cellmap.cells.values["intensity"], np.float32("nan"))[entries.cell])
     sums = by_class(entries.polygon, classes, entries.amount, len(geometries))
     inside = np.bincount(classes, entries.once, jma.NO_VALUE + 1)
-    nowhere = max(round(sum(float(amount.sum()) for _, amount in counted) - float(inside.sum()), 6), 0.0)
+    nowhere = remainder(sum(float(amount.sum()) for _, amount in counted), float(inside.sum()))
     columns: dict[str, object] = {
-        f"exposed_{label}": row.round(4) for label, row in zip((*CLASS_NAMES, "no_value"), sums, strict=True)
+        f"exposed_{label}": row.round(4) for label, row in zip((*jma.CLASS_NAMES, "no_value"), sums, strict=True)
     }
     totals = {f"intensity {label}": count for label, count in zip(jma.CLASSES, inside.tolist(), strict=False)}
     totals |= {"remainder: in a polygon, off the map": float(inside[-1]), "remainder: in no polygon": nowhere}

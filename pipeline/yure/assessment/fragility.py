@@ -51,7 +51,10 @@ def read_curves(path: PathLike | None) -> list[Curve]:
     table.refuse(table.blank(table.require(["structure"])), table.require(["structure"]), "is blank. Name it.")
     structures, built = table.text(table.require(["structure"])).to_pylist(), [""] * len(table)
     spans: list[registers.Years | None] = [registers.ANY_YEAR] * len(table)
-    if (at := table.find(["built"])) is not None:
+    if (at := table.find(["built", *registers.YEAR_HEADINGS])) is None:
+        if alike := table.resembling(registers.LIKE_A_YEAR):
+            raise InputError(f"{table.where}: {alike[0]} may be the years of each curve. Name it built, or remove it.")
+    else:
         built = table.text(at).to_pylist()
         spans = [registers.years(text) if text else registers.ANY_YEAR for text in built]
         table.refuse(np.array([span is None for span in spans]), at, "is not a span of years, such as 1961-1980.")
@@ -77,8 +80,8 @@ def read_curves(path: PathLike | None) -> list[Curve]:
 def for_structure(curves: list[Curve], structure: str) -> list[int]:
     """The curves that have that very name, or else those that are for all wood, or for all the rest."""
     keys = [registers.structure_key(curve.structure) for curve in curves]
-    general = {registers.WOOD: ("wood", "wooden", "木", "w"), registers.NON_WOOD: ("nonwood", "nonwooden", "非木")}
-    for names in ([registers.structure_key(structure)], general.get(registers.family(structure) or "", ())):
+    general = registers.GENERAL_NAMES.get(registers.family(structure) or "", ())
+    for names in ([registers.structure_key(structure)], general):
         if found := [number for number, key in enumerate(keys) if key in names]:
             return found
     return []

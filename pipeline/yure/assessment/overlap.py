@@ -22,7 +22,8 @@ def _crossings(start: np.ndarray, end: np.ndarray, size: int) -> tuple[np.ndarra
     return edge, (line - start[edge]) / (end - start)[edge]
 
 
-def _shares(start: np.ndarray, end: np.ndarray, width: int, height: int) -> np.ndarray:
+def _cut(start: np.ndarray, end: np.ndarray, width: int, height: int) -> tuple[np.ndarray, np.ndarray]:
+    """The ends of each edge and its crossings of the grid lines, in order: their edges, and the points."""
     every = np.arange(len(start))
     cuts = [_crossings(start[:, axis], end[:, axis], size) for axis, size in enumerate((width, height))]
     edge, along = (
@@ -30,7 +31,22 @@ def _shares(start: np.ndarray, end: np.ndarray, width: int, height: int) -> np.n
     )
     order = np.lexsort((along, edge))
     edge, along = edge[order], along[order]
-    points = np.clip(start[edge] + along[:, None] * (end - start)[edge], 0, (width, height))
+    return edge, start[edge] + along[:, None] * (end - start)[edge]
+
+
+def cut_edges(
+    start: np.ndarray, end: np.ndarray, cell_size: tuple[float, float]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Edges in degrees, (n, 2), as pieces that each lie in one mesh cell: their edges, starts and ends."""
+    width, height = np.ceil(np.divide((80, 60), cell_size)).astype(int)
+    edge, points = _cut((start - (100, 0)) / cell_size, (end - (100, 0)) / cell_size, width, height)
+    points, same = points * cell_size + (100, 0), edge[:-1] == edge[1:]
+    return edge[:-1][same], points[:-1][same], points[1:][same]
+
+
+def _shares(start: np.ndarray, end: np.ndarray, width: int, height: int) -> np.ndarray:
+    edge, points = _cut(start, end, width, height)
+    points = np.clip(points, 0, (width, height))
     same = edge[:-1] == edge[1:]
     middle, fall = (points[:-1] + points[1:])[same] / 2, (points[:-1, 1] - points[1:, 1])[same]
     col, row = np.minimum(middle.astype(int), (width - 1, height - 1)).T

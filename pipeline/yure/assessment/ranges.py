@@ -17,7 +17,7 @@ STATISTICS = ("mean", "p05", "p50", "p95")
 _PERCENTILES = (5, 50, 95)
 _CELLS_A_TASK, _REALIZATIONS_A_TASK = 4096, 256
 _MOST_SUMS = 30_000_000  # held at once. With more polygons than that allows, they are done in several passes
-_UNITS = 10**6  # sums are kept in whole millionths, so that the order in which tasks finish changes nothing
+_LARGEST_SUM = 2**61  # sums are kept in whole units, so that the order in which tasks finish changes nothing
 # From intensities of (cells, realisations), the share of what is in each cell that counts for each outcome.
 Outcomes = Callable[[np.ndarray], Iterator[np.ndarray]]
 
@@ -36,6 +36,7 @@ class _Piece:
 class _Summing:
     simulator: Simulator
     outcomes: Sequence[Outcomes]
+    unit: float
 
     def __call__(self, piece: _Piece) -> tuple[np.ndarray, range, np.ndarray]:
         """The piece's rows and realisations, and its sums as (rows, outcomes, realisations)."""
@@ -44,7 +45,7 @@ class _Summing:
             np.stack([amounts @ share for share in outcomes(intensity)], axis=1)
             for outcomes, amounts in zip(self.outcomes, piece.amounts, strict=True)
         )
-        return piece.rows, piece.realizations, np.rint(sums * _UNITS).astype(np.int64)
+        return piece.rows, piece.realizations, np.rint(sums / self.unit).astype(np.int64)
 
 
 def _pieces(cells: Cells, kinds: Sequence[Entries], first: int, polygons: int, count: int) -> list[_Piece]:
@@ -72,9 +73,9 @@ def _pieces(cells: Cells, kinds: Sequence[Entries], first: int, polygons: int, c
     return pieces
 
 
-def _statistics(sums: np.ndarray) -> np.ndarray:
+def _statistics(sums: np.ndarray, unit: float) -> np.ndarray:
     """From (..., realisations) in whole units, to (STATISTICS, ...)."""
-    return np.array([sums.mean(axis=-1), *np.percentile(sums, _PERCENTILES, axis=-1)]) / _UNITS
+    return np.array([sums.mean(axis=-1), *np.percentile(sums, _PERCENTILES, axis=-1)]) * unit
 
 
 @dataclass
@@ -92,7 +93,8 @@ class Realizations:
         Those for all come from each realisation's own total, in which nothing counts twice.
         """
         entries, outcomes = zip(*kinds, strict=True)
-        task, width = _Summing(self.simulator, outcomes), len(list(outcomes[0](np.zeros((1, 1)))))
+        unit = 2.0 ** np.ceil(np.log2(sum(each.amount.sum() for each in entries) or 1)) / _LARGEST_SUM
+        task, width = _Summing(self.simulator, outcomes, unit), len(list(outcomes[0](np.zeros((1, 1)))))
         by_polygon, nation = [], np.zeros((width, self.count), np.int64)
         for group in batches(polygons, max(_MOST_SUMS // (width * self.count), 1)):
             sums = np.zeros((len(group) + 1, width, self.count), np.int64)
@@ -104,5 +106,5 @@ class Realizations:
             pieces = _pieces(self.cellmap.cells, entries, group.start, len(group), self.count)
             self.scheduler.run(task, pieces, len(pieces), receive)
             nation += sums[-1]
-            by_polygon += [_statistics(sums[part.start : part.stop]) for part in batches(len(group), 256)]
-        return np.concatenate(by_polygon, axis=1), _statistics(nation)
+            by_polygon += [_statistics(sums[part.start : part.stop], unit) for part in batches(len(group), 256)]
+        return np.concatenate(by_polygon, axis=1), _statistics(nation, unit)

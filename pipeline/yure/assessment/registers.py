@@ -2,26 +2,62 @@
 
 import math
 import re
+from collections.abc import Iterator
 
 from yure.files.dates import ERAS, fields_of, in_figures
 from yure.files.text import name_key, plain
 
 WOOD, NON_WOOD = "wood", "non_wood"
-Years = tuple[float, float]  # the first and the last that are possible
+Years = tuple[float, float]  # the first and the last month that are possible, as in 198106
+_NEW_CODE, _END_OF_1980 = 198106, 198012  # the present seismic code came in in June 1981
 ANY_YEAR: Years = (-math.inf, math.inf)
+YEAR_HEADINGS = (
+    *("yearbuilt", "builtyear", "built", "yearofconstruction", "constructionyear", "yrconstrtn"),
+    *(
+        "建築年",
+        "建築年次",
+        "建築年度",
+        "建築年月",
+        "建築年月日",
+        "建築時期",
+        "建築の時期",
+        "建築年代",
+        "築年",
+        "築年月",
+    ),
+    *("竣工年", "竣工年月", "竣工年月日", "建設年", "建設年度", "新築年月日", "建築年(西暦)", "建築年(和暦)"),
+    "year",  # last, since beside another it is likely to be the survey's
+)
+LIKE_A_YEAR = r"built|constr|^years?|^(yr|age|era|period|vintage|from|to)$|築|竣工|建設年|完成|年代|年次|時期|耐震基準"
 _NON_WOOD = re.compile(
     r"非木|鉄|コンクリート|ブロック|れんが|レンガ|煉瓦|石造|鋼"
     r"|nonwood(en)?|steel|concrete|masonry|brick|(?<![a-z])(src|rc|wrc|pca?|hpc|lgs|ls|s|cb|cft)(?![a-z])"
 )
 _WOOD = re.compile(r"木|土蔵|枠組壁|ツーバイ|2[x×]4|wood|timber|(?<![a-z])w(?![a-z])")
 _UNSURE = re.compile(r"不明|不詳|混|以外|その他|unknown|mixed|other|[?]|ない|なし|否|^not?(?!n)")
+GENERAL_NAMES = {WOOD: ("wood", "wooden", "木", "w"), NON_WOOD: ("nonwood", "nonwooden", "非木")}  # as structure keys
 _ROOF = re.compile("葺|ぶき|ふき|屋根")
-_CODES = {"旧耐震": (-math.inf, 1980.0), "新耐震": (1981.0, math.inf)}
+_CODES = {"旧耐震": (-math.inf, _NEW_CODE - 1), "新耐震": (_NEW_CODE, math.inf)}
 _ERA = "|".join(ERAS)
 # Only for buildings, of which the year alone matters: in a catalogue, 1970.4 may be a year with its fraction.
 _YEAR_AND_MONTH = re.compile(rf"^(?:(\d{{4}})(?:[-/.]|(?=\d\d$))|((?:{_ERA})(?:元|\d\d?))[-/.])(\d\d?)$", re.IGNORECASE)
 _EARLIEST, _LATEST = 600, 2100  # Japan's oldest buildings are of the seventh century
-_DASH = r" ?(?:[-~〜–]|から|to) ?"
+_DASH = r" ?(?:[-~〜–—―‐]|から|to) ?"
+_FROM, _UNTIL = " ?(?:以降|以後)", " ?(?:以前|まで)"
+_UNKNOWN: Years = (math.nan, math.nan)
+# PLATEAU's codes for a structure, which are those of MLIT's basic survey for city planning. The last three say none.
+PLATEAU_STRUCTURES = {
+    "601": "木造・土蔵造",
+    "602": "鉄骨鉄筋コンクリート造",
+    "603": "鉄筋コンクリート造",
+    "604": "鉄骨造",
+    "605": "軽量鉄骨造",
+    "606": "レンガ造・コンクリートブロック造・石造",
+    "610": "非木造",
+    "611": "不明",
+    "612": "簡易耐火",
+    "613": "耐火",
+}
 
 
 def structure_key(text: str) -> str:
@@ -41,28 +77,51 @@ def family(text: str) -> str | None:
     return WOOD if is_wood else NON_WOOD
 
 
-def _year(text: str) -> float:
-    text = re.sub(r"(?<=\d{4})\.0+$|(?<=[\d年月日])(度|頃|ごろ|築|新築|建築|建|竣工)$|^西暦", "", text.strip())
-    year, month, _ = fields_of(_YEAR_AND_MONTH.sub(r"\1\2年\3月", text))
-    return year if _EARLIEST <= year <= _LATEST and not month > 12 else math.nan
+def _date(text: str) -> Years:
+    """The months of one year, month or day."""
+    text = re.sub(r"(?<=\d{4})\.0+$|(?<=[\d年月日)])(度|頃|ごろ|築|新築|建築|建|竣工)$|^西暦", "", text.strip())
+    year, month, day = fields_of(_YEAR_AND_MONTH.sub(r"\1\2年\3月", text))
+    if not _EARLIEST <= year <= _LATEST or month > 12 or day > 31:
+        return _UNKNOWN
+    return (100 * year + month,) * 2 if month > 0 else (100 * year + 1, 100 * year + 12)
+
+
+def _between(start: str, end: str) -> Years:
+    shared = re.match(rf"{_ERA}|\d\d(?=\d\d)", start)  # the era or the century, which the end may leave out
+    is_short = re.match(r"\d\d?\b|\d\d?年", end)
+    return _date(start)[0], _date(shared[0] + end if shared and is_short else end)[1]
+
+
+def _readings(text: str) -> Iterator[Years]:
+    """Each way in which the whole text might be a date or a span, the plainest first."""
+    yield _CODES.get(text) or _date(text)
+    if found := re.fullmatch(rf"{_DASH}(.+?)(?:{_UNTIL})?|(.+?){_UNTIL}", text):
+        yield -math.inf, _date(found[1] or found[2])[1]
+    if found := re.fullmatch(rf"(.+?)(?:{_DASH}|{_FROM})", text):
+        yield _date(found[1])[0], math.inf
+    closed = re.sub(f"{_UNTIL}$", "", text)
+    for link in re.finditer(rf"{_FROM}(?:{_DASH}| ?[、,] ?| )?|{_DASH}", closed):  # a date may have dashes of its own
+        yield _between(closed[: link.start()], closed[link.end() :])
+    if found := re.fullmatch(r"(.+0)(?:年代|s)", text):
+        yield _date(found[1])[0], _date(found[1])[1] + 100 * 9
 
 
 def years(text: str) -> Years | None:
     """From a year, a date or a span: 1970, 昭和45年3月, S45.3.1, 昭和36～45年, 1981年以降, -1960, 旧耐震."""
     text = re.sub(r"基準$", "", in_figures(plain(text)))
-    first = last = _year(text)
-    if text in _CODES:
-        return _CODES[text]
-    if not math.isnan(first):
-        return first, last
-    if found := re.fullmatch(rf"{_DASH}(.+)|(.+?)(?:以前|まで)", text):
-        first, last = -math.inf, _year(found[1] or found[2])
-    elif found := re.fullmatch(rf"(.+?)(?:{_DASH}|以降|以後)", text):
-        first, last = _year(found[1]), math.inf
-    elif found := re.fullmatch(rf"(.+?){_DASH}(.+)", text):
-        shared = re.match(rf"{_ERA}|\d\d(?=\d\d)", found[1])  # the era or the century, which the end may leave out
-        is_short = re.match(r"\d\d?\b|\d\d?年", found[2])
-        first, last = _year(found[1]), _year(shared[0] + found[2] if shared and is_short else found[2])
-    elif found := re.fullmatch(r"(.+0)(?:年代|s)", text):
-        first, last = _year(found[1]), _year(found[1]) + 9
-    return (first, last) if first <= last else None
+    return next(((first, last) for first, last in _readings(text) if first <= last), None)
+
+
+def as_whole_years(span: Years | None) -> Years | None:
+    """A span that ends with the old seismic code, in May 1981, belongs with those that end in 1980."""
+    return (span[0], _END_OF_1980) if span and span[0] <= _END_OF_1980 < span[1] < _NEW_CODE else span
+
+
+def is_part_of(part: str, whole: str) -> bool:
+    """Whether one structure or span of years is among those that another stands for."""
+    if (inner := years(part)) and (outer := years(whole)):
+        return inner != outer and outer[0] <= inner[0] and inner[1] <= outer[1]
+    kind = family(whole)
+    if kind and structure_key(whole) in GENERAL_NAMES[kind]:
+        return family(part) == kind or (kind == NON_WOOD and name_key(part) == "その他")
+    return False

@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from yure.assessment.cell_table import beside, columns_at
+from yure.assessment.shapes import shape_columns
 from yure.errors import InputError, tell, warn
 from yure.files import frames
 from yure.files.crs import WORLD
@@ -97,6 +98,12 @@ class Sample:
         }
         labels = pd.Categorical.from_codes(status, list(self.counts))
         self.columns: dict[str, object] = {"status": labels, "snap_km": moved.round(3), **columns_at(cellmap, at)}
+
+    def add_extents(self, cellmap: CellMap, snap_km: float) -> None:
+        """The columns for the whole of each line and polygon."""
+        if any(places.shapes is not None for places in self.found):
+            shapes = [places.shapes_of(places.positions.known) for places in self.found]
+            self.columns |= shape_columns(cellmap, np.concatenate(shapes), self.cell, snap_km)
 
     def frame(self, *, as_written: bool = False, with_geometry: bool = False) -> pd.DataFrame:
         frame = beside(own_rows(self.found, as_written=as_written), self.columns)

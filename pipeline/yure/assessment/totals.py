@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from yure.assessment import subtotals
 from yure.errors import InputError, warn
 from yure.files import tables
 from yure.files.places import Places
@@ -12,6 +13,7 @@ _TOTAL_WORDS = r"合[ 　]*計|総[ 　]*計|小[ 　]*計|計|総[ 　]*数|全
 _TOTAL = rf"(?i)^[\s　(（\[【]*({_TOTAL_WORDS})[\s　)）\]】:：]*$"
 _MAYBE_TOTAL = r"(?i)(計|\btotal)[)）]?\s*$|^\s*(合計|総計|総数|全[市区町村県域])"  # 柏崎市計, but also 雨量計
 _LIKELY_TOTAL = r"[合小総市区町村県都府道部]計"
+_LISTED_AGAIN = r"^[\s　(（]*(うち|内、)|再掲"
 _YEAR = ("year", "年", "年度", "年次", "調査年", "西暦", "時点")
 
 
@@ -30,15 +32,14 @@ def _sums_its_neighbours(values: np.ndarray, marked: np.ndarray) -> np.ndarray:
     return marked & (values > 0) & np.logical_or.reduce(fits)
 
 
-def _place_keys(places: Places) -> np.ndarray:
-    return places.positions.lon.round(6) + 1j * places.positions.lat.round(6)
+def _said_to_be_totals(places: Places, values: np.ndarray, known: np.ndarray, *, counted: bool) -> np.ndarray:
+    """A row with no position is a total if it says so, or is the sum of the rest. One with a position must be both.
 
-
-def totals_rows(places: Places, values: np.ndarray, *, counted: bool) -> np.ndarray:
-    """A row with no position is a total if it says so, or is the sum of the rest. One with a position must be both."""
+    The `known` rows have been found to be totals already.
+    """
     table, placed = places.table, places.positions.known
-    labelled = _labelled(table, _TOTAL)
-    marked = labelled | _labelled(table, _MAYBE_TOTAL)
+    labelled = _labelled(table, _TOTAL) & ~known
+    marked = labelled | (_labelled(table, _MAYBE_TOTAL) & ~known)
     totals = marked & ~placed
     if labelled[placed].all():
         return totals
@@ -51,7 +52,7 @@ def totals_rows(places: Places, values: np.ndarray, *, counted: bool) -> np.ndar
     totals |= _sums_its_neighbours(values, marked | totals)
     if np.isclose(values[labelled & placed].sum(), values[~labelled & ~totals].sum(), rtol=0.01):
         totals |= labelled
-    doubtful, keys = labelled & ~totals, _place_keys(places)
+    doubtful, keys = labelled & ~totals, places.positions.keys
     if doubtful.sum() == 1 or np.isin(keys[doubtful], keys[~labelled]).any():
         raise InputError(
             f"{table.place(int(np.argmax(doubtful)))}: this row is marked as a total, but such rows are not the sum "
@@ -62,11 +63,25 @@ def totals_rows(places: Places, values: np.ndarray, *, counted: bool) -> np.ndar
     return totals
 
 
+def without_totals(places: Places, values: np.ndarray, count_at: int | None) -> np.ndarray:
+    """Each row's count, which is zero for one that is the sum of others. `count_at` is the column, if any."""
+    table, totals = places.table, np.zeros(len(values), bool)
+    if count_at is not None:
+        totals = subtotals.of_categories(places, values, count_at)
+        totals |= subtotals.of_places(places, np.where(totals, 0, values))
+    totals |= _said_to_be_totals(places, np.where(totals, 0, values), totals, counted=count_at is not None)
+    if totals.any():
+        warn(f"{table.where}: {table.rows_named(totals)} is a total of other rows, and is not counted")
+    if count_at is not None and (repeats := _labelled(table, _LISTED_AGAIN) & ~totals).any():
+        warn(f"{table.where}: {table.rows_named(repeats)} may be part of another row, and would then count twice")
+    return np.where(totals, 0, values)
+
+
 def refuse_several_years(places: Places) -> None:
     table = places.table
     if (at := table.find(_YEAR)) is None:
         return
-    rows = pd.DataFrame({"place": _place_keys(places), "year": table.text(at).to_pandas()})
+    rows = pd.DataFrame({"place": places.positions.keys, "year": table.text(at).to_pandas()})
     rows = rows[places.positions.known].drop_duplicates()
     if 2 * rows.duplicated("place", keep=False).sum() > len(rows):
         raise InputError(

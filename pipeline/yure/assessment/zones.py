@@ -10,7 +10,6 @@ from yure.maps.cellmap import CellMap
 from yure.maps.lookup import cells_on_map
 from yure.rounding import significant
 
-CLASS_NAMES = tuple(name.replace("-", "_lower").replace("+", "_upper") for name in jma.CLASSES)
 SUMMARISED = ("intensity", "pga", "pgv")
 SIGMAS = tuple(f"sigma_{name}" for name in SUMMARISED)
 _SLIVER = 1e-6  # of a polygon: so little beyond the map's edge comes from rounding
@@ -19,7 +18,9 @@ Columns = dict[str, object]
 
 def by_class(polygon: np.ndarray, classes: np.ndarray, amount: np.ndarray, polygons: int) -> np.ndarray:
     """Sums as (classes and then "no value", polygons)."""
-    return np.bincount(classes * polygons + polygon, amount, (len(CLASS_NAMES) + 1) * polygons).reshape(-1, polygons)
+    return np.bincount(classes * polygons + polygon, amount, (len(jma.CLASS_NAMES) + 1) * polygons).reshape(
+        -1, polygons
+    )
 
 
 def _summaries(cellmap: CellMap, polygon: np.ndarray, cell: np.ndarray, weight: np.ndarray, count: int) -> Columns:
@@ -63,7 +64,7 @@ def shaking_columns(cellmap: CellMap, geometries: np.ndarray, snap_km: float) ->
     columns["land_km2"] = significant(land_km2, 7)
     if "intensity" in cells.values:
         areas = by_class(polygon, jma.class_index(cells.values["intensity"][cell]), area, count)
-        columns |= {f"km2_{name}": significant(row, 7) for name, row in zip(CLASS_NAMES, areas, strict=False)}
+        columns |= {f"km2_{name}": significant(row, 7) for name, row in zip(jma.CLASS_NAMES, areas, strict=False)}
         if areas[jma.NO_VALUE].any():
             columns["no_value_km2"] = significant(areas[jma.NO_VALUE], 7)
     if is_cut.any():

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from yure.cli import assess, evaluate, fitting, maps, risk
+from yure.cli import assess, evaluate, fitting, maps, risk, wildcards
 from yure.cli.qgis_plugin import qgis_plugin
 from yure.cli.repeated_options import RepeatWarningGroup
 from yure.cli.tuning import tune_process
@@ -66,6 +66,8 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("always", YureWarning)
         warnings.showwarning = show
         try:
+            if arguments is None:
+                arguments = wildcards.expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
             cli.main(arguments, "yure", standalone_mode=False)
         except click.ClickException as error:
             error.show()
@@ -73,6 +75,9 @@ def main(arguments: list[str] | None = None) -> None:
         except YureError as error:
             click.echo(f"error: {error}", err=True)
             sys.exit(2 if isinstance(error, InputError) else 1)
+        except MemoryError:
+            click.echo("error: there is not enough memory. Give a smaller input or area.", err=True)
+            sys.exit(1)
         except click.Abort:
             click.echo("Interrupted. Earlier results are unchanged.", err=True)
             sys.exit(130)

@@ -38,7 +38,7 @@ def sample(**chosen: Any) -> None:
     "--exposure",
     multiple=True,
     metavar="FILE",
-    help="People or buildings, by mesh code, point or polygon. May be repeated.",
+    help="People or buildings, by mesh code, point, polygon or pixel. May be repeated.",
 )
 @click.option("--exposure-field", metavar="NAME", help="The column to count. Points with none count as one each.")
 @options.realizations("Add the mean and the range of those exposed, over this many possible maps.")

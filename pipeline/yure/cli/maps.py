@@ -76,6 +76,13 @@ def ground(**chosen: Any) -> None:
 @options.site_model
 @options.motion
 @options.source
+@click.option(
+    "--dip", type=float, metavar="DEG", help="Of a fault's trace: to the right of the line, or over 90 to the left."
+)
+@click.option(
+    "--width", type=float, metavar="KM", help="Of a fault's trace, down the dip. Default: the national recipe's."
+)
+@click.option("--top-depth", type=float, metavar="KM", help="Of a fault's trace. Default: 2.")
 @options.stations("Observations to condition the map on.")
 @click.option("--no-stations", is_flag=True, help="Do not condition the map on the observations in a report.")
 @options.station_details
@@ -85,8 +92,9 @@ def ground(**chosen: Any) -> None:
 def run(**chosen: Any) -> None:
     """Map the shaking of one or more earthquakes.
 
-    SOURCE is a bundled scenario (see `yure scenarios`), a scenario TOML, a rupture file, or FILE:CODE for one fault in
-    a file of many. Several sources write a folder each and an envelope; finished ones are skipped when run again.
+    SOURCE is a bundled scenario (see `yure scenarios`), a scenario TOML, a rupture file, a line layer with --dip,
+    or FILE:CODE for one fault in a file of many. Several sources write a folder each and an envelope; finished
+    ones are skipped when run again.
 
     SOURCE may also be an agency's report, such as JMA's VXSE53, and the map then honours its stations. A folder of
     reports gives a map for each earthquake, and running it again redoes only what has changed.

@@ -4,6 +4,7 @@ Files are written under hidden `.part` names and renamed at the end. For a folde
 committed first, in one step, so a process that dies among the renames is finished by the next one to use the folder.
 """
 
+import filecmp
 import json
 import os
 import shutil
@@ -20,7 +21,7 @@ from filelock import FileLock, Timeout
 
 from yure.errors import InputError, OutputError, warn
 from yure.files.inputs import PathLike
-from yure.files.manifest import list_name, map_variables, read_manifest, stamp
+from yure.files.manifest import has_mark, list_name, map_variables, read_manifest, stamp
 
 _STAGE, _JOURNAL, _LOCK = ".yure-writing", "journal.json", ".yure.lock"
 _GDAL_CACHES = (".aux.xml", ".ovr")  # statistics and overviews, which would describe the old raster
@@ -160,7 +161,7 @@ def recover(folder: Path) -> None:
 
 
 def _keep_copies(folder: Path, names: list[str]) -> None:
-    """Of old results that are to be removed, where no list says whether the user has changed them."""
+    """Of old results that are to go, where no list says whether they are ours, or whether the user has changed them."""
     if names:
         kept = Path(tempfile.mkdtemp(prefix="earlier-results-", dir=folder))
         shutil.copymode(folder, kept)
@@ -185,7 +186,10 @@ def _commit(folder: Path, stage: Stage, kind: str, job: str | None) -> None:
         _refuse_if_open(folder / name)
     if changed := [name for name in left_over if name not in stale]:
         warn(f"{', '.join(changed)} in {folder}: of an earlier run, and kept because changed since")
-    _keep_copies(folder, [name for name in stale if not earlier.files[name]])
+    unlisted = [name for name, listed in earlier.files.items() if not listed]
+    unproven = [name for name in unlisted if name in stage.names and not has_mark(name)]
+    differing = [name for name in unproven if not filecmp.cmp(folder / name, stage.path(name), shallow=False)]
+    _keep_copies(folder, [name for name in unlisted if name in (*stale, *differing)])
     rasters = [name for name in [*stage.names, *stale] if name.endswith((".tif", ".nc"))]
     stale += [name + suffix for name in rasters for suffix in _GDAL_CACHES if (folder / (name + suffix)).is_file()]
     files = {name: stamp(stage.path(name)) for name in stage.names}

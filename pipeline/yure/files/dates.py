@@ -10,15 +10,21 @@ from yure.files.tables import Table
 # The year before each era's first.
 ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018}
 ERAS |= dict(zip("MTSHR", ERAS.values(), strict=True)) | {name[0]: year for name, year in ERAS.items()}
-_YEAR = rf"(?:(?P<era>{'|'.join(ERAS)})\.? ?(?P<of_era>元|\d\d?(?!\d))|(?P<year>\d{{4}}))(?: ?年? ?\([^)]*\))?"
+_ONE_YEAR = rf"(?:(?:{'|'.join(ERAS)})\.? ?(?:元|\d\d?(?!\d))|\d{{4}})"
+_YEAR = rf"(?P<year>{_ONE_YEAR})(?: ?年? ?\((?:西暦)?(?P<same_year>{_ONE_YEAR})年?\))?"  # 昭和56年(1981年)
+# All that may follow a date. Anything else, such as 以前 or a second date, changes its meaning.
+_WEEKDAY = r"(?: ?\((?:[月火水木金土日](?:曜日?)?|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*)\))?"
+_CLOCK = r"(?:午[前後])?\d\d?(?:時(?:\d\d?分?)?|:\d\d?:?|\d\d)(?:\d\d?)?(?:\.\d+)?秒?(?:頃|ごろ|ころ)?(?: ?[AP]M)?"
+_ZONE = r"(?: ?\(?(?:Z|UTC|GMT|JST)\)?| ?[-+][01]\d(?::?[0-5]\d)?)?"
+_TIME = rf"{_WEEKDAY}(?:(?:T| +|(?<=[日)])){_CLOCK}{_ZONE})?"
 _YEAR_FIRST = re.compile(
-    _YEAR + r"(?: ?[-/.年]? ?(?P<month>\d\d?)(?: ?[-/.月] ?(?P<day>\d\d?)日?|月)|年)?(?:[T (].*|(?<=日).*)?",
-    re.IGNORECASE,
+    _YEAR + rf"(?: ?[-/.年]? ?(?P<month>\d\d?)(?: ?[-/.月] ?(?P<day>\d\d?)日?{_TIME}|月)|年)?", re.IGNORECASE
 )
-_PACKED = re.compile(r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?:T? ?\d{4}.*)?")
-_YEAR_LAST = re.compile(
-    r"(?P<month>\d\d?)[-/.](?P<day>\d\d?)[-/.](?P<year>\d{4})\b.*"
-)  # or the day first, as the column shows
+_PACKED = re.compile(
+    rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?:\d{{4}}(?:\d\d)?(?:\.\d+)?)?{_TIME}", re.IGNORECASE
+)
+# Or with the day first, as the rest of the column shows.
+_YEAR_LAST = re.compile(rf"(?P<month>\d\d?)[-/.](?P<day>\d\d?)[-/.](?P<year>\d{{4}}),?{_TIME}", re.IGNORECASE)
 _WHOLE = (
     "date",
     "datetime",
@@ -42,15 +48,19 @@ def in_figures(text: str) -> str:
     return _TENS.sub(lambda found: (found[1] or "1") + (found[2] or "0"), text.translate(_KANJI_DIGITS))
 
 
+def _western(year: str) -> int:
+    era = year.rstrip("0123456789元. ")
+    return ERAS[era.upper()] + int(year[len(era) :].lstrip(". ").replace("元", "1")) if era else int(year)
+
+
 def fields_of(text: str) -> tuple[float, float, float]:
-    """Year, month and day, with NaN for what is not given."""
+    """Year, month and day, with NaN for what is not given. Text that is anything more than a date gives none."""
     text = text if text.isascii() else in_figures(text)
     found = _PACKED.fullmatch(text) or _YEAR_FIRST.fullmatch(text) or _YEAR_LAST.fullmatch(text)
     parts = found.groupdict() if found else {}
-    if parts.get("era"):
-        parts["year"] = ERAS[parts["era"].upper()] + int(parts["of_era"].replace("元", "1"))
-    year, month, day = (float(parts.get(name) or math.nan) for name in ("year", "month", "day"))
-    return year, month, day
+    if not parts or _western(parts.get("same_year") or parts["year"]) != _western(parts["year"]):
+        return math.nan, math.nan, math.nan
+    return float(_western(parts["year"])), float(parts["month"] or math.nan), float(parts["day"] or math.nan)
 
 
 def _of_column(table: Table, at: int) -> np.ndarray:

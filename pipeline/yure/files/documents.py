@@ -39,7 +39,8 @@ def _finite(value: object) -> bool:
     return not isinstance(value, float) or math.isfinite(value)
 
 
-def parse_toml(text: str, schema: type[T], where: object, manual: str) -> T:
+def parse_toml(text: str, schema: type[T], where: object, manual: str, replaced: dict[str, Any] | None = None) -> T:
+    """The values in `replaced` stand in for the file's own, and None takes a key away."""
     text = _TOML_PARTS.sub(lambda m: m[1] or _ASCII.get(m[2]) or chr(ord(m[2]) - 0xFEE0), text)
     try:
         content = tomllib.loads(text)
@@ -48,6 +49,7 @@ def parse_toml(text: str, schema: type[T], where: object, manual: str) -> T:
     version = content.get("format_version", 1)
     if version not in (1, "1"):
         raise InputError(f"{where}: format_version is {version!r}, and this yure reads 1. Upgrade yure.")
+    content = {key: value for key, value in (content | (replaced or {})).items() if value is not None}
     try:
         return msgspec.convert(content, schema, strict=False)
     except msgspec.ValidationError as error:

@@ -2,15 +2,19 @@
 
 import hashlib
 import json
+import ssl
 import time
 import urllib.error
 import urllib.request
 import zipfile
 import zlib
 from email.utils import parsedate_to_datetime
+from functools import cache
 from http import HTTPStatus
 from http.client import HTTPException, HTTPResponse
 from pathlib import Path
+
+import certifi
 
 from yure import limits
 from yure.errors import DownloadError
@@ -63,10 +67,18 @@ def _seconds_asked_for(retry_after: str | None) -> float:
         return 0
 
 
+@cache
+def _trust() -> ssl.SSLContext:
+    """The system's root certificates and Mozilla's, since Python from python.org has none on a Mac."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
+
+
 def _open(url: str, start: int) -> HTTPResponse:
     headers = {"User-Agent": f"yure/{__version__}"} | ({"Range": f"bytes={start}-"} if start else {})
     try:
-        return urllib.request.urlopen(urllib.request.Request(url, headers=headers), timeout=TIMEOUT)
+        return urllib.request.urlopen(urllib.request.Request(url, headers=headers), timeout=TIMEOUT, context=_trust())
     except urllib.error.HTTPError as error:
         if error.code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE and start:
             return _open(url, 0)

@@ -8,6 +8,7 @@ import hashlib
 import io
 import os
 import tarfile
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -22,6 +23,7 @@ from yure.errors import InputError
 
 PathLike = str | os.PathLike[str]
 _ZIPS, _TARS = (".zip", ".kmz"), (".tar", ".tar.gz", ".tgz")
+HEAD_BYTES = 2**16  # enough to tell a format by
 _UTF8_NAME = 0x800  # the flag of a zip entry
 
 
@@ -30,9 +32,10 @@ class InputFile:
     path: Path  # on disk: the file itself, or the archive that holds it
     member: str | None
     size: int
-    opener: Callable[[int], bytes]  # reads up to that many bytes
+    opener: Callable[[int], list[bytes]]  # reads at least that many bytes, if there are so many, in pieces
     sidecars: Callable[[], list["InputFile"]] = list  # the other members of its archive that have its stem
     origin: Path | None = None  # the file or folder that the user gave, if it was found in one
+    true_suffix: str | None = None  # that of its format, where its name has another
 
     def __str__(self) -> str:
         return f"{self.path} ({self.member})" if self.member else str(self.path)
@@ -43,11 +46,12 @@ class InputFile:
 
     @property
     def suffix(self) -> str:
-        return PurePosixPath(self.name.lower().removesuffix(".gz")).suffix
+        return self.true_suffix or PurePosixPath(self.name.lower().removesuffix(".gz")).suffix
 
     @property
     def stem(self) -> str:
-        return PurePosixPath(self.name.removesuffix(".gz")).stem
+        """With its kana composed, as macOS does not."""
+        return unicodedata.normalize("NFC", PurePosixPath(self.name.removesuffix(".gz")).stem)
 
     @property
     def named(self) -> bool:
@@ -57,9 +61,14 @@ class InputFile:
     def read(self, limit: int = limits.FILE_BYTES) -> bytes:
         limits.check(self.size, limit, "bytes", self)
         with reading(self):
-            data = self.opener(limit + 1)
-        limits.check(len(data), limit, "bytes or more", self)
-        return data
+            pieces = self.opener(limit + 1)
+        limits.check(sum(map(len, pieces)), limit, "bytes or more", self)  # before joining them doubles the memory
+        return b"".join(pieces)
+
+    def head(self) -> bytes:
+        """The first HEAD_BYTES, or all of a shorter file."""
+        with reading(self):
+            return b"".join(self.opener(HEAD_BYTES))
 
 
 @contextmanager
@@ -75,17 +84,17 @@ def reading(where: object) -> Iterator[None]:
         raise InputError(f"{where}: cannot be read ({error.strerror or error}).") from None
 
 
-def _read_most(opener: Callable[[], IO[bytes] | None], name: str, most: int) -> bytes:
+def _read_most(opener: Callable[[], IO[bytes] | None], name: str, most: int) -> list[bytes]:
     """A gzip file is unpacked, a piece at a time, since it does not say how large it will be."""
     with opener() or io.BytesIO() as packed:
         if not name.lower().endswith(".gz"):
-            return packed.read()
+            return [packed.read(most if most <= HEAD_BYTES else -1)]
         pieces, size = [], 0
         with gzip.open(packed) as stream:
-            while size < most and (piece := stream.read(2**22)):
+            while size < most and (piece := stream.read(min(most, 2**22))):
                 pieces.append(piece)
                 size += len(piece)
-    return b"".join(pieces)
+    return pieces
 
 
 def one_file(path: PathLike) -> InputFile:

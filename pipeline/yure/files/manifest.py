@@ -75,6 +75,11 @@ def map_variables(path: Path, kind: str) -> list[str] | None:
         return None
 
 
+def has_mark(name: str) -> bool:
+    """Whether a file of this type shows by itself that yure wrote it. Of any other, only the name suggests so."""
+    return Path(name).suffix in (*_MARKS, ".nc")
+
+
 def _recognised(folder: Path, kind: str) -> list[str]:
     variables = map_variables(folder / f"{kind}.nc", kind) if (folder / f"{kind}.nc").is_file() else None
     if variables is None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -12,8 +13,10 @@ import shapely
 
 from yure import limits
 from yure.errors import InputError, warn
-from yure.files import frames, position_columns, positions, rows, table_files, vectors
+from yure.files import frames, position_columns, positions, rasters, rows, table_files, vectors
 from yure.files.choices import Choices
+from yure.files.content import Content
+from yure.files.formats import Use, for_reading
 from yure.files.frames import TableLike, as_inputs
 from yure.files.header_rows import with_second_header
 from yure.files.inputs import InputFile, expand
@@ -35,6 +38,7 @@ class Wanted:
     choices: Choices
     by_mesh: bool = False  # whether a mesh code will do for a position
     polygons: bool = False  # whether only polygons will do
+    rasters: bool = False  # whether a raster of counts will do
     more_words: str = ""  # that may stand in the name of a position's column
 
     def is_header(self, keys: set[str]) -> bool:
@@ -57,6 +61,7 @@ class Places:
     positions: Positions
     given: pd.DataFrame | None = None  # a layer or a DataFrame. One with geometry is on the world datum
     file: InputFile | None = None
+    is_raster: bool = False  # then the table's one column is what the pixels hold, by mesh cell
 
     @property
     def where(self) -> str:
@@ -65,6 +70,13 @@ class Places:
     @property
     def shapes(self) -> np.ndarray | None:
         return np.asarray(self.given.geometry) if isinstance(self.given, gpd.GeoDataFrame) else None
+
+    def shapes_of(self, chosen: np.ndarray) -> np.ndarray:
+        """A new array with the shapes of the chosen rows, and None in the others."""
+        shapes = np.full(len(chosen), None)
+        if self.shapes is not None:
+            shapes[chosen] = self.shapes[chosen]
+        return shapes
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -126,8 +138,10 @@ class Candidate:
     read: Callable[[], Places]
 
 
-def candidates_in(file: InputFile, wanted: Wanted, text: str = "") -> Iterator[Candidate]:
-    """`text` is the file's, if it has been read already."""
+def candidates_in(content: Content, wanted: Wanted) -> Iterator[Candidate]:
+    """The table of a file, or each of its sheets, layers or bands."""
+    uses: list[Use] = ["table", "layer", "raster"] if wanted.rasters else ["table", "layer"]
+    file = for_reading(content, wanted.what, *uses)
 
     def of_table(name: str, parse: Callable[..., Table]) -> Places:
         if wanted.polygons:
@@ -138,7 +152,13 @@ def candidates_in(file: InputFile, wanted: Wanted, text: str = "") -> Iterator[C
     def of_layer(name: str, where: str, read: vectors.Reader) -> Places:
         return from_frame(read(), name, where, wanted, "feature")
 
-    if file.suffix in vectors.SUFFIXES:
+    def of_band(name: str, read: Callable[[], tuple[Table, Positions]]) -> Places:
+        return Places(name, *read(), is_raster=True)
+
+    if file.suffix in rasters.SUFFIXES:
+        for name, read_band in rasters.bands_of(file, wanted.choices).items():
+            yield Candidate(name, file, partial(of_band, name, read_band))
+    elif file.suffix in vectors.SUFFIXES:
         layers = vectors.layers_of(file)
         for name, read in layers.items():
             where = f"{file}, layer {name}" if len(layers) > 1 else str(file)
@@ -149,7 +169,7 @@ def candidates_in(file: InputFile, wanted: Wanted, text: str = "") -> Iterator[C
             where = f"{file}, sheet {name}" if len(sheets) > 1 else str(file)
             yield Candidate(name, file, partial(of_table, name, partial(table_files.sheet_table, cells, where)))
     else:
-        parse = partial(table_files.parse_table, text or read_text(file, limits.FILE_BYTES), str(file))
+        parse = partial(table_files.parse_table, read_text(file, limits.FILE_BYTES), str(file))
         yield Candidate(file.stem, file, partial(of_table, file.stem, parse))
 
 
@@ -186,6 +206,14 @@ def is_paperwork(file: InputFile) -> bool:
     return not file.named and bool(_PAPERWORK.search(file.name))
 
 
+def _files_in(path: Path, wanted: Wanted) -> list[InputFile]:
+    """A raster among tables and layers is likely to be their backdrop, and is read only if it is chosen."""
+    suffixes = (*SUFFIXES, *(rasters.SUFFIXES if wanted.rasters else ()))
+    files = [file for file in expand(path, suffixes, "table or GIS layer") if not is_paperwork(file)]
+    others = [file for file in files if file.suffix not in rasters.SUFFIXES]
+    return others if others and not wanted.choices.layers else files
+
+
 def read_places(given: TableLike | Iterable[TableLike], wanted: Wanted) -> list[Places]:
     """Every table, sheet and layer of the inputs. `repeats.py` then finds those that say the same."""
     inputs, found, candidates = as_inputs(given, wanted.what), [], []
@@ -194,8 +222,11 @@ def read_places(given: TableLike | Iterable[TableLike], wanted: Wanted) -> list[
             where = f"the {wanted.what}" + (f", table {number}" if len(inputs) > 1 else "")
             found.append(from_frame(each, str(number), where, wanted))
         else:
-            files = [file for file in expand(each, SUFFIXES, "table or GIS layer") if not is_paperwork(file)]
-            candidates += [candidate for file in files for candidate in candidates_in(file, wanted)]
+            candidates += [
+                candidate
+                for file in _files_in(each, wanted)
+                for candidate in candidates_in(Content(file, is_large=True), wanted)
+            ]
     found += read_candidates(candidates, wanted)
     if not found:
         raise InputError(f"{listed([str(each) for each in inputs])}: holds no {wanted.what}. Check the file.")

@@ -34,6 +34,11 @@ class Positions:
     def known(self) -> np.ndarray:
         return ~np.isnan(self.lon)
 
+    @property
+    def keys(self) -> np.ndarray:
+        """One value for each row, which is the same for rows at the same place."""
+        return self.lon.round(6) + 1j * self.lat.round(6)
+
     def filled_from(self, other: "Positions") -> "Positions":
         """With the other's position in the rows that are blank here."""
         blank = ~self.known & ~self.bad

@@ -73,8 +73,6 @@ def workbook_sheets(file: InputFile) -> dict[str, list[list[object]]]:
     """The rows of each sheet of an xlsx file, by the sheet's name."""
     import openpyxl
 
-    if file.suffix == ".xls":
-        raise InputError(f"{file}: the old Excel format is not read. Save it as xlsx or CSV.")
     data, sheets = io.BytesIO(file.read()), {}
     with reading(file), zipfile.ZipFile(data) as archive:
         limits.check(sum(e.file_size for e in archive.infolist()), limits.FILE_BYTES, "bytes when unpacked", file)

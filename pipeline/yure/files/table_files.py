@@ -12,6 +12,8 @@ import pyarrow.csv
 from yure import limits
 from yure.errors import InputError, warn
 from yure.files import rows
+from yure.files.content import Content
+from yure.files.formats import for_reading
 from yure.files.header_rows import over_columns, with_second_header
 from yure.files.inputs import InputFile
 from yure.files.tables import Table, listed, mask, matches, string_column
@@ -160,6 +162,7 @@ def read_tables(
     file: InputFile, recognise: Recogniser, expected: str, sheets: Sequence[str] = (), text: str = ""
 ) -> list[Table]:
     """The table of a CSV file, or those of a workbook's `sheets`, by default all. `text` is the file's, if read."""
+    file = for_reading(Content(file, is_large=True), "a table", "table")
     if file.suffix not in WORKBOOKS:
         if sheets:
             raise InputError(f"{file}: has no sheets or layers. Leave out --layer.")

@@ -105,6 +105,11 @@ class Table:
                     return found[0]
         return None
 
+    def resembling(self, pattern: str, *, but: Iterable[int | None] = ()) -> list[str]:
+        """The columns whose names have that pattern in their key, and which so look like one that is needed."""
+        others = sorted(set(range(len(self.names))) - set(but))
+        return [self.names[at] for at in others if re.search(pattern, name_key(self.title(at)))]
+
     def named(self, name: str) -> int:
         """Position of the column that the user has named. The very spelling wins."""
         return self.names.index(name) if self.names.count(name) == 1 else self.require([name])

@@ -5,6 +5,7 @@ import math
 import os
 import re
 import unicodedata
+from contextlib import suppress
 
 from yure import limits
 from yure.errors import InputError
@@ -43,6 +44,17 @@ def decode(data: bytes, where: object) -> str:
             text = re.sub(r"\r+\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
             return text.replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
     raise InputError(f"{where}: this is not text in UTF-8, UTF-16 or Shift_JIS. Save it again as UTF-8.")
+
+
+def decode_head(data: bytes) -> str:
+    """The start of a file, which may end in mid-character. What is not text gives nothing."""
+    for cut in range(4):
+        for encoding in _encodings(data)[:2]:
+            with suppress(UnicodeDecodeError, InputError):
+                return decode(data[: len(data) - cut].decode(encoding).encode(), "")
+    with suppress(InputError):
+        return decode(data, "")
+    return ""
 
 
 def read_text(file: InputFile, limit: int = limits.DOCUMENT_BYTES) -> str:

@@ -1,8 +1,7 @@
 """The one reader of GIS vector layers."""
 
-import io
+import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -18,8 +17,10 @@ from shapely.errors import GEOSException
 
 from yure import limits
 from yure.errors import InputError, warn
-from yure.files import crs, kml, text
+from yure.files import crs, kml, plateau, text
 from yure.files.choices import NO_CHOICES, Choices
+from yure.files.content import Content
+from yure.files.gdal_paths import plain_path, zipped
 from yure.files.inputs import InputFile
 from yure.files.table_files import arrow_buffer, chosen_names
 
@@ -37,26 +38,23 @@ def _gdal_errors(file: InputFile) -> Iterator[None]:
     except (DataSourceError, DataLayerError, GEOSException, OSError, ValueError) as error:
         if isinstance(error, InputError):
             raise
+        if re.search(r"type is not supported: [123]?0?1[5-7]\b", str(error)):
+            raise InputError(
+                f"{file}: its shapes are 3D solids. Give the CityGML itself, or export them as multipolygons."
+            ) from None
         raise InputError(f"{file}: not a readable GIS layer ({error}). Export it again as GeoPackage.") from None
 
 
-def _zipped_shapefile(file: InputFile) -> bytes:
-    """With its sidecar files, which may lie in any kind of archive."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for part in (file, *file.sidecars()):
-            if part.suffix in (".shp", ".shx", ".dbf", ".prj"):
-                archive.writestr(f"layer{part.suffix}", part.read())
-    return buffer.getvalue()
-
-
-def _address(file: InputFile) -> Any:
-    """What to hand to GDAL."""
+@contextmanager
+def _address(file: InputFile) -> Iterator[Any]:
+    """What to hand to GDAL. It would leave a .gfs file beside GML, so that is read from a copy."""
     if file.suffix in _JSON:
-        return text.read_text(file, limits.FILE_BYTES).lstrip().encode()
-    if file.member is None and file.path.suffix.lower() != ".gz":
-        return file.path.absolute().as_posix()
-    return _zipped_shapefile(file) if file.suffix == ".shp" else file.read()
+        yield text.read_text(file, limits.FILE_BYTES).lstrip().encode()
+    elif file.member is None and file.path.suffix.lower() != ".gz":
+        with plain_path(file.path, file.suffix, as_copy=file.suffix == ".gml") as path:
+            yield path
+    else:
+        yield zipped(file) if file.suffix == ".shp" else file.read()
 
 
 def _redecode(frame: pd.DataFrame) -> pd.DataFrame:
@@ -84,9 +82,9 @@ def _read_parquet(file: InputFile) -> pd.DataFrame:
         return (gpd.read_parquet if has_geometry else pd.read_parquet)(pa.BufferReader(data))
 
 
-def _read_layer(file: InputFile, address: Any, layer: int, geometry: bool) -> pd.DataFrame:
+def _read_layer(file: InputFile, layer: int, geometry: bool) -> pd.DataFrame:
     options = {"layer": layer, "encoding": "ISO-8859-1" if file.suffix == ".shp" else None}
-    with _gdal_errors(file):
+    with _address(file) as address, _gdal_errors(file):
         about = pyogrio.read_info(address, **options)
         keyed = about["fid_column"].casefold() not in _NOT_THE_USERS and about["fid_column"] not in about["fields"]
         frame = pyogrio.read_dataframe(address, read_geometry=geometry, force_2d=True, fid_as_index=keyed, **options)
@@ -104,11 +102,15 @@ def layers_of(file: InputFile, *, geometry: bool = True) -> dict[str, Reader]:
         return {file.stem: partial(_read_parquet, file)}
     if file.suffix == ".kml":
         return {name or file.stem: folder.copy for name, folder in kml.read_folders(file).items()}
-    address = _address(file)
-    with _gdal_errors(file):
-        names = [file.stem] if file.suffix in (".shp", *_JSON) else pyogrio.list_layers(address)[:, 0]
-    readers = {name: partial(_read_layer, file, address, number, geometry) for number, name in enumerate(names)}
-    return {name: reader for name, reader in readers.items() if name != "layer_styles"}  # QGIS keeps its styles there
+    if file.suffix == ".gml" and Content(file, is_large=True).root == "CityModel":
+        return {file.stem: partial(plateau.read_citygml, file)}
+    names = [file.stem]
+    if file.suffix not in (".shp", *_JSON):
+        with _address(file) as address, _gdal_errors(file):
+            names = pyogrio.list_layers(address)[:, 0]
+    readers: dict[str, Reader] = {name: partial(_read_layer, file, at, geometry) for at, name in enumerate(names)}
+    readers.pop("layer_styles", None)  # QGIS keeps its styles there
+    return plateau.with_details_joined(readers)
 
 
 def on_world_datum(

@@ -1,20 +1,18 @@
 """Class rasters and polygons, sampled at the centres of the 250 m cells."""
 
-import io
-import warnings
 from collections.abc import Iterator
 
 import geopandas as gpd
 import numpy as np
 import rasterio
 from pyproj import Transformer
-from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.features import rasterize
 from rasterio.transform import from_bounds
 from rasterio.warp import transform_bounds
 from shapely import box
 
 from yure.errors import InputError
+from yure.files import rasters
 from yure.files.crs import TOKYO, WORLD
 from yure.files.inputs import InputFile
 from yure.grid import mesh
@@ -101,15 +99,6 @@ def sample_polygons(layer: gpd.GeoDataFrame, landform: np.ndarray, where: object
     return _joined(parts, where)
 
 
-def _address(file: InputFile) -> str | io.BytesIO:
-    """GDAL finds a raster's sidecar files, such as its .prj, only on disk or directly in a zip."""
-    path = file.path.absolute().as_posix()
-    if file.member is None:
-        return path
-    reachable = file.member.isascii() and path.lower().endswith(".zip") and ".zip/" not in file.member.lower()
-    return f"/vsizip/{path}/{file.member}" if reachable else io.BytesIO(file.read())
-
-
 def _check_raster(raster: rasterio.DatasetReader, file: InputFile) -> None:
     may_be_degrees = _WEST <= raster.bounds.right <= 180 and 0 < raster.bounds.top < 90
     if raster.crs is None and not may_be_degrees:
@@ -129,25 +118,19 @@ def _read_pixels(raster: rasterio.DatasetReader, pixel_row: np.ndarray, pixel_co
 def sample_raster(file: InputFile, datum: str) -> _Samples:
     """The row, column and value of each cell whose centre has a value other than zero in the raster's one band."""
     parts: list[_Samples] = []
-    try:
-        with (
-            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            rasterio.open(_address(file)) as raster,
-        ):
-            _check_raster(raster, file)
-            crs = raster.crs or assumed_crs(datum)
-            to_raster = Transformer.from_crs(WORLD, crs, always_xy=True)
-            west, south, east, north = transform_bounds(crs, WORLD, *raster.bounds)
-            for block in _blocks((west, min(south, north), east, max(south, north)), file):
-                lon, lat = np.meshgrid(*block.axes)
-                pixel_x, pixel_y = ~raster.transform * to_raster.transform(lon, lat)
-                inside = (pixel_x >= 0) & (pixel_x < raster.width) & (pixel_y >= 0) & (pixel_y < raster.height)
-                down, across = np.nonzero(inside)
-                if not len(down):
-                    continue
-                values = _read_pixels(raster, pixel_y[down, across].astype(int), pixel_x[down, across].astype(int))
-                known = np.nan_to_num(values) != 0
-                parts.append((block.north - down[known], block.west + across[known], values[known]))
-    except RasterioError as error:
-        raise InputError(f"{file}: not a readable raster ({error}). Export it again as GeoTIFF.") from None
+    with rasters.opened(file) as raster:
+        _check_raster(raster, file)
+        crs = raster.crs or assumed_crs(datum)
+        to_raster = Transformer.from_crs(WORLD, crs, always_xy=True)
+        west, south, east, north = transform_bounds(crs, WORLD, *raster.bounds)
+        for block in _blocks((west, min(south, north), east, max(south, north)), file):
+            lon, lat = np.meshgrid(*block.axes)
+            pixel_x, pixel_y = ~raster.transform * to_raster.transform(lon, lat)
+            inside = (pixel_x >= 0) & (pixel_x < raster.width) & (pixel_y >= 0) & (pixel_y < raster.height)
+            down, across = np.nonzero(inside)
+            if not len(down):
+                continue
+            values = _read_pixels(raster, pixel_y[down, across].astype(int), pixel_x[down, across].astype(int))
+            known = np.nan_to_num(values) != 0
+            parts.append((block.north - down[known], block.west + across[known], values[known]))
     return _joined(parts, file)

@@ -10,6 +10,8 @@ import pyarrow.compute as pc
 from yure.errors import InputError, tell
 from yure.files import headings, position_columns, table_files
 from yure.files.choices import Choices
+from yure.files.content import Content
+from yure.files.formats import for_reading
 from yure.files.inputs import InputFile, expand
 from yure.files.tables import Table
 from yure.files.text import name_key
@@ -170,6 +172,7 @@ def _from_raster(file: InputFile, options: MeshOptions) -> _Part:
 
 
 def _parts(file: InputFile, options: MeshOptions) -> Iterator[_Part]:
+    file = for_reading(Content(file, is_large=True), "a mesh", "table", "layer", "raster")
     if file.suffix in _RASTERS:
         yield _from_raster(file, options)
     elif file.suffix in (*_VECTORS, ".json", ".parquet"):

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from yure import limits
 from yure.errors import InputError, tell
 from yure.files import dates, headings, places, position_columns, repeats
 from yure.files.choices import Choices
@@ -21,6 +22,7 @@ _MAGNITUDE, _DEPTH = (
     ("depth", "dep", "深さ", "震源の深さ", "震源深さ", "深度"),
 )
 _JMA_HEADERS = ({"date", "time", "long", "lat", "mag", "depth"}, {"地震の発生日", "震央地名", "最大震度"})
+_MAGNITUDE_TYPE = ("magtype", "magnitudetype", "マグニチュード種別", "m種別")
 
 
 @dataclass
@@ -43,7 +45,7 @@ def _magnitude_column(table: Table, stated: str | None) -> tuple[int, str | None
 
 
 def _scale(table: Table, own: str | None, stated: str | None, notes: list[str]) -> str:
-    if (column := table.find(["magtype"])) is not None:
+    if (column := table.find(_MAGNITUDE_TYPE)) is not None:
         kinds = pd.Series(table.text(column).to_pylist()).str.lower()
         own = "Mj" if kinds.str.startswith("mj").all() else "Mw"
         if own == "Mw" and kinds.str.startswith("mj").any():
@@ -69,7 +71,11 @@ def _depths(table: Table, at: int) -> np.ndarray:
     depth[~very_shallow] = table.keep(~very_shallow).numbers(at, optional=True, units=headings.KILOMETRES)
     table.refuse(abs(depth) > 800, at, "is impossible in km. If it is in metres, name the column depth (m).")
     depth = -depth if np.nansum(depth) < 0 else depth  # the JMA catalogue stores depth as negative
-    table.refuse(depth < -10, at, "has the other sign from most depths, which puts it in the air. Correct it.")
+    table.refuse(
+        depth < -limits.HIGHEST_FOCUS_KM,
+        at,
+        "has the other sign from most depths, which puts it in the air. Correct it.",
+    )
     return np.maximum(depth, 0)
 
 
@@ -77,7 +83,7 @@ def _events(found: places.Places, stated: str | None, notes: list[str]) -> tuple
     """The earthquakes of one table, with NaN for what a row lacks; and their scale."""
     table, name = found.table, Path(found.where).name
     keep = np.ones(len(table), dtype=bool)
-    if table.find(["magtype"]) is not None and (at := table.find(["type"])) is not None:
+    if table.find(_MAGNITUDE_TYPE) is not None and (at := table.find(["type"])) is not None:
         keep = np.isin(table.text(at).to_pylist(), ["earthquake", ""])
         if not keep.all():
             notes.append(Message("rows_not_earthquakes", count=(~keep).sum(), file=name))

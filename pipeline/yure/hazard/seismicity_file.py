@@ -18,6 +18,7 @@ from yure.hazard.jshis import model as jshis
 from yure.hazard.seismicity import Fault, Points, Seismicity, gutenberg_richter
 from yure.readers.ruptures import reader
 from yure.readers.ruptures.scenario import EarthquakeType
+from yure.readers.source_options import SourceOptions
 from yure.resources import SCENARIOS
 from yure.sources.geometry import check_positions
 from yure.sources.planes import Plane, corners_of
@@ -119,8 +120,9 @@ def read_model_file(given: PathLike) -> tuple[ModelFile, Path]:
 def _rupture(fault: _Fault, folder: Path, where: str) -> Source:
     if bool(fault.source) == bool(fault.plane or fault.points):
         raise InputError(f"{where}: give its geometry once, as `source`, as [[fault.plane]] tables or as `points`.")
+    given = SourceOptions(fault.mw, fault.mj, fault.depth, fault.type)
     if fault.source:
-        source = reader.read_one(fault.source if fault.source in reader.bundled() else folder / fault.source)
+        source = reader.read_one(fault.source if fault.source in reader.bundled() else folder / fault.source, given)
     else:
         source = Source(
             fault.name or where, planes=corners_of(fault.plane, where), points=np.reshape(fault.points, (-1, 3))
@@ -128,7 +130,7 @@ def _rupture(fault: _Fault, folder: Path, where: str) -> Source:
         check(source, where)
     if fault.mj and fault.mw:
         raise InputError(f"{where}: give `mw` or `mj`, not both.")
-    source = reader.amended(source, fault.mw, fault.depth, fault.type, fault.mj)
+    source = given.applied(source)
     if source.magnitude is None or source.type is None:
         raise InputError(f"{where}: needs a magnitude (`mw` or `mj`) and a `type`.")
     return source

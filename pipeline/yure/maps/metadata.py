@@ -111,6 +111,10 @@ class Metadata:
         return self.yure_format or "shaking"
 
     @property
+    def is_envelope(self) -> bool:
+        return values_of(self.source or "", "envelope") is not None
+
+    @property
     def is_synthetic(self) -> bool:
         """Whether the ground is made up."""
         return self.ground == Message("synthetic_ground")

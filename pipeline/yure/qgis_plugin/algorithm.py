@@ -58,13 +58,13 @@ class Inputs:
             return None
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self.context)
 
-    def layer(self, name: str) -> str | None:
+    def layer(self, name: str, stem: str = "") -> str | None:
         """A GeoPackage of the layer's features, or of the selected ones, whatever QGIS read them from."""
         if (source := self.get("Source", name)) is None:
             return None
         source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)  # yure repairs them
         path, options = (
-            QgsProcessingUtils.generateTempFilename(f"{name.lower()}.gpkg"),
+            QgsProcessingUtils.generateTempFilename(f"{stem or name.lower()}.gpkg"),
             QgsVectorFileWriter.SaveVectorOptions(),
         )
         options.driverName = "GPKG"

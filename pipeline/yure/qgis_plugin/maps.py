@@ -2,16 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from pathlib import Path
-from typing import Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCoordinateTransformContext,
-    QgsDistanceArea,
-    QgsPointXY,
     QgsProcessing,
     QgsProcessingException,
     QgsProcessingParameterEnum,
@@ -19,10 +12,8 @@ from qgis.core import (
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterFolderDestination,
-    QgsProcessingUtils,
 )
 
-from . import drawn_fault, recipe  # type: ignore[attr-defined]  # the zip has it from yure/sources
 from .algorithm import Algorithm, Inputs, flags
 from .process import SETTINGS
 from .stale_layers import stamp
@@ -40,12 +31,6 @@ _OVER_A_MAP = {
     "stations.geojson": ("stations", "観測点"),
 }
 _LINES = [QgsProcessing.SourceType.TypeVectorLine]
-_FROM_TOKYO = (  # EPSG:15483
-    "+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step +proj=cart +ellps=bessel "
-    "+step +proj=helmert +x=-146.414 +y=507.337 +z=680.507 +step +inv +proj=cart +ellps=GRS80 "
-    "+step +proj=unitconvert +xy_in=rad +xy_out=deg"
-)
-_LEAST_SEGMENT_KM = 0.001  # a double click leaves two vertices in one place
 
 
 class PrepareGround(Algorithm):
@@ -110,43 +95,6 @@ class MapEarthquake(_Map):
         return self.map(inputs, file or _SCENARIOS[scenario], station_table=inputs.get("File", "STATION_TABLE"))
 
 
-def _to_degrees(line: Any, crs: Any, context: Any) -> None:
-    """QGIS shifts from the Tokyo datum only with a grid that it may lack, and otherwise leaves a line 450 m out."""
-    degrees, tokyo = QgsCoordinateReferenceSystem("EPSG:6668"), QgsCoordinateReferenceSystem("EPSG:4301")
-    operations = context.transformContext()
-    if crs.ellipsoidAcronym() in ("EPSG:7004", "bessel"):
-        line.transform(QgsCoordinateTransform(crs, tokyo, operations))
-        crs, operations = tokyo, QgsCoordinateTransformContext()
-        operations.addCoordinateOperation(tokyo, degrees, _FROM_TOKYO)
-    line.transform(QgsCoordinateTransform(crs, degrees, operations))
-
-
-def _segments(source: Any, context: Any) -> list[drawn_fault.Segment]:
-    features = list(source.getFeatures())
-    if len(features) != 1:
-        raise QgsProcessingException(
-            f"The layer has {len(features)} lines. Select one, and tick Selected features only."
-        )
-    if not source.sourceCrs().isValid():
-        raise QgsProcessingException("The fault's layer has no coordinate system. Set it in the layer's properties.")
-    degrees, line, earth = QgsCoordinateReferenceSystem("EPSG:6668"), features[0].geometry(), QgsDistanceArea()
-    line.convertToStraightSegment()
-    _to_degrees(line, source.sourceCrs(), context)
-    earth.setSourceCrs(degrees, context.transformContext())
-    earth.setEllipsoid("EPSG:7019")  # GRS80
-    segments = []
-    for part in line.constParts():
-        points = [QgsPointXY(vertex.x(), vertex.y()) for vertex in part.vertices()]
-        for number, start in enumerate(points[:-1]):
-            end = points[number + 1]
-            if (km := earth.measureLine(start, end) / 1000) >= _LEAST_SEGMENT_KM:
-                strike = math.degrees(earth.bearing(start, end)) % 360
-                segments.append(drawn_fault.Segment(start.x(), start.y(), strike, km))
-    if not segments:
-        raise QgsProcessingException("The fault's line has no length.")
-    return segments
-
-
 class MapDrawnFault(_Map):
     """Maps the earthquake of a line, which is the fault's top edge. The fault dips to the right of the direction in
     which you drew it, and to the left with a dip over 90.
@@ -156,7 +104,7 @@ class MapDrawnFault(_Map):
     """
 
     key, title = "fault", "Map a drawn fault"
-    own_options = ("--mw", "--mj", "--depth", "--type")
+    own_options = ("--mw", "--mj", "--depth", "--type", "--dip", "--width", "--top-depth")
 
     def add_parameters(self) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource("FAULT", "Fault line", _LINES))
@@ -169,23 +117,16 @@ class MapDrawnFault(_Map):
         self.add_map_parameters()
 
     def work(self, inputs: Inputs) -> dict[str, str]:
-        segments = _segments(inputs.get("Source", "FAULT"), inputs.context)
-        dip, top, width, mw, depth = (inputs.get("Double", name) for name in ("DIP", "TOP", "WIDTH", "MW", "DEPTH"))
-        kind, length = _TYPES[inputs.get("Enum", "TYPE") or 0], sum(each.km for each in segments)
-        if dip != 90 and drawn_fault.turns_back(segments):
-            inputs.feedback.pushWarning(
-                "Parts of the line run in opposite directions, so they dip to opposite sides. If they should not, "
-                "reverse one."
+        lines = inputs.get("Source", "FAULT")
+        if (count := sum(1 for _ in lines.getFeatures())) != 1:
+            raise QgsProcessingException(f"The layer has {count} lines. Select one, and tick Selected features only.")
+        if not lines.sourceCrs().isValid():
+            raise QgsProcessingException(
+                "The fault's layer has no coordinate system. Set it in the layer's properties."
             )
-        if width is None:
-            width = recipe.suggested_width(length, dip, top) if kind == "crustal" else 0
-        if width <= 0 or (mw is None and kind != "crustal"):
+        fields = {"dip": "DIP", "top_depth": "TOP", "width": "WIDTH", "mw": "MW", "depth": "DEPTH"}
+        numbers = {option: inputs.get("Double", name) for option, name in fields.items()}
+        kind = _TYPES[inputs.get("Enum", "TYPE") or 0]
+        if kind != "crustal" and None in (numbers["width"], numbers["mw"]):
             raise QgsProcessingException("Give the width and magnitude: they are suggested only in the upper crust.")
-        if mw is None:
-            mw = recipe.suggested_magnitude(length * width)
-        if depth is None:
-            depth = top + width * math.sin(math.radians(dip)) / 2
-        path = Path(QgsProcessingUtils.generateTempFilename("fault.toml"))
-        path.write_text(drawn_fault.scenario(segments, kind, mw, depth, dip, width, top), encoding="utf-8")
-        inputs.feedback.pushInfo(f"Mw {mw:g}, {length:.1f} by {width:.1f} km, with its focus at {depth:.1f} km.")
-        return self.map(inputs, str(path))
+        return self.map(inputs, inputs.layer("FAULT", "Drawn fault") or "", type=kind, **numbers)

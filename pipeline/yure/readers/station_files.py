@@ -1,6 +1,5 @@
 """Any station files as one table."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -9,14 +8,16 @@ import pandas as pd
 
 from yure import limits
 from yure.errors import InputError
-from yure.files import places, repeats, table_files, vectors
+from yure.files import places, repeats
 from yure.files.choices import NO_CHOICES, Choices
+from yure.files.content import Content
+from yure.files.formats import format_of
 from yure.files.frames import TableLike, as_inputs
 from yure.files.inputs import InputFile, expand
-from yure.files.text import read_text
 from yure.messages import Message
 from yure.models.components import HORIZONTAL
-from yure.readers.reports import earthquakes, formats, observed
+from yure.readers.reports import earthquakes, observed
+from yure.readers.reports.reader import reports_in
 from yure.readers.reports.report import Report
 from yure.readers.stations import delimited, jma_stations, knet, report_times, stationlist
 from yure.readers.stations import table as stations
@@ -75,19 +76,16 @@ class _Inputs:
     tables: list[places.Candidate] = field(default_factory=list)
 
     def add(self, file: InputFile) -> None:
-        is_text = file.suffix not in (*table_files.WORKBOOKS, *vectors.SUFFIXES) or "json" in file.suffix
-        text = read_text(file) if is_text else ""
-        start = text.lstrip()[:1]
-        if knet.looks_like(text):
-            self.records += knet.parse(text, file)
-        elif start == "{" and re.search('"channels"|"station_type"', text):
-            self.frames.append((file, stationlist.parse(text, file)))
-        elif (reports := formats.reports_in(text, file, self.event)) is not None:
+        content = Content(file)
+        key = format_of(content).key
+        if key == "knet":
+            self.records += knet.parse(content.text, file)
+        elif key == "stationlist":
+            self.frames.append((file, stationlist.parse(content.text, file)))
+        elif (reports := reports_in(content, self.event)) is not None:
             self.reports += reports
-        elif start == "<" or (start in ("{", "[") and file.suffix not in places.SUFFIXES):
-            raise InputError(f"{file}: not a station format that yure reads. docs/inputs.md lists them.")
         else:
-            self.tables += places.candidates_in(file, self.wanted, text)
+            self.tables += places.candidates_in(content, self.wanted)
 
     def report(self, where: str) -> Report | None:
         """The latest of the one earthquake that the reports are of. A drill is used only if there is nothing else."""

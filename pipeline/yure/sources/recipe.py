@@ -1,7 +1,4 @@
-"""The size of a crustal fault's earthquake, by the national recipe (HERP 2020).
-
-The QGIS plugin carries a copy of this file, so it imports nothing but the standard library.
-"""
+"""The size of a crustal fault's earthquake, by the national recipe (HERP 2020)."""
 
 import math
 

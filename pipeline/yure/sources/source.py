@@ -147,7 +147,8 @@ class Source:
 
         Parameters
         ----------
-        line : shapely.LineString or list of (lon, lat)
+        line : shapely.LineString, shapely.MultiLineString or list of (lon, lat)
+            Parts that run end to end are joined, and the others are segments of one rupture.
         dip : float
             In degrees. The fault dips to the right of the line's direction, or with a dip over 90 to the left. A bent
             fault is corrugated: dip and width are measured across the line from its first point to its last, so an
@@ -163,18 +164,22 @@ class Source:
         >>> yure.Source.from_trace([(139.6, 35.6), (139.7, 35.9)], dip=60).magnitude
         6.83
         """
-        line, dip, type = trace.straightened(line), _number(dip, "dip"), type or "crustal"
+        dip, type = _number(dip, "dip"), type or "crustal"
+        parts = trace.straightened(line, is_vertical=dip == 90)
         top_depth = _USUAL_TOP_KM if top_depth is None else _number(top_depth, "top_depth")
         if not 0 < dip < 180 or top_depth < 0:
             raise InputError(f"dip {dip:g}, top_depth {top_depth:g}: give over 0 to under 180°, and 0 km or more.")
-        length, notes = trace.length_km(line), []
+        length = sum(map(trace.length_km, parts))
+        notes = [Message("opposed_parts")] if dip != 90 and trace.are_opposed(parts) else []
         if width is None:
             width = recipe.suggested_width(length, dip, top_depth) if type == "crustal" else 0
             if width <= 0:
-                raise InputError("give the fault's width. The national recipe has one only for the shallow crust.")
+                raise InputError(
+                    "give the fault's width (--width). The national recipe has one only for the shallow crust."
+                )
             notes.append(Message("width_from_recipe", km=width))
         check_size(dip, length, width := _number(width, "width"), "line")
-        planes = trace.planes_below(line, dip, width, top_depth)
+        planes = np.concatenate([trace.planes_below(part, dip, width, top_depth) for part in parts])
         if mw is None and mj is None and type == "crustal":
             mw = recipe.suggested_magnitude(area := trace.area_km2(planes))
             notes.append(Message("magnitude_from_recipe", size=mw, km2=area))

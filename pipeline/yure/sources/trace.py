@@ -9,7 +9,10 @@ from yure.grid import geodesy
 from yure.sources.geometry import check_positions
 
 _WIGGLE_KM = 1.0  # a line that keeps this close to a straight one is taken as straight
+_SHORTEST_KM = 0.001  # a double click leaves two vertices in one place
+_MOST_PIECES = 500
 _KM_PER_DEGREE = 111.2
+_COMPASS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
 def _flat_km(line: np.ndarray) -> np.ndarray:
@@ -17,26 +20,72 @@ def _flat_km(line: np.ndarray) -> np.ndarray:
     return (line - line[0]) * _KM_PER_DEGREE * (np.cos(np.radians(line[:, 1].mean())), 1)
 
 
-def straightened(given: Any) -> np.ndarray:
-    """The points (n, 2) at which a line really bends, since the wiggles of digitising would add to its length."""
+def _pieces(given: Any) -> list[np.ndarray]:
+    """The points (n, 2) of each part of a line."""
     import shapely
 
     try:
-        if isinstance(given, shapely.MultiLineString):
-            given = shapely.line_merge(given, directed=True)
-        line = np.array(given.coords if isinstance(given, shapely.LineString) else given, dtype=float)[:, :2]
+        is_shape = isinstance(given, shapely.LineString | shapely.MultiLineString)
+        listed = [part.coords for part in shapely.get_parts(given)] if is_shape else [given]
+        pieces = [np.array(points, dtype=float)[:, :2] for points in listed]
     except (TypeError, ValueError, IndexError):
-        line = np.empty((0, 0))
-    if line.ndim != 2 or line.shape[1] != 2 or len(line) < 2:
+        pieces = []
+    if not pieces or any(line.ndim != 2 or line.shape[1] != 2 or len(line) < 2 for line in pieces):
         raise InputError("line: give one shapely LineString, or a list of (longitude, latitude) in degrees.")
-    check_positions(np.pad(line, ((0, 0), (0, 1))), "line")
+    check_positions(np.pad(np.concatenate(pieces), ((0, 0), (0, 1))), "line")
+    return pieces
+
+
+def _chained(pieces: list[np.ndarray]) -> list[np.ndarray]:
+    """A piece that starts where another ends, within a wiggle, is joined to it. The nearest are joined first."""
+    while len(pieces) > 1:
+        ends, starts = (np.array([line[at] for line in pieces]) for at in (-1, 0))
+        gaps = geodesy.separation(ends[:, :1], ends[:, 1:], *starts.T)
+        np.fill_diagonal(gaps, np.inf)
+        one, other = np.unravel_index(gaps.argmin(), gaps.shape)
+        if gaps[one, other] > _WIGGLE_KM:
+            break
+        rest = [line for number, line in enumerate(pieces) if number not in (one, other)]
+        pieces = [*rest, np.concatenate([pieces[one], pieces[other]])]
+    return pieces
+
+
+def _bends(line: np.ndarray) -> np.ndarray:
+    import shapely
+
     numbered = shapely.LineString(np.column_stack([_flat_km(line), np.arange(len(line))]))
     simplified = numbered.simplify(_WIGGLE_KM, preserve_topology=False)
-    line = line[shapely.get_coordinates(simplified, include_z=True)[:, 2].astype(int)]
-    km = _flat_km(line)
-    if (np.diff(km, axis=0) @ km[-1] <= 0).any():
+    return line[shapely.get_coordinates(simplified, include_z=True)[:, 2].astype(int)]
+
+
+def straightened(given: Any, *, is_vertical: bool = False) -> list[np.ndarray]:
+    """Each separate part of a line, the longest first, as the points (n, 2) at which it really bends.
+
+    The wiggles of digitising would add to its length. Only a vertical fault may turn back, since it dips to no side.
+    """
+    pieces = _pieces(given)
+    if len(pieces) > _MOST_PIECES:
+        raise InputError(f"line: it has {len(pieces):,} parts. Give the trace of one fault.")
+    parts = [line for line in map(_bends, _chained(pieces)) if length_km(line) > _SHORTEST_KM]
+    turns_back = [(np.diff(km, axis=0) @ km[-1] <= 0).any() for km in map(_flat_km, parts)]
+    if not parts or (any(turns_back) and not is_vertical):
         raise InputError("line: it has no length, or turns back on itself. Give it from one end to the other.")
-    return line
+    return sorted(parts, key=length_km, reverse=True)
+
+
+def _strike(line: np.ndarray) -> float:
+    east, north = _flat_km(line)[-1]
+    return float(np.degrees(np.arctan2(east, north)))
+
+
+def are_opposed(parts: list[np.ndarray]) -> bool:
+    """Whether a part runs against the first, as when traces that were drawn from either end are merged."""
+    return any(np.cos(np.radians(_strike(line) - _strike(parts[0]))) < -0.5 for line in parts)
+
+
+def dip_side(line: np.ndarray, dip: float) -> str:
+    """The point of the compass towards which the fault dips."""
+    return _COMPASS[round((_strike(line) + (90 if dip < 90 else -90)) / 45) % len(_COMPASS)]
 
 
 def length_km(line: np.ndarray) -> float:
@@ -51,8 +100,7 @@ def area_km2(planes: np.ndarray) -> float:
 
 def planes_below(line: np.ndarray, dip: float, width: float, top_depth: float) -> np.ndarray:
     """The corners (n, 4, 3). All the planes dip one way, to the right of the whole line, so that none fans out."""
-    east, north = _flat_km(line)[-1]
-    dip_direction, dip_radians = np.degrees(np.arctan2(east, north)) + 90, np.radians(dip)
+    dip_direction, dip_radians = _strike(line) + 90, np.radians(dip)
     lon, lat, _ = geodesy.travel(line[:, 0], line[:, 1], dip_direction, width * np.cos(dip_radians))
     top = np.column_stack([line, np.full(len(line), top_depth)])
     bottom = np.column_stack([lon, lat, top[:, 2] + width * np.sin(dip_radians)])

@@ -17,6 +17,7 @@ from yure.files.frames import TableLike
 from yure.files.inputs import PathLike
 from yure.files.places import Places, Wanted, read_places
 from yure.maps.cellmap import CellMap
+from yure.maps.metadata import SYNTHETIC
 from yure.maps.scheduler import open_scheduler
 from yure.maps.variables import require_usual_units
 from yure.messages import Message
@@ -26,6 +27,7 @@ from yure.workflows.map_inputs import MapLike, open_map
 if TYPE_CHECKING:
     from yure.assessment.ranges import Realizations
 
+_ENVELOPE = "the greatest of several earthquakes in each cell, and not one earthquake"
 _CARRIED_ATTRS = ("title", "ground", "model", "site_model", "intensity_model", "component", "caps", "yure_version")
 
 
@@ -36,6 +38,22 @@ def open_results(results: MapLike, kind: str | None, names: tuple[str, ...] | No
     if cellmap.synthetic:
         warn(Message("synthetic_ground_warning"))
     return cellmap
+
+
+def warn_if_envelope(cellmap: CellMap) -> None:
+    """For whatever sums a map, or hands it to a tool that will."""
+    if cellmap.metadata.is_envelope:
+        warn(
+            "this map is an envelope, with the greatest of several earthquakes in each cell, so a sum over it is no "
+            "earthquake's, and overstates each one's; use each earthquake's own folder for that"
+        )
+
+
+def cautions_on_sums(cellmap: CellMap) -> dict[str, object]:
+    """The columns that go with sums over a map that is not what it may seem."""
+    warn_if_envelope(cellmap)
+    cautions = {"ground": cellmap.synthetic and SYNTHETIC, "envelope": cellmap.metadata.is_envelope and _ENVELOPE}
+    return {name: text for name, text in cautions.items() if text}
 
 
 def finished(frame: pd.DataFrame, cellmap: CellMap, output: PathLike | None, **attrs: object) -> pd.DataFrame:
@@ -94,6 +112,6 @@ def read_to_sum(given: TableLike | Iterable[TableLike], wanted: Wanted) -> list[
 
 
 def read_exposure(given: Iterable[TableLike], choices: Choices, what: str = "exposure") -> list[Places]:
-    found = read_to_sum(given, Wanted(what, choices, by_mesh=True))
+    found = read_to_sum(given, Wanted(what, choices, by_mesh=True, rasters=what == "exposure"))
     check_in_japan(found, what)
     return found

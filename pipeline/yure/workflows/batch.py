@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -29,7 +30,7 @@ _SOURCES_A_WORKER, _SMALL_GROUND_CELLS, _SMALL_REACH_KM = 2, 500_000, 300
 
 
 def _safe_name(label: str) -> str:
-    return re.sub(r"[^\w.+-]+", "_", label)[:80].strip("._") or "source"
+    return re.sub(r"[^\w.+-]+", "_", unicodedata.normalize("NFC", label))[:80].strip("._") or "source"
 
 
 def _folder_names(found: list[tuple[SourceLike, Source | InputError]]) -> list[str]:

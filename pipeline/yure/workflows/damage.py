@@ -2,24 +2,25 @@
 
 import json
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from yure.assessment import damage, exposure
+from yure.assessment.buildings import NO_STRUCTURE, NO_YEAR, Buildings
 from yure.assessment.cell_table import beside
-from yure.assessment.damage import NO_STRUCTURE, NO_YEAR, Buildings
 from yure.assessment.exposure import Entries
 from yure.assessment.fragility import STATES, Curve
 from yure.assessment.ranges import STATISTICS, Realizations
 from yure.assessment.sampling import Sample
 from yure.errors import warn
 from yure.files.inputs import PathLike
+from yure.files.places import Places
 from yure.maps.cellmap import CellMap
-from yure.maps.metadata import SYNTHETIC
 from yure.rounding import significant
-from yure.workflows.assessment_io import finished, written_sample
+from yure.workflows.assessment_io import cautions_on_sums, finished, written_sample
 
 _FROM_THE_MAP = ("status", "snap_km", "mesh", "intensity", "jma_class", "ground")
 _FEWEST_COMPARED = 0.05  # buildings: a ratio to fewer than this says nothing
@@ -71,47 +72,71 @@ class Damage:
     def _attrs(self, totals: dict[str, float]) -> dict[str, object]:
         return {"curves": self.caveat, "damage": totals, "damage_totals": json.dumps(totals)}
 
+    @cached_property
+    def _places(self) -> list[Places]:
+        """A single building goes whole to one polygon and one cell, and a count is spread over its shape."""
+        return [
+            exposure.with_own_codes(each.places if each.is_counted else replace(each.places, given=None))
+            for each in self.tables
+        ]
+
+    def _cells_of_rows(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """As `exposure.cells_of_rows`, with the rows of all the tables in turn."""
+        parts, first = [], 0
+        for places in self._places:
+            own = at[first : first + len(places.table)]
+            row, share, cell = exposure.cells_of_rows(self.cellmap, places, own, self.snap_km)
+            parts.append((first + row, share, cell))
+            first += len(own)
+        row, share, cell = (np.concatenate(each) for each in zip(*parts, strict=True))
+        return row, share, cell
+
     def by_row(self, output: PathLike | None) -> pd.DataFrame:
         sampled = Sample(self.cellmap, [each.places for each in self.tables], self.snap_km)
-        cells = np.split(sampled.cell, np.cumsum([len(each.curve) for each in self.tables])[:-1])
-        chances = np.hstack(
-            [damage.row_chances(self.cellmap, self.curves, *pair) for pair in zip(self.tables, cells, strict=True)]
-        )
         curve, count, is_assumed = (
             np.concatenate([getattr(each, name) for each in self.tables]) for name in ("curve", "count", "is_assumed")
         )
-        if lost := int(np.sum(np.isnan(chances[0]) & (curve >= 0) & (count > 0))):
+        row, share, cell = self._cells_of_rows(sampled.cell)
+        of_parts = damage.chances(
+            self.curves, curve[row], np.append(self.cellmap.cells.values["intensity"], np.nan)[cell]
+        )
+        assessed = np.bincount(row, share * ~np.isnan(of_parts[0]), len(curve))  # the share of each row
+        expected = np.array([np.bincount(row, share * np.nan_to_num(each), len(curve)) for each in of_parts])
+        expected[:, assessed == 0] = np.nan
+        chances, unassessed = expected / np.where(assessed, assessed, 1), (1 - assessed).round(9)
+        is_lost = (unassessed > 0) & (curve >= 0) & (count > 0)
+        if lost := int(np.sum(is_lost & (assessed == 0))):
             warn(f"{lost:,} rows are off the map or have no intensity there, and are not assessed")
+        if partly := int(np.sum(is_lost & (assessed > 0))):
+            warn(f"{partly:,} rows are only partly on the map, and their chances and expected counts are of that part")
 
         columns = {name: values for name, values in sampled.columns.items() if name in _FROM_THE_MAP}
         names = [*_NO_CURVE.values(), *(each.name for each in self.curves)]
         columns["curve"] = pd.Categorical.from_codes(curve - min(_NO_CURVE), names)
         if is_assumed.any():
             columns["assumed"] = is_assumed
-        columns |= {f"p_{state}": significant(row.round(9), 6) for state, row in zip(STATES, chances, strict=True)}
+        columns |= {f"p_{state}": significant(each.round(9), 6) for state, each in zip(STATES, chances, strict=True)}
         if any(each.is_counted for each in self.tables):
-            columns |= {f"expected_{state}": (count * row).round(4) for state, row in zip(STATES, chances, strict=True)}
+            columns |= {
+                f"expected_{state}": (count * each).round(4) for state, each in zip(STATES, expected, strict=True)
+            }
         columns["curves"] = pd.Categorical.from_codes(np.zeros(len(curve), np.int8), [self.caveat])
-        sampled.columns = columns
+        sampled.columns = columns | cautions_on_sums(self.cellmap)
 
-        totals = {"buildings": float(count.sum()), "not_assessed": float(count[np.isnan(chances[0])].sum())}
+        totals = {"buildings": float(count.sum()), "not_assessed": float(count @ unassessed)}
         totals |= {
-            f"expected_{state}": float(np.nansum(count * row)) for state, row in zip(STATES, chances, strict=True)
+            f"expected_{state}": float(np.nansum(count * each)) for state, each in zip(STATES, expected, strict=True)
         }
-        of_curve = [curve == number for number in range(len(self.curves))]
-        in_one_polygon = [
-            Entries(np.zeros(at.sum(), np.intp), sampled.cell[at], count[at], count[at]) for at in of_curve
-        ]
+        of_curve, amount = [curve[row] == number for number in range(len(self.curves))], count[row] * share
+        in_one_polygon = [Entries(np.zeros(at.sum(), np.intp), cell[at], amount[at], amount[at]) for at in of_curve]
         self._ranges(in_one_polygon, 1, totals)
         self._warn_of_scatter(in_one_polygon, totals)
         return written_sample(sampled, self.cellmap, output, **self._attrs(totals))
 
     def _entries(self, geometries: np.ndarray, numbers: list[int]) -> Entries:
-        """Of the buildings that have one of these curves. A single building goes whole to one polygon and one cell."""
-        counted = []
-        for each in self.tables:
-            places = each.places if each.is_counted else replace(each.places, given=None)
-            counted.append((exposure.with_own_codes(places), each.count * np.isin(each.curve, numbers)))
+        """Of the buildings that have one of these curves."""
+        amounts = [each.count * np.isin(each.curve, numbers) for each in self.tables]
+        counted = list(zip(self._places, amounts, strict=True))
         return exposure.entries_of(self.cellmap, geometries, counted, self.snap_km)
 
     def by_zone(self, areas: gpd.GeoDataFrame, output: PathLike | None) -> gpd.GeoDataFrame:
@@ -130,7 +155,9 @@ class Damage:
         unknown = (sums["buildings"] > 0) & np.isclose(sums["not_assessed"], sums["buildings"])
         columns: dict[str, object] = {name: values.round(4) for name, values in sums.items()}
         totals = {name: float(entries.once @ share) for name, share in shares.items()}
-        totals["in_no_polygon"] = max(sum(float(each.count.sum()) for each in self.tables) - totals["buildings"], 0)
+        totals["in_no_polygon"] = exposure.remainder(
+            sum(float(each.count.sum()) for each in self.tables), totals["buildings"]
+        )
         if lost := float(entries.once @ (np.isnan(chances[0]) & (curve >= 0))):
             warn(f"{lost:,.0f} buildings are off the map or have no intensity there, and are not assessed")
         columns |= self._ranges(by_curve, len(areas), totals)
@@ -138,6 +165,5 @@ class Damage:
         for name in columns.keys() - {"buildings", "not_assessed"}:  # where none is assessed, the damage is not zero
             columns[name] = np.where(unknown, np.nan, np.asarray(columns[name]))
         columns["curves"] = self.caveat
-        if self.cellmap.synthetic:
-            columns["ground"] = SYNTHETIC
+        columns |= cautions_on_sums(self.cellmap)
         return finished(beside(areas, columns), self.cellmap, output, **self._attrs(totals))

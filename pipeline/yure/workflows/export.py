@@ -12,7 +12,7 @@ from yure.files.inputs import PathLike
 from yure.maps.cellmap import Box, CellMap
 from yure.maps.variables import require_usual_units
 from yure.outputs.tables.writers import check_suffix
-from yure.workflows.assessment_io import finished, open_results
+from yure.workflows.assessment_io import cautions_on_sums, finished, open_results, warn_if_envelope
 from yure.workflows.map_inputs import MapLike
 
 # The formats that are one file, with the endings that its name may have, and those that are a folder.
@@ -70,8 +70,10 @@ def write_export(cellmap: CellMap, to: str, output: PathLike, system: CRS, *, is
     elif to == "shakemap":
         from yure.outputs.gis.shakemap_xml import write_shakemap
 
+        warn_if_envelope(cellmap)
         with atomic.new_results(output, "shakemap") as stage:
             write_shakemap(stage, cellmap, whole=is_cut)
     else:
         to_table = {"csv": exports.mesh_table, "contours": exports.contours}.get(to, exports.mesh_polygons)
-        finished(to_table(cellmap), cellmap, output)
+        table = to_table(cellmap)
+        finished(table.assign(**cautions_on_sums(cellmap)) if to == "contours" else table, cellmap, output)

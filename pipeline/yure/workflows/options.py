@@ -15,7 +15,6 @@ from yure.maps.cellmap import Box
 from yure.models.registry import LEARNED_MODEL
 from yure.readers import model_files
 from yure.readers.model_files import ModelLike, SiteModelLike
-from yure.readers.ruptures import reader
 from yure.shaking.composite import CompositeModel
 from yure.shaking.equations import Equations, checked_cap, checked_periods
 from yure.sources.source import Source
@@ -77,19 +76,6 @@ class ModelOptions:
         if self.model or self.site_model or self.intensity_model:
             return self.composite()
         return replace(self, model=LEARNED_MODEL, periods=self.equations().periods).composite()
-
-
-@dataclass(frozen=True)
-class SourceOptions:
-    """What replaces the source's own."""
-
-    mw: float | None = None
-    mj: float | None = None
-    depth: float | None = None
-    type: str | None = None
-
-    def applied(self, source: Source) -> Source:
-        return reader.amended(source, self.mw, self.depth, self.type, self.mj)
 
 
 @dataclass(frozen=True)

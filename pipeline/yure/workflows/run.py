@@ -18,6 +18,7 @@ from yure.maps.cellmap import CellMap, check_tile_size
 from yure.maps.metadata import Metadata
 from yure.messages import Message
 from yure.outputs.view import Overlay
+from yure.readers.source_options import SourceOptions
 from yure.shaking import scenario_map
 from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import Prediction
@@ -26,7 +27,6 @@ from yure.workflows.map_inputs import MapLike, open_ground
 from yure.workflows.options import (
     MapOptions,
     ModelOptions,
-    SourceOptions,
     StationOptions,
     StationsLike,
     checked_reach,

@@ -1,24 +1,27 @@
 """The earthquakes that the user's scenarios, rupture files, reports and folders of reports stand for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from yure.errors import InputError
+from yure.files.content import Content
+from yure.files.formats import format_of
 from yure.files.inputs import InputFile, checksums, expand, is_archive, one_file
 from yure.files.manifest import list_name
-from yure.files.text import read_text
 from yure.grid import geodesy
 from yure.messages import Message
-from yure.readers.reports import earthquakes, formats
+from yure.readers.reports import earthquakes
 from yure.readers.reports.earthquakes import ReportedEarthquake
+from yure.readers.reports.reader import reports_in
 from yure.readers.reports.report import DISTANT, Report
 from yure.readers.ruptures import reader
-from yure.sources.source import Source, check
-from yure.workflows.options import SourceLike, SourceOptions
+from yure.readers.source_options import SourceOptions
+from yure.sources.source import Source
+from yure.workflows.options import SourceLike
 
 _REPORT_SUFFIXES = (".xml", ".json", ".geojson", ".qml", ".quakeml", ".dat", ".txt", "")
 _GREAT_MAGNITUDE, _DEEPEST_GREAT_KM = 7.8, 100.0
@@ -55,14 +58,16 @@ class Found:
         return source
 
 
-def _source_of(earthquake: ReportedEarthquake, depth_km: float | None) -> Source:
-    """The hypocentre as a point source, with its report. `depth_km` stands in for a depth that is not known."""
+def _source_of(earthquake: ReportedEarthquake, options: SourceOptions) -> Source:
+    """The hypocentre as a point source, with its report."""
     report = earthquake.latest
     origin = report.origin
     assert origin is not None
-    depth_km = depth_km if origin.depth is None else origin.depth
+    depth_km = origin.depth if options.depth is None else options.depth
     if depth_km is None:
-        raise InputError(f"{report.where}: the report gives no depth. Give it with --depth.")
+        raise InputError(f"{origin.depth_fault or f'{report.where}: the report gives no depth.'} Give it with --depth.")
+    if origin.magnitude_fault and not options.has_magnitude:
+        raise InputError(f"{origin.magnitude_fault} Give it with --mw or --mj.")
     notes = list(origin.notes)
     if (origin.is_over_8 or (origin.magnitude or 0) >= _GREAT_MAGNITUDE) and depth_km <= _DEEPEST_GREAT_KM:
         notes.append(Message("great_offshore_earthquake"))
@@ -85,8 +90,7 @@ def _source_of(earthquake: ReportedEarthquake, depth_km: float | None) -> Source
         report=report,
         report_name=earthquake.names[0],
     )
-    check(source, report.where)
-    return source
+    return options.applied(source, report.where)
 
 
 def _why_unfit(earthquake: ReportedEarthquake, options: SourceOptions, *, is_alone: bool) -> str:
@@ -100,9 +104,9 @@ def _why_unfit(earthquake: ReportedEarthquake, options: SourceOptions, *, is_alo
         return ""
     if not geodesy.in_japan(origin.lon, origin.lat):
         return DISTANT
-    if origin.depth is None and options.depth is None:
+    if origin.depth is None and options.depth is None and not origin.depth_fault:
         return "a report with no depth (--depth)"
-    if origin.magnitude is None and not (origin.is_over_8 or options.mw or options.mj):
+    if origin.magnitude is None and not (origin.is_over_8 or options.has_magnitude or origin.magnitude_fault):
         return "a report with no magnitude (--mj)"
     return ""
 
@@ -127,15 +131,18 @@ def _reports_in_folder(path: Path, event: str | None, output: Path | None, found
     failures: list[InputError] = []
     for file in _files_in(path, output, found):
         try:
-            read = formats.reports_in(read_text(file), file, event)
+            read = reports_in(content := Content(file), event)
         except InputError as error:
             failures.append(error)
             continue
         if read is None:
-            found.skipped["no report of an earthquake"].append(file.name)
+            found.skipped["no report of an earthquake"].append(f"{file.name} ({format_of(content).name})")
         reports += read or []
     if not reports and not failures:
-        raise InputError(f"{path}: holds no report of an earthquake. For a scenario or a rupture, name its file.")
+        raise InputError(
+            f"{path}: holds no report of an earthquake. For a scenario or a rupture, name its file, and for a "
+            "fault's trace give --dip."
+        )
     found.sources += [(path, error) for error in failures]
     return reports
 
@@ -152,7 +159,7 @@ def _reports_named(spec: SourceLike, event: str | None, output: Path | None, fou
     if not path.is_file():
         return None
     file = one_file(path)
-    in_file = formats.reports_in(read_text(file), file, event)
+    in_file = reports_in(Content(file), event)
     if in_file == []:
         raise InputError(f"{file}: holds no report of an earthquake.")
     return in_file
@@ -174,24 +181,29 @@ def _add_earthquakes(
             continue
         found.outdated += earthquake.names[1:]
         try:
-            found.sources.append((where, _source_of(earthquake, options.depth)))
+            found.sources.append((where, _source_of(earthquake, options)))
         except InputError as error:
             found.sources.append((where, error))
 
 
 def find_sources(
-    specs: Iterable[SourceLike], options: SourceOptions, event: str | None = None, output: Path | None = None
+    specs: list[SourceLike], options: SourceOptions, event: str | None = None, output: Path | None = None
 ) -> Found:
     """The reports of all the files are pooled, so that each earthquake comes once. `output` is not searched."""
     found, reports, named = Found(), [], []
+    is_sized = (options.dip, options.width, options.top_depth) != (None, None, None)
+    traces = [spec for spec in specs if is_sized and not isinstance(spec, Source) and reader.may_be_trace(spec)]
+    if is_sized and not traces:
+        raise InputError("--dip, --width and --top-depth are for a fault's trace, and no source is a line layer.")
     for spec in specs:
         try:
-            read = _reports_named(spec, event, output, found)
+            read = None if spec in traces else _reports_named(spec, event, output, found)
         except InputError as error:
             found.sources.append((spec, error))
             continue
         if read is None:
-            found.sources += [(spec, each) for each in ([spec] if isinstance(spec, Source) else reader.read_each(spec))]
+            sources = [spec] if isinstance(spec, Source) else reader.read_each(spec, options)
+            found.sources += [(spec, each) for each in sources]
         else:
             reports += read
             named.append(str(spec))

@@ -9,13 +9,12 @@ import numpy as np
 from yure import jma
 from yure.assessment.cell_table import beside
 from yure.assessment.exposure import Exposure, count_exposure, in_class_or_more
-from yure.assessment.zones import CLASS_NAMES, shaking_columns
+from yure.assessment.zones import shaking_columns
 from yure.errors import warn
 from yure.files.inputs import PathLike
 from yure.files.places import Places
 from yure.maps.cellmap import CellMap
-from yure.maps.metadata import SYNTHETIC
-from yure.workflows.assessment_io import finished
+from yure.workflows.assessment_io import cautions_on_sums, finished
 
 if TYPE_CHECKING:
     from yure.assessment.ranges import Realizations
@@ -28,7 +27,7 @@ def _exposure_ranges(counted: Exposure, polygons: int, realizations: "Realizatio
     by_polygon, nation = realizations.ranges([(counted.entries, in_class_or_more)], polygons)
     columns = {
         f"exposed_{name}_or_more_{statistic}": by_polygon[row, :, outcome].round(4)
-        for outcome, name in enumerate(CLASS_NAMES[1:])
+        for outcome, name in enumerate(jma.CLASS_NAMES[1:])
         for row, statistic in enumerate(STATISTICS)
     }
     by_class = zip(jma.CLASSES[1:], nation.T.tolist(), strict=True)
@@ -64,6 +63,5 @@ def sum_by_zone(
             ranges, nation = _exposure_ranges(counted, len(areas), realizations)
             columns |= ranges
             attrs |= {"exposure_range": nation, "exposure_ranges": json.dumps(nation)}
-    if cellmap.synthetic:
-        columns["ground"] = SYNTHETIC
+    columns |= cautions_on_sums(cellmap)
     return finished(beside(areas, columns), cellmap, output, **attrs)

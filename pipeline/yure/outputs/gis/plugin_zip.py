@@ -8,7 +8,6 @@ from pathlib import Path
 
 from yure.errors import InputError
 from yure.files.atomic import new_file, refuse_replacing
-from yure.sources import recipe
 from yure.version import __version__
 
 _FOLDER = "yure_processing"
@@ -39,7 +38,7 @@ def write_plugin(path: Path, scenarios: Sequence[str], models: Sequence[str]) ->
     refuse_replacing(path, _is_ours)
     settings = {"python": sys.executable, "scenarios": scenarios, "models": models}
     files = {"metadata.txt": _METADATA, "settings.json": json.dumps(settings, indent=1)}
-    files |= {file.name: file.read_text(encoding="utf-8") for file in (*_PLUGIN.glob("*.py"), Path(recipe.__file__))}
+    files |= {file.name: file.read_text(encoding="utf-8") for file in _PLUGIN.glob("*.py")}
     with new_file(path) as part, zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in sorted(files.items()):
             archive.writestr(f"{_FOLDER}/{name}", text)

@@ -251,6 +251,7 @@ def _properties() -> Element:
         "properties",
         node("Paths", node("Absolute", "false", type="bool")),
         node("SpatialRefSys", node("ProjectionsEnabled", "1", type="int")),
+        node("Measure", node("Ellipsoid", "EPSG:7019", type="QString")),  # without it, areas are a quarter too large
         node("Gui", *background),
     )
 

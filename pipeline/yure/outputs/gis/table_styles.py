@@ -11,6 +11,7 @@ from yure.errors import warn
 from yure.files.atomic import new_file
 from yure.outputs.gis import qgis
 from yure.outputs.legends import named_legend
+from yure.outputs.tables.ownership import is_recorded
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -51,6 +52,9 @@ def write_style(layer: Path, frame: "gpd.GeoDataFrame") -> None:
     chosen = _coloured_by([str(name) for name in frame.columns])
     if earlier and namesake and not (chosen and re.search(f"[\"']{chosen[0]}[\"']", earlier)):
         warn(f"{layer} and {namesake.name} share the style {path.name}, which can suit only one; choose another name")
+    if namesake and not earlier and not is_recorded(namesake):
+        warn(f"{layer} gets no style, since QGIS would apply it to your {namesake.name} too; choose another name")
+        return
     if path.exists() and _MARK not in earlier:
         return
     if chosen is None or shapes not in ({"Point"}, {"Line"}, {"Polygon"}):  # a style is for one kind of shape

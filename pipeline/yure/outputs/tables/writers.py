@@ -2,9 +2,12 @@
 
 import codecs
 import datetime
+import errno
 import io
 import math
+import re
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -24,7 +27,7 @@ from yure.files.rows import cell_text
 from yure.maps.metadata import SYNTHETIC
 from yure.outputs.gis.table_styles import write_style
 from yure.outputs.markup import printable
-from yure.outputs.tables.ownership import KEY_COLUMN, SHEET, refuse_users_table
+from yure.outputs.tables.ownership import KEY_COLUMN, SHEET, record_table, refuse_users_table
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
 _CSV_ROWS = 50_000
@@ -94,10 +97,21 @@ def _write_xlsx(path: Path, frame: pd.DataFrame) -> None:
         return text
 
     frame = _attributes(frame)
-    sheet.append([cell(str(name)) for name in frame.columns])
-    for row in frame.itertuples(index=False, name=None):
-        sheet.append([cell(value) for value in row])
-    book.save(path)
+    packed = io.BytesIO()
+    try:
+        sheet.append([cell(str(name)) for name in frame.columns])
+        for row in frame.itertuples(index=False, name=None):
+            sheet.append([cell(value) for value in row])
+        book.save(packed)
+    except Exception as error:
+        # openpyxl keeps the rows in a temporary file, which would fail again when it is collected.
+        for stream in (sheet._rows, sheet._writer and sheet._writer.xf):
+            with suppress(Exception):
+                stream.close()
+        if str(error).startswith("IO_"):  # as lxml reports a full disk, where openpyxl writes through that
+            raise OSError(getattr(errno, str(error).removeprefix("IO_"), errno.EIO), str(error)) from None
+        raise
+    path.write_bytes(packed.getbuffer())
 
 
 def _of_one_type(series: pd.Series, *, keep_dates: bool) -> pd.Series:
@@ -108,6 +122,12 @@ def _of_one_type(series: pd.Series, *, keep_dates: bool) -> pd.Series:
     if kind in ("mixed", "mixed-integer", "timedelta", "interval", "period"):
         return series.map(cell_text, na_action="ignore").astype("string")
     return series.convert_dtypes()
+
+
+def _layer_name(path: Path) -> str:
+    """The file's, unless GeoPackage keeps that for itself."""
+    name = printable(path.stem.encode(errors="replace").decode())
+    return f"layer_{name}" if re.match(r"(?i)gpkg|rtree_|sqlite_|[^\w ]", name) else name
 
 
 def _write_layer(part: Path, path: Path, frame: Any) -> None:
@@ -123,7 +143,8 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
         elif pd.api.types.is_object_dtype(dtype):
             frame[name] = _of_one_type(frame[name], keep_dates=suffix == ".parquet")
     if suffix == ".parquet":
-        frame.to_parquet(part, index=False)
+        with part.open("wb") as stream:  # Arrow would read a path as a URL
+            frame.to_parquet(stream, index=False)
         return
     frame.loc[frame.is_empty.to_numpy(), frame.active_geometry_name] = None  # GeoJSON has no empty point
     about = {key: value for key, value in frame.attrs.items() if isinstance(value, str)}
@@ -135,10 +156,21 @@ def _write_layer(part: Path, path: Path, frame: Any) -> None:
         options = {"dataset_options": {"VERSION": "1.2"}, "layer_options": names, "layer_metadata": about}
     driver = "GPKG" if suffix == ".gpkg" else "GeoJSON"
     try:
-        pyogrio.write_dataframe(frame, buffer, layer=path.stem, driver=driver, **options)
+        pyogrio.write_dataframe(frame, buffer, layer=_layer_name(path), driver=driver, **options)
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise OutputError(f"{path}: cannot be written as {driver} ({error}).") from None
     part.write_bytes(buffer.getbuffer())
+
+
+def _written_names(frame: Any, suffix: str) -> list[str]:
+    """The columns as they are read back from a file of that format."""
+    if suffix in (".csv", ".xlsx"):
+        names = [str(name) for name in _attributes(frame.iloc[:0]).columns]
+        return list(_defused(pa.array(names)).to_pylist()) if suffix == ".csv" else list(map(printable, names))
+    shape = None if suffix == ".parquet" else frame.active_geometry_name
+    return [
+        name for name, own in zip(distinct_names(frame.iloc[:0]).columns, frame.columns, strict=True) if own != shape
+    ]
 
 
 def check_suffix(output: PathLike | None, suffixes: tuple[str, ...] = SUFFIXES) -> None:
@@ -147,7 +179,7 @@ def check_suffix(output: PathLike | None, suffixes: tuple[str, ...] = SUFFIXES) 
 
 
 def write_frame(output: PathLike, frame: pd.DataFrame, *, replace: bool = False) -> None:
-    """In the format that the name ends in. `replace` says that a file of that name is known to be yure's own."""
+    """In the format that the name ends in. `replace` says that an earlier run wrote a file of that name."""
     path, frame = Path(output), with_named_index(frame)
     suffix = path.suffix.lower()
     if len(frame) > _EXCEL_ROWS and suffix in (".csv", ".xlsx"):
@@ -155,8 +187,7 @@ def write_frame(output: PathLike, frame: pd.DataFrame, *, replace: bool = False)
         if suffix == ".xlsx":
             raise InputError(f"{message}. Write CSV or Parquet instead.")
         warn(message)
-    if not replace:
-        refuse_users_table(path, [str(name) for name in frame.columns])
+    refuse_users_table(path, names := _written_names(frame, suffix), is_expected=replace)
     with new_file(path) as part:
         if suffix == ".csv":
             write_csv(part, frame)
@@ -164,5 +195,6 @@ def write_frame(output: PathLike, frame: pd.DataFrame, *, replace: bool = False)
             _write_xlsx(part, frame)
         else:
             _write_layer(part, path, frame)
+    record_table(path, names, len(frame))
     if suffix not in (".csv", ".xlsx"):
         write_style(path, distinct_names(frame))

@@ -1,47 +1,66 @@
-"""Reports from outside Japan: QuakeML, USGS's GeoJSON, and ShakeMap's event.xml and _dat.xml."""
+"""Reports from outside Japan: QuakeML, USGS's and EMSC's GeoJSON, and ShakeMap's event.xml and _dat.xml."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from yure import limits
 from yure.errors import InputError
 from yure.files.inputs import InputFile
 from yure.files.text import number
 from yure.files.times import JAPAN, moment
 from yure.messages import Message
-from yure.readers.reports.report import Origin, Report
+from yure.readers.reports.report import Origin, Report, tolerated
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NOT_EARTHQUAKES = ("blast", "explosion", "eruption", "landslide", "collapse", "sonic")
+# The second letter of EMSC's type of event, which is the IASPEI Seismic Format's.
+_EMSC_TYPES = {
+    "m": "mining explosion",
+    "h": "chemical explosion",
+    "x": "explosion",
+    "n": "nuclear explosion",
+    "s": "landslide",
+}
 
 
 def _optional(value: object, what: str, where: object) -> float | None:
     return None if value in (None, "") else number(value, what, where)
 
 
-def _origin(position: list[Any], magnitude: object, kind: object, place: object, where: object) -> Origin | None:
-    """`position` is longitude, latitude and depth in km, and `kind` the type of the magnitude, such as mww."""
-    lon, lat, depth = (_optional(value, "the hypocentre", where) for value in position)
+def _origin(
+    position: list[Any], magnitude: object, kind: object, place: object, where: object, per_km: float = 1
+) -> Origin | None:
+    """`position` is longitude, latitude and depth, and `kind` the type of the magnitude, such as mww."""
+    lon, lat = (_optional(value, "the hypocentre", where) for value in position[:2])
     if lon is None or lat is None:
         return None
-    size, kind = _optional(magnitude, "the magnitude", where), str(kind or "").strip()
+    depth, depth_fault = tolerated(position[2], "the depth", where)
+    if depth is not None and (depth := depth / per_km) < -limits.HIGHEST_FOCUS_KM:
+        depth, depth_fault = None, f"{where}: a depth of {depth:g} km is above the ground, and may be a height."
+    (size, magnitude_fault), kind = tolerated(magnitude, "the magnitude", where), str(kind or "").strip()
     scale = "Mj" if kind.lower().startswith("mj") else "Mw"
     notes = []
     if size is not None and not kind.lower().startswith(("mj", "mw")):
         code = "other_magnitude_as_mw" if kind else "untyped_magnitude_as_mw"
         notes.append(Message(code, given=f"{kind} {size:g}", size=size))
-    depth = None if depth is None else max(depth, 0.0)  # a catalogue may put a shallow focus above sea level
-    return Origin(lon, lat, depth, size, scale, str(place or "").strip(), notes=tuple(notes))
+    depth, place = None if depth is None else max(depth, 0.0), str(place or "").strip()
+    return Origin(
+        lon,
+        lat,
+        depth,
+        size,
+        scale,
+        place,
+        notes=tuple(notes),
+        depth_fault=depth_fault,
+        magnitude_fault=magnitude_fault,
+    )
 
 
 def _unfit(event_type: str) -> str:
     return Message("no_earthquake", kind=event_type) if event_type.endswith(_NOT_EARTHQUAKES) else ""
-
-
-def is_usgs(feature: Any) -> bool:
-    if not isinstance(feature, dict) or not all(isinstance(feature.get(k), dict) for k in ("geometry", "properties")):
-        return False
-    return feature["geometry"].get("type") == "Point" and "mag" in feature["properties"]
 
 
 def _from_milliseconds(value: object, where: object) -> datetime | None:
@@ -51,28 +70,33 @@ def _from_milliseconds(value: object, where: object) -> datetime | None:
     return (_EPOCH + timedelta(milliseconds=value)).astimezone(JAPAN)
 
 
-def usgs_report(feature: dict[str, Any], file: InputFile) -> Report:
-    about, position = feature["properties"], [*feature["geometry"]["coordinates"], None][:3]
+def geojson_report(feature: dict[str, Any], file: InputFile) -> Report:
+    """USGS's third coordinate is the depth. EMSC's is a height, and it gives the depth as a property."""
+    about = {name.lower(): value for name, value in feature["properties"].items()}
+    lon, lat, third = [*feature["geometry"]["coordinates"], None][:3]
+    position = [lon, lat, third if about.get("depth") is None else about["depth"]]
+    event_type = about.get("type") or _EMSC_TYPES.get(str(about.get("evtype"))[1:], "")
+    place = about.get("place") or about.get("flynn_region")
     return Report(
         file.path,
         str(file),
-        "USGS",
-        event_id=str(feature.get("id") or ""),
+        "EMSC" if about.keys() & {"unid", "flynn_region"} else "USGS",
+        event_id=str(feature.get("id") or about.get("unid") or ""),
         time=_from_milliseconds(about.get("time"), file),
-        origin=_origin(position, about["mag"], about.get("magType"), about.get("place"), file),
-        issued=_from_milliseconds(about.get("updated"), file),
+        origin=_origin(position, about["mag"], about.get("magtype"), place, file),
+        issued=_from_milliseconds(about.get("updated") or about.get("lastupdate"), file),
         cancels=about.get("status") == "deleted",
-        unfit=_unfit(str(about.get("type") or "")),
+        unfit=_unfit(str(event_type)),
     )
 
 
-def _preferred(event: Element, tag: str, file: InputFile) -> Element:
-    """The origin or the magnitude that an event prefers, or its only one. If it has none, an empty element."""
+def _preferred(event: Element, tag: str, file: InputFile) -> tuple[Element, str]:
+    """The origin or the magnitude that an event prefers, or its only one. Failing that, an empty one and the cause."""
     found, wanted = event.findall(tag), (event.findtext(f"preferred{tag.title()}ID") or "").strip()
     preferred = [each for each in found if each.get("publicID") == wanted] or found
     if len(preferred) > 1:
-        raise InputError(f"{file}: an event has {len(found)} {tag}s and prefers none. Add <preferred{tag.title()}ID>.")
-    return preferred[0] if preferred else Element(tag)
+        return Element(tag), f"{file}: an event has {len(found)} {tag}s and prefers none in <preferred{tag.title()}ID>."
+    return preferred[0] if preferred else Element(tag), ""
 
 
 def _short_id(public_id: str) -> str:
@@ -81,17 +105,19 @@ def _short_id(public_id: str) -> str:
 
 
 def quakeml_report(event: Element, file: InputFile) -> Report:
-    origin, size = _preferred(event, "origin", file), _preferred(event, "magnitude", file)
-    depth_m = _optional(origin.findtext("depth/value"), "the depth", file)
-    position = [origin.findtext("longitude/value"), origin.findtext("latitude/value"), depth_m and depth_m / 1000]
+    (origin, unclear_origin), (size, unclear_size) = (_preferred(event, tag, file) for tag in ("origin", "magnitude"))
+    if unclear_origin:
+        raise InputError(f"{unclear_origin} Add that.")
+    position = [origin.findtext(f"{name}/value") for name in ("longitude", "latitude", "depth")]
     place, event_type = event.findtext("description/text"), (event.findtext("type") or "").strip()
+    located = _origin(position, size.findtext("mag/value"), size.findtext("type"), place, file, per_km=1000)
     return Report(
         file.path,
         str(file),
         "QuakeML",
         event_id=_short_id(event.get("publicID", "")),
         time=moment(origin.findtext("time/value"), file, in_utc=True),
-        origin=_origin(position, size.findtext("mag/value"), size.findtext("type"), place, file),
+        origin=replace(located, magnitude_fault=unclear_size) if located and unclear_size else located,
         issued=moment(event.findtext("creationInfo/creationTime"), file, in_utc=True),
         cancels=event_type == "not existing",
         unfit=_unfit(event_type),

@@ -5,7 +5,7 @@ from typing import Any
 from yure import jma
 from yure.files.inputs import InputFile
 from yure.files.times import moment
-from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report
+from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report, tolerated
 
 _EARTHQUAKE_REPORT = 551
 _NO_POSITION, _UNKNOWN = -200, -1
@@ -13,20 +13,19 @@ _SCALES = {0: "0", 10: "1", 20: "2", 30: "3", 40: "4", 45: "5-", 50: "5+", 55: "
 _SCALES[46] = jma.UNREPORTED
 
 
-def looks_like(entry: Any) -> bool:
-    return isinstance(entry, dict) and "code" in entry and bool({"issue", "earthquake", "points"} & entry.keys())
-
-
-def _origin(hypocentre: dict[str, Any]) -> Origin | None:
+def _origin(hypocentre: dict[str, Any], where: object) -> Origin | None:
     lon, lat = (float(hypocentre.get(key, _NO_POSITION)) for key in ("longitude", "latitude"))
     if _NO_POSITION in (lon, lat):
         return None
-    depth, magnitude = (float(hypocentre.get(key, _UNKNOWN)) for key in ("depth", "magnitude"))
+    depth, depth_fault = tolerated(hypocentre.get("depth"), "the depth", where)
+    magnitude, magnitude_fault = tolerated(hypocentre.get("magnitude"), "the magnitude", where)
     return Origin(
         lon,
         lat,
-        depth=None if depth == _UNKNOWN else depth or VERY_SHALLOW_KM,
+        depth=None if depth in (None, _UNKNOWN) else depth or VERY_SHALLOW_KM,
         magnitude=None if magnitude == _UNKNOWN else magnitude,
+        depth_fault=depth_fault,
+        magnitude_fault=magnitude_fault,
         place=str(hypocentre.get("name") or ""),
     )
 
@@ -41,7 +40,7 @@ def _report(entry: dict[str, Any], file: InputFile) -> Report:
         "JMA",
         time=moment(earthquake.get("time"), file),
         to_the_minute=True,
-        origin=_origin(earthquake.get("hypocenter") or {}),
+        origin=_origin(earthquake.get("hypocenter") or {}, file),
         observed=readings or None,
         issued=moment(issue.get("time") or entry.get("time"), file),
         kind="震源・震度に関する情報" if readings else "震源に関する情報",
@@ -51,5 +50,5 @@ def _report(entry: dict[str, Any], file: InputFile) -> Report:
 
 def parse(entries: list[Any], file: InputFile) -> list[Report]:
     """The earthquake reports among the entries. A history also has tsunami warnings and users' own messages."""
-    wanted = [entry for entry in entries if looks_like(entry) and float(entry["code"]) == _EARTHQUAKE_REPORT]
+    wanted = [entry for entry in entries if float(entry.get("code", 0)) == _EARTHQUAKE_REPORT]
     return [_report(entry, file) for entry in wanted]

@@ -5,10 +5,20 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from yure.errors import InputError
+from yure.files.text import number
 from yure.messages import Message
 
 VERY_SHALLOW_KM = 5.0  # JMA rounds depths to 10 km, and calls a depth of zero "very shallow"
 DISTANT = Message("distant_earthquake")
+
+
+def tolerated(written: object, what: str, where: object) -> tuple[float | None, str]:
+    """A number that an option can replace, or None and what is wrong with it. A blank is None and no fault."""
+    try:
+        return None if written in (None, "") else number(written, what, where), ""
+    except InputError as error:
+        return None, str(error).removesuffix(" Correct it.")
 
 
 class Reading(NamedTuple):
@@ -34,6 +44,8 @@ class Origin:
     mj: float | None = None  # where it is known beside an Mw
     is_over_8: bool = False  # JMA gives no number while it can tell only this much
     notes: tuple[str, ...] = ()
+    depth_fault: str = ""  # why the report's value cannot be used, which matters only if the user gives none
+    magnitude_fault: str = ""
 
 
 @dataclass(frozen=True, eq=False)

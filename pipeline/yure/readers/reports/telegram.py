@@ -10,7 +10,7 @@ from yure.files.inputs import InputFile
 from yure.files.text import number, plain
 from yure.files.times import moment
 from yure.messages import Message
-from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report
+from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report, tolerated
 
 # ISO 6709: latitude and longitude in degrees or in degrees and minutes, and then the height in metres if it is known.
 _COORDINATE = re.compile(r"([-+][\d.]+)([-+][\d.]+)([-+][\d.]+)?/?")
@@ -64,11 +64,13 @@ def _origin(earthquake: Element, where: object) -> Origin | None:
     size = Element("Magnitude") if size is None else size
     text = plain(size.text or "")
     is_unknown = text.lower() in ("", "nan") or "不明" in text or "超える" in text
+    magnitude, magnitude_fault = tolerated(None if is_unknown else text, "the magnitude", where)
     return Origin(
         lon=_degrees(lon, 3, where),
         lat=_degrees(lat, 2, where),
         depth=depth,
-        magnitude=None if is_unknown else number(text, "the magnitude", where),
+        magnitude=magnitude,
+        magnitude_fault=magnitude_fault,
         scale="Mw" if size.get("type", "").lower() == "mw" else "Mj",
         place=_text(earthquake, "Hypocenter/Area/Name"),
         is_over_8="8を超える" in plain(text + size.get("description", "")),

@@ -9,6 +9,7 @@ from yure import limits
 from yure.errors import InputError
 from yure.files.text import number, plain
 from yure.readers.ruptures.slip import trimmed
+from yure.readers.source_options import SourceOptions
 from yure.sources import geometry
 from yure.sources.geometry import check_positions
 from yure.sources.source import Point, Source
@@ -130,15 +131,15 @@ def _slipped_planes(header: _Segment, segments: list[_Segment], by_centre: bool,
     return np.concatenate(planes)
 
 
-def _hypocentre(header: _Segment, where: object) -> Point | None:
+def _hypocentre(header: _Segment, where: object, options: SourceOptions) -> Point | None:
     keys = ("LON", "LAT", "DEP")
     if not all(key in header.keys for key in keys):
         return None
-    lon, lat, depth = (number(header.keys[key], key, where) for key in keys)
-    return lon, lat, depth
+    lon, lat = (number(header.keys[key], key, where) for key in keys[:2])
+    return lon, lat, options.focal_depth(header.keys["DEP"], where)
 
 
-def parse(text: str, where: object, name: str) -> Source:
+def parse(text: str, where: object, name: str, options: SourceOptions) -> Source:
     """The source in an .fsp file, with one plane for each subfault that is left after trimming.
 
     `where` names the file in messages, and `name` names the source if the file has no `Event` line.
@@ -152,8 +153,8 @@ def parse(text: str, where: object, name: str) -> Source:
 
     by_centre = _GIVEN_BY_CENTRE.search(text) is not None
     planes = _slipped_planes(header, segments, by_centre, where)
-    hypocentre = _hypocentre(header, where)
+    hypocentre = _hypocentre(header, where, options)
     event = _EVENT.search(text)
     title = " ".join(event["title"].split()) if event else name
-    magnitude = number(header.keys["MW"], "Mw", where) if "MW" in header.keys else None
+    magnitude = options.own_magnitude(header.keys.get("MW"), where)
     return Source(title or name, magnitude, hypocentre=hypocentre, planes=planes, reference=title)

@@ -18,14 +18,13 @@ from yure.files import rows
 from yure.files.text import number, plain
 from yure.messages import Message
 from yure.models import Setting
+from yure.readers.source_options import AS_WRITTEN, SourceOptions
 from yure.sources import geometry
 from yure.sources.geometry import check_positions
-from yure.sources.source import Source, check
+from yure.sources.source import Source
 
 _CODE = re.compile(r"[A-Z][A-Z0-9_]{2,}")
 # A line that starts with a group's code, or with a fault's code and its magnitude.
-_TELLTALE_LINE = re.compile(r'(?m)^[" ]*((LND|PLE|PSE)_\w+|CYNG|[A-Z]\w{4,6}[" ]*[,;\t][" ]*-?\d[.,]\d+)[" ]*[,;\t]')
-_SNIFFED_CHARACTERS = 5000
 
 # The fields of a fault's first line, before its name, and those of its rows. Depths and sizes are in km.
 _RECTANGLES_HEAD = ("code", "magnitude", "rows")
@@ -58,11 +57,6 @@ def data_rows(text: str, where: object) -> list[rows.Row]:
         if fields and not fields[0].startswith(("#", "sep=")):
             kept.append((line, fields))
     return kept
-
-
-def looks_like(text: str) -> bool:
-    """Whether the start of a text has a line that is typical of a J-SHIS fault file."""
-    return _TELLTALE_LINE.search(plain(text[:_SNIFFED_CHARACTERS])) is not None
 
 
 def _numbers(row: rows.Row, count: int, where: object) -> list[float]:
@@ -117,7 +111,7 @@ def rectangles_in(body: list[rows.Row], place: str) -> np.ndarray:
     return _rectangles(positions, columns, place)
 
 
-def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object) -> Source:
+def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object, options: SourceOptions) -> Source:
     """One fault from its first line and its rows. The length of the first row tells a cloud from rectangles."""
     line, fields = head
     code = fields[0]
@@ -130,7 +124,7 @@ def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object) -> S
         raise InputError(f"{place}: a fault's first line needs its code, magnitude and number of rows.")
     stated = dict(zip(head_names, fields, strict=False))
     name = ", ".join(fields[len(head_names) :]) or code
-    magnitude = number(stated["magnitude"], "the magnitude", place)
+    magnitude = options.own_magnitude(stated["magnitude"], place) or 0
     count = number(stated["rows"], "the number of rows", place)
     if count != len(body) or not body:
         raise InputError(f"{place}: {code} promises {count:g} rows and has {len(body)}. Is the file cut short?")
@@ -143,7 +137,7 @@ def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object) -> S
     if is_cloud:
         planes, points = np.empty((0, 4, 3)), positions
         lon, lat, _ = Source("", points=points).centre
-        hypocentre = (lon, lat, number(stated["depth"], "the depth", place))
+        hypocentre = (lon, lat, options.focal_depth(stated["depth"], place))
     else:
         planes, points = _rectangles(positions, columns, place), np.empty((0, 3))
         hypocentre = None
@@ -159,8 +153,7 @@ def _fault(head: rows.Row, body: list[rows.Row], group: str, where: object) -> S
         code=code,
         reference=Message("jshis_fault"),
     )
-    check(source, place)
-    return source
+    return options.applied(source, place)
 
 
 def _gives_ranges(fields: list[str]) -> bool:
@@ -173,7 +166,9 @@ def _gives_ranges(fields: list[str]) -> bool:
     return len(values) >= 2 and unsigned and (len(values) > 4 or "_" in code)
 
 
-def parse(text: str, where: object, only: str | None = None) -> list[Source | InputError]:
+def parse(
+    text: str, where: object, only: str | None = None, options: SourceOptions = AS_WRITTEN
+) -> list[Source | InputError]:
     """Every fault in a file, or just the one whose code is `only`.
 
     A bad fault is returned as its error, so that the rest can be used. `where` names the file in messages.
@@ -200,7 +195,7 @@ def parse(text: str, where: object, only: str | None = None) -> list[Source | In
         seen.add(code)
         if only in (None, code):
             try:
-                faults.append(_fault(head, body, group, where))
+                faults.append(_fault(head, body, group, where, options))
             except InputError as error:
                 faults.append(error)
     if not seen or (len(seen) < promised and only is None):

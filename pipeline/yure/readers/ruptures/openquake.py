@@ -10,6 +10,7 @@ from yure.errors import InputError
 from yure.files.documents import parse_xml
 from yure.files.text import number
 from yure.grid import geodesy
+from yure.readers.source_options import SourceOptions
 from yure.sources import geometry
 from yure.sources.geometry import check_positions
 from yure.sources.source import Point, Source
@@ -93,7 +94,7 @@ def _complex(fault: Element, where: object) -> np.ndarray:
 _SURFACES = {"planarSurface": _planar, "simpleFaultGeometry": _simple, "complexFaultGeometry": _complex}
 
 
-def parse(text: str, where: object, name: str) -> Source:
+def parse(text: str, where: object, name: str, options: SourceOptions) -> Source:
     """The one rupture in an OpenQuake XML file, as a source called `name`. `where` names the file in messages."""
     ruptures = [element for element in parse_xml(text, where).iter() if element.tag.endswith("Rupture")]
     if len(ruptures) != 1:
@@ -107,8 +108,11 @@ def parse(text: str, where: object, name: str) -> Source:
             f"{where}: <{rupture.tag}> has no plane, simple fault or complex fault. Other kinds are not read."
         )
     limits.check(len(surfaces), limits.PLANES, "planes", where)
-    magnitude = None if rupture.find("magnitude") is None else _value(rupture, "magnitude", where)
+    is_read = rupture.find("magnitude") is not None and not options.has_magnitude
+    magnitude = _value(rupture, "magnitude", where) if is_read else None
     focus = rupture.find("hypocenter")
+    if focus is not None and options.depth is not None:
+        focus.set("depth", str(options.depth))
     hypocentre = None if focus is None else _point(focus, where)
     planes = np.concatenate([_SURFACES[surface.tag](surface, where) for surface in surfaces])
     return Source(name, magnitude, hypocentre=hypocentre, planes=planes)

@@ -1,17 +1,29 @@
 """Finding and reading a source, whatever its format."""
 
-import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from yure.errors import InputError
-from yure.files.inputs import PathLike, checksums, one_file
-from yure.files.text import plain, read_text
-from yure.messages import values_of
-from yure.models import Setting
+from yure.files.content import Content
+from yure.files.documents import parse_json
+from yure.files.formats import Format, format_of
+from yure.files.inputs import PathLike, checksums, is_archive, one_file
+from yure.files.text import plain
 from yure.readers.ruptures import fsp, jshis, openquake, scenario, shakemap
+from yure.readers.source_options import AS_WRITTEN, SourceOptions
 from yure.resources import SCENARIOS
-from yure.sources.source import Source, check
+from yure.sources.source import Source
+
+# By the key of a format. Each takes the text, the file for messages, a name for the source, and the user's values.
+_READERS: dict[str, Callable[[str, object, str, SourceOptions], Source]] = {
+    "scenario": scenario.parse,
+    "geojson": shakemap.parse_rupture,
+    "openquake": openquake.parse,
+    "fsp": fsp.parse,
+    "numbers": shakemap.parse_fault_text,
+}
+_NO_TRACES = ("stationlist", "events", "geojson", "json_lines", "json", "unparsed_json", "citygml")
 
 
 def bundled() -> dict[str, Path]:
@@ -33,73 +45,57 @@ def _locate(spec: PathLike) -> tuple[Path, str | None]:
     return Path(text), None
 
 
-def parse(text: str, where: object, name: str, suffix: str = "", code: str | None = None) -> list[Source | InputError]:
-    """The format is told from the content, so a file may have any name."""
-    start = plain(text.lstrip()[:20])
-    if suffix == ".toml" or re.search(r"(?m)^[ \t]*(m[wj][ \t]*=|\[\[plane\]\])", text):
-        reader = scenario.parse
-    elif start.startswith(("{", "[")):
-        reader = shakemap.parse_rupture
-    elif start.startswith("<"):
-        reader = openquake.parse
-    elif start.startswith("%"):
-        reader = fsp.parse
-    elif jshis.looks_like(text):
-        if faults := jshis.parse(text, where, code):
+def _may_hold_lines(found: Format) -> bool:
+    return "layer" in found.uses and found.key not in _NO_TRACES
+
+
+def may_be_trace(spec: PathLike) -> bool:
+    """Whether it is a GIS layer or an archive."""
+    path, _ = _locate(spec)
+    return path.is_file() and (is_archive(path.name) or _may_hold_lines(format_of(Content(one_file(path)))))
+
+
+def _read(path: Path, code: str | None, options: SourceOptions) -> list[Source | InputError]:
+    if is_archive(path.name):
+        return _from_layer(path, code, options)
+    content = Content(file := one_file(path))
+    found = format_of(content)
+    if found.key == "jshis":
+        if faults := jshis.parse(content.text, file, code, options):
             return faults
-        raise InputError(f"{where}: holds no fault {code!r}. `yure scenarios FILE` lists the codes.")
-    elif re.search(r"(?m)^seed,mag,", text[:2000]):
-        raise InputError(f"{where}: this is OpenQuake's rupture CSV, which yure does not read. Give its XML rupture.")
-    elif re.search(r"(?im)\A.*\blon\w*[\"']?[,;\t]", text[:2000]) and not re.search(r"(?i)dep|\A\s*#", text[:2000]):
-        raise InputError(
-            f"{where}: this table has positions and no depths, so it is no rupture. Write the fault as a scenario "
-            "(docs/scenarios.md), or give observations with --stations."
-        )
-    elif re.search(r'(?m)^[" \t]*[-+]?[\d.]', plain(text[:20000])):
-        reader = shakemap.parse_fault_text
-    else:
-        raise InputError(f"{where}: not a scenario or rupture format that yure reads. docs/inputs.md lists them.")
+        raise InputError(f"{file}: holds no fault {code!r}. `yure scenarios FILE` lists the codes.")
+    if _may_hold_lines(found):
+        return _from_layer(path, code, options)
+    if found.key == "unparsed_json":
+        parse_json(content.text, file)  # which says where it is broken
+    if "rupture" not in found.uses:
+        raise found.refusal(file, "a scenario, a rupture or a report")
     if code is not None:
-        raise InputError(f"{where}: holds one rupture and no codes. Leave out :{code}.")
-    source = reader(text, where, name)
-    check(source, where)
-    return [source]
+        raise InputError(f"{file}: holds one rupture and no codes. Leave out :{code}.")
+    return [options.applied(_READERS[found.key](content.text, file, file.stem, options), file)]
 
 
-def read_each(spec: PathLike) -> list[Source | InputError]:
+def _from_layer(path: Path, code: str | None, options: SourceOptions) -> list[Source | InputError]:
+    from yure.readers.ruptures import traces  # which loads GDAL
+
+    return [traces.read(path, code, options)]
+
+
+def read_each(spec: PathLike, options: SourceOptions = AS_WRITTEN) -> list[Source | InputError]:
     """Every source that a scenario name, a file or FILE:CODE stands for, with each bad one as its error."""
     try:
         path, code = _locate(spec)
-        file = one_file(path)
-        found = parse(read_text(file), file, path.stem, file.suffix, code)
+        found = _read(path, code, options)
     except InputError as error:
         return [error]
     digests = checksums([path])
     return [replace(each, checksums=digests) if isinstance(each, Source) else each for each in found]
 
 
-def read_one(spec: PathLike) -> Source:
-    first, *others = read_each(spec)
+def read_one(spec: PathLike, options: SourceOptions = AS_WRITTEN) -> Source:
+    first, *others = read_each(spec, options)
     if isinstance(first, InputError):
         raise first
     if others:
         raise InputError(f"{spec}: holds {len(others) + 1} faults. Pick one, as in {spec}:{first.code}.")
     return first
-
-
-def amended(source: Source, mw: float | None, depth: float | None, type: str | None, mj: float | None = None) -> Source:
-    """The source with what the user says in place of what its file says. Either magnitude replaces both."""
-    if mw is not None or mj is not None:
-        source = replace(source, notes=tuple(n for n in source.notes if not values_of(n, "magnitude_from_recipe")))
-    if mw is not None:
-        source = replace(source, magnitude=mw, magnitude_scale="Mw", mj=mj)
-    elif mj is not None:
-        source = replace(source, magnitude=mj, magnitude_scale="Mj", mj=None)
-    if depth is not None:
-        source = replace(source, hypocentre=(*source.focus[:2], depth))
-        if source.is_point:
-            source = replace(source, points=source.points * (1, 1, 0) + (0, 0, depth))
-    if type is not None:
-        source = replace(source, type=type, setting=source.setting if type == source.type else Setting())
-    check(source, source.name)
-    return source

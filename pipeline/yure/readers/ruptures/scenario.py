@@ -8,6 +8,7 @@ import numpy as np
 from yure.errors import InputError
 from yure.files.documents import Strict, parse_toml, toml_string
 from yure.files.times import moment
+from yure.readers.source_options import SourceOptions
 from yure.sources.geometry import check_positions
 from yure.sources.planes import Plane, corners_of, moment_magnitude
 from yure.sources.source import Point, Source
@@ -29,12 +30,15 @@ class _Scenario(Strict):
     points: list[Point] = []
 
 
-def parse(text: str, where: object, name: str) -> Source:
+def parse(text: str, where: object, name: str, options: SourceOptions) -> Source:
     """The source in a scenario file.
 
     `where` names the file in messages, and `name` names the source if the file does not.
     """
-    scenario = parse_toml(text, _Scenario, where, "docs/scenarios.md")
+    given = {"depth": options.depth, "type": options.type}
+    replaced: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    replaced |= {"mw": options.mw, "mj": options.mj} if options.has_magnitude else {}
+    scenario = parse_toml(text, _Scenario, where, "docs/scenarios.md", replaced)
     points = scenario.points
     if not scenario.plane and not points:
         if scenario.epicentre is None:
@@ -46,7 +50,8 @@ def parse(text: str, where: object, name: str) -> Source:
     cloud = np.reshape(points, (-1, 3))
     check_positions(np.concatenate([planes.reshape(-1, 3), cloud]), where)
     lon, lat, *_ = scenario.epicentre or Source(name, planes=planes, points=cloud).centre
-    if (mw := moment_magnitude(scenario.plane, scenario.mw, where)) is None and scenario.mj is None:
+    mw = scenario.mw if options.has_magnitude else moment_magnitude(scenario.plane, scenario.mw, where)
+    if mw is None and scenario.mj is None:
         raise InputError(f"{where}: missing key `mw` or `mj`. Give the moment magnitude, or JMA's.")
     return Source(
         scenario.name or name,

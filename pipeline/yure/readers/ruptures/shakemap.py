@@ -13,6 +13,7 @@ from yure.files.documents import parse_json
 from yure.files.text import number, plain
 from yure.files.times import moment
 from yure.readers.ruptures import usgs_ffm
+from yure.readers.source_options import SourceOptions
 from yure.sources import geometry
 from yure.sources.geometry import check_positions
 from yure.sources.source import Source
@@ -80,8 +81,6 @@ def _planes_and_points(
         kind = feature["geometry"].get("type")
         if kind not in ("Point", "MultiPoint", "Polygon", "MultiPolygon"):
             raise InputError(f"{where}: a {kind} is not a rupture. It must be a MultiPolygon or a Point.")
-        if isinstance(feature.get("properties"), dict) and "station_type" in feature["properties"]:
-            raise InputError(f"{where}: this is a station list. Give it with --stations, and a rupture as the source.")
         for run in _runs(feature["geometry"].get("coordinates"), where):
             if "Point" in kind:
                 points.append(_positions(run, where, focal_depth_km))
@@ -98,7 +97,7 @@ def _origin_time(metadata: dict[str, Any], where: object) -> datetime | None:
         return None
 
 
-def parse_rupture(text: str, where: object, name: str) -> Source:
+def parse_rupture(text: str, where: object, name: str, options: SourceOptions) -> Source:
     """The source in a ShakeMap rupture.json, or in a USGS FFM.geojson.
 
     `where` names the file in messages, and `name` names the source if the file does not. A focal depth with no
@@ -106,21 +105,22 @@ def parse_rupture(text: str, where: object, name: str) -> Source:
     """
     document = parse_json(text, where)
     if usgs_ffm.looks_like(document):
-        return usgs_ffm.parse(document, where, name)
+        return usgs_ffm.parse(document, where, name, options)
     features = _features(document, where)
     metadata = document["metadata"] if isinstance(document.get("metadata"), dict) else {}
-    lon, lat, depth_km = (_stated(metadata, [key], where) for key in ("lon", "lat", "depth"))
+    lon, lat = (_stated(metadata, [key], where) for key in ("lon", "lat"))
+    depth_km = _stated(metadata, ["depth"], where) if options.depth is None else options.depth
     planes, points = _planes_and_points(features, depth_km, where)
     hypocentre = None
     if depth_km is not None and (len(planes) or len(points)):
         if lon is None or lat is None:
             rupture = Source(name, planes=planes, points=points)
-            check_positions(rupture.vertices, where)
+            check_positions(rupture.vertices * (1, 1, not rupture.is_point), where)  # a focus is checked later
             lon, lat, _ = rupture.centre
         hypocentre = (lon, lat, depth_km)
     return Source(
         str(metadata.get("title") or metadata.get("locstring") or name).strip(),
-        magnitude=_stated(metadata, ["mag", "magnitude"], where),
+        magnitude=None if options.has_magnitude else _stated(metadata, ["mag", "magnitude"], where),
         hypocentre=hypocentre,
         planes=planes,
         points=points,
@@ -139,7 +139,7 @@ def _position_on(line: str, place: str) -> list[float]:
     return [number(field, "a coordinate", place) for field in fields]
 
 
-def parse_fault_text(text: str, where: object, name: str) -> Source:
+def parse_fault_text(text: str, where: object, name: str, _: SourceOptions) -> Source:
     """The source in a ShakeMap fault.txt: lines of longitude, latitude and depth in km, with `>` between rings.
 
     The format has no magnitude or hypocentre. Its comments become the source's reference.

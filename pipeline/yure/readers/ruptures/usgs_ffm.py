@@ -10,6 +10,7 @@ from yure.files.text import number
 from yure.grid import geodesy
 from yure.messages import Message
 from yure.readers.ruptures import slip
+from yure.readers.source_options import SourceOptions
 from yure.sources import geometry
 from yure.sources.geometry import check_positions
 from yure.sources.source import Source
@@ -59,7 +60,7 @@ def _corners(feature: dict[str, Any]) -> list[list[float]]:
     return outer_ring[:4]
 
 
-def parse(document: dict[str, Any], where: object, name: str) -> Source:
+def parse(document: dict[str, Any], where: object, name: str, options: SourceOptions) -> Source:
     """The source in a parsed FFM.geojson, with one plane for each subfault that is left after trimming.
 
     `where` names the file in messages, and `name` names the source if the file gives no location.
@@ -69,7 +70,8 @@ def parse(document: dict[str, Any], where: object, name: str) -> Source:
         limits.check(len(features), limits.PLANES, "subfaults", where)
         rings = np.array([_corners(feature) for feature in features], dtype=float) / (1, 1, _METRES_PER_KM)
         slips = np.array([feature["properties"]["slip"] for feature in features], dtype=float)
-        lon, lat, depth, mw = (number(focus[key], key, where) for key in ("lon", "lat", "depth", "mag"))
+        lon, lat = (number(focus[key], key, where) for key in ("lon", "lat"))
+        depth, mw = options.focal_depth(focus.get("depth"), where), options.own_magnitude(focus.get("mag"), where)
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, IndexError) as error:

@@ -35,10 +35,6 @@ class Record:
     acceleration: np.ndarray
 
 
-def looks_like(text: str) -> bool:
-    return text.lstrip().startswith(("Origin Time", "#K-NET CSV", "#KiK-net CSV"))
-
-
 def _parse_csv(text: str, where: object) -> list[Record]:
     """Each line of names in the header is followed by a line of their values. The last names the columns."""
     lines = [[field.strip() for field in line.strip(", ").split(",")] for line in text.strip().split("\n")]

@@ -127,3 +127,78 @@ def test_numbers_that_happen_to_add_up_are_all_counted(results, seed):
     )
     with warnings.catch_warnings(action="ignore"):
         assert total(results, by_kind) == total(results, at_places(counts)) == counts.sum()
+
+
+def test_a_withheld_part_does_not_hide_the_subtotals(results):
+    counts = [100, 30, 70, 50, 40, 10, 200, "X", 180, 90, 60, 30]
+    table = pd.DataFrame({"mesh": np.repeat(MESHES[:2], 6), "構造": SURVEY * 2, "n": list(map(str, counts))})
+    with pytest.warns(yure.YureWarning, match="withheld|is a total"):
+        assert total(results, table) == 420
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["熊本県", "熊本市", "熊本市中央区", "東区", "八代市", "益城町"],
+        ["43000", "43100", "43101", "43102", "43202", "43443"],
+    ],
+)
+def test_rounded_figures_of_a_prefecture_and_a_city_are_known_by_their_names(results, names, order):
+    table = at_places([237_900, 163_400, 90_100, 73_400, 61_200, 13_100]).assign(area=names)
+    with pytest.warns(yure.YureWarning, match="is a total"):
+        assert total(results, table[order]) == 237_800
+
+
+def test_a_prefecture_beside_only_some_of_its_towns_is_pointed_out(results):
+    table = at_places([837_900, 61_200, 13_100]).assign(area=["熊本県", "八代市", "益城町"])
+    with pytest.warns(yure.YureWarning, match="may hold the rows next to it"):
+        total(results, table)
+
+
+def test_a_school_is_not_the_total_of_its_halls(results):
+    table = pd.DataFrame({"mesh": MESHES[0], "name": ["中学校", "中学校体育館", "中学校武道場"], "n": [2, 1, 1]})
+    with pytest.warns(yure.YureWarning, match="if it is a total, remove it"):
+        assert total(results, table) == 4
+
+
+def test_buildings_of_two_surveys_or_of_nested_meshes_are_not_added(results):
+    houses = {"構造": "木造", "建築年": 1970, "棟数": [70, 31]}
+    with pytest.raises(yure.InputError, match="a row for each 調査年"):
+        yure.damage(results, pd.DataFrame(houses | {"mesh": MESHES[0], "調査年": [2018, 2023]}))
+    with pytest.raises(yure.InputError, match="and also parts of it"):
+        yure.damage(results, pd.DataFrame(houses | {"mesh": [MESHES[0], f"{MESHES[0]}1"]}))
+
+
+def test_a_column_of_numbers_beside_mesh_codes_is_never_passed_over_in_silence(results):
+    houses = {"mesh": MESHES[:2], "構造": "木造", "建築年": 1970}
+    with pytest.raises(yure.InputError, match="総数 may be a count"):
+        yure.damage(results, pd.DataFrame(houses | {"総数": [70, 31]}))
+    with pytest.warns(yure.YureWarning, match="each row counts as one building, and not R5"):
+        yure.damage(results, pd.DataFrame(houses | {"R5": [70, 31]}))
+
+
+def test_an_assumed_year_never_overrides_what_a_row_says(results):
+    old, middle, new = "wood -1960", "wood 1961-1980", "wood 1981-"
+    curves = {"明治": old, "大正時代": old, "戦前": old, "<1961": old, "S450301": middle, "昭和45年月日不詳": middle}
+    curves |= dict.fromkeys(["pre-1981", "昭和56年より前", "昭和56年5月以前に着工", "新耐震以前"], middle)
+    curves |= dict.fromkeys(["平成", "令和", ">=1981", "after 1980", "不明", "9999", ""], new)
+    curves["昭和初期"] = "unknown year"
+    table = pd.DataFrame({"mesh": MESHES[0], "構造": "木造", "建築年": list(curves)})
+    assert dict(zip(curves, yure.damage(results, table, year=2000)["curve"], strict=True)) == curves
+
+
+def test_a_structure_takes_the_curve_of_its_abbreviation(results, tmp_path):
+    header = "structure,total_mean,total_sigma,half_or_worse_mean,half_or_worse_sigma"
+    curves = write(tmp_path / "c.csv", f"{header}\nRC,7.6,0.6,7.2,0.6\nnon_wood,7.3,0.5,6.9,0.5\n")
+    table = pd.DataFrame({"mesh": MESHES[0], "構造": ["鉄筋コンクリート造", "鉄骨造"]})
+    assert list(yure.damage(results, table, fragility=curves)["curve"]) == ["RC", "non_wood"]
+
+
+def test_a_trace_that_is_drawn_twice_does_not_double_the_fault():
+    line = [(139.6, 35.6), (139.7, 35.9)]
+    once = yure.Source.from_trace(line, dip=90).magnitude
+    assert yure.Source.from_trace(shapely.MultiLineString([line, line, line[::-1]]), dip=90).magnitude == once
+    for other in ([(139.61, 35.6), (139.71, 35.9)], [(139.65, 35.75), (139.75, 36.05)]):
+        with pytest.raises(yure.InputError, match="overlap or lie side by side"):
+            yure.Source.from_trace(shapely.MultiLineString([line, other]), dip=60)

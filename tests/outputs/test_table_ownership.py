@@ -4,6 +4,7 @@ import sqlite3
 from contextlib import closing
 
 import geopandas as gpd
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -86,3 +87,12 @@ def test_a_disk_that_fills_under_a_workbook_gives_one_message(results, tmp_path)
     )
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "cannot be written" in done.stderr
+
+
+def test_a_workbook_that_has_gained_a_comment_is_kept(results, tmp_path):
+    yure.damage(results, HOUSES, path := tmp_path / "a.xlsx")
+    book = openpyxl.load_workbook(path)
+    book.active["A2"].comment = openpyxl.comments.Comment("inspected", "me")
+    book.save(path)
+    with pytest.raises(yure.InputError, match="you have added to it"):
+        yure.damage(results, HOUSES, path)

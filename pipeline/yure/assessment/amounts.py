@@ -23,8 +23,9 @@ _LIKE_A_COUNT = re.compile(
 )
 
 
-def _numeric(table: Table, places: Places) -> list[int]:
+def numeric_columns(places: Places) -> list[int]:
     """The columns of numbers, other than the positions'."""
+    table = places.table
     head = table.keep(np.arange(len(table)) < 200)
     others = [at for at in range(len(table.names)) if at not in places.positions.columns]
     return [at for at in others if np.isfinite(head.readable_numbers(at)).any()]
@@ -37,7 +38,7 @@ def _column(places: Places, field: str | None) -> int | None:
     at = table.find(_COUNTS)
     if at is None and (years := sorted(name for name in table.names if re.fullmatch(r"ptn\d{4}", name_key(name)))):
         at = table.named(years[0])  # MLIT's projections start from a census year
-    numeric = [other for other in _numeric(table, places) if other != at]
+    numeric = [other for other in numeric_columns(places) if other != at]
     alike = [other for other in numeric if _LIKE_A_COUNT.search(name_key(table.title(other)))]
     others = [other for other in range(len(table.names)) if other not in places.positions.columns]
     if at is None and places.positions.codes and places.shapes is None and numeric:

@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from yure.assessment import fragility, registers
+from yure.assessment.amounts import numeric_columns
 from yure.assessment.fragility import Curve
-from yure.assessment.totals import without_totals
+from yure.assessment.totals import refuse_several_years, without_totals
 from yure.errors import InputError, tell, warn
 from yure.files import headings
 from yure.files.places import Places
@@ -31,7 +32,10 @@ _STRUCTURE = (
 )
 _COUNT = ("count", "buildings", "棟数", "建物数", "建物棟数")
 _LIKE_A_STRUCTURE = r"struct|material|(?<!耐火)(?<!防火)構造"
-_LIKE_A_COUNT = r"count(?!y|ry)|number|houses|buildings(?!t)|dwellings|棟|戸数|件数|住宅数|家屋数|建物数|数量|軒"
+_LIKE_A_COUNT = (
+    r"count(?!y|ry)|number|houses|buildings(?!t)|dwellings|棟|戸数|件数|住宅数|家屋数|建物数|数量|軒"
+    r"|^(n|num|value|total|総数|合計|値|数|住宅)$"
+)
 # PLATEAU's attributes, which a converter puts after a path or a prefix, or inside a field of JSON.
 _PLATEAU_STRUCTURE, _PLATEAU_YEAR = "buildingStructureType", "yearOfConstruction"
 _PLATEAU_DETAILS = r"(buildingdetailattribute|buildingdetails|^detail|^attributes)$"
@@ -111,6 +115,8 @@ def _counts(places: Places, field: str | None, used: list[int | None]) -> tuple[
         alike = [name for name in alike if np.isfinite(table.readable_numbers(table.named(name))).any()]
         if alike and places.positions.codes:
             raise InputError(f"{table.where}: {alike[0]} may be a count of buildings. Name it with --count-field.")
+        if places.positions.codes:  # a table by mesh is more often of counts than of single buildings
+            alike = [table.names[other] for other in numeric_columns(places) if other not in used]
         if alike:
             warn(f"{table.where}: each row counts as one building, and not {listed(alike)}; --count-field chooses one")
         values = np.ones(len(table))
@@ -146,6 +152,7 @@ def _curve_of(structure: str, year: str, curves: list[Curve], reading: BuildingC
     if (
         curve is None
         and reading.year is not None
+        and (years or not registers.may_be_a_year(year))
         and (assumed := registers.as_whole_years(registers.years(reading.year)))
     ):
         first, last = years or registers.ANY_YEAR  # the assumption gives way to what the row does say
@@ -169,7 +176,9 @@ def _report(buildings: Buildings, texts: dict[str, np.ndarray]) -> None:
                 raise InputError(
                     f"{message}. Name its column with --{what}-field, or say what to assume with --{what}."
                 )
-            warn(f"{message}, and are not assessed; --{what} says what to assume")
+            unread = what == "year" and any(map(registers.may_be_a_year, pd.unique(texts[what][rows])))
+            remedy = "write each as 1970 or 1961-1980" if unread else f"--{what} says what to assume"
+            warn(f"{message}, and are not assessed; {remedy}")
     if buildings.is_assumed.any():
         warn(f"{table.where}: {buildings.is_assumed.sum():,} rows take --structure or --year, as `assumed` shows")
 
@@ -180,6 +189,8 @@ def read_buildings(places: Places, curves: list[Curve], reading: BuildingColumns
     year_at = _column(table, reading.year_field, registers.YEAR_HEADINGS, _PLATEAU_YEAR)
     used = [structure_at, year_at, *places.positions.columns]
     count_at, counts = _counts(places, reading.count_field, used)
+    if count_at is not None and year_at is not None:
+        refuse_several_years(places, year_at)
     table = replace(table)  # the user's own is not to gain a column
     structure_at = _unpacked(table, _PLATEAU_STRUCTURE) if structure_at is None else structure_at
     year_at = _unpacked(table, _PLATEAU_YEAR) if year_at is None else year_at

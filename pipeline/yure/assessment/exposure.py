@@ -181,7 +181,7 @@ def with_own_codes(places: Places) -> Places:
     return places
 
 
-def _refuse_nested(codes: Codes) -> None:
+def refuse_nested(codes: Codes) -> None:
     row, col, split = codes
     for coarse in np.unique(split)[:-1]:
         finer, own = split > coarse, split == coarse
@@ -230,7 +230,7 @@ def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator
             yield zones.of_points(at.lon[left], at.lat[left], amount[left])
     if coded:
         row, col, split, amount = (np.concatenate(each) for each in zip(*coded, strict=True))
-        _refuse_nested((row, col, split))
+        refuse_nested((row, col, split))
         yield zones.of_codes((row, col, split), amount)
 
 

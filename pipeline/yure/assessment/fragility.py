@@ -78,11 +78,14 @@ def read_curves(path: PathLike | None) -> list[Curve]:
 
 
 def for_structure(curves: list[Curve], structure: str) -> list[int]:
-    """The curves that have that very name, or else those that are for all wood, or for all the rest."""
-    keys = [registers.structure_key(curve.structure) for curve in curves]
+    """The curves that have that very name, or its abbreviation, or else those for all wood, or for all the rest."""
     general = registers.GENERAL_NAMES.get(registers.family(structure) or "", ())
-    for names in ([registers.structure_key(structure)], general):
-        if found := [number for number, key in enumerate(keys) if key in names]:
+    for key, names in (
+        (registers.structure_key, [registers.structure_key(structure)]),
+        (registers.abbreviation, [registers.abbreviation(structure)]),
+        (registers.structure_key, general),
+    ):
+        if found := [number for number, curve in enumerate(curves) if key(curve.structure) in names]:
             return found
     return []
 

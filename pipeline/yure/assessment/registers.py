@@ -36,14 +36,36 @@ _NON_WOOD = re.compile(
 _WOOD = re.compile(r"木|土蔵|枠組壁|ツーバイ|2[x×]4|wood|timber|(?<![a-z])w(?![a-z])")
 _UNSURE = re.compile(r"不明|不詳|混|以外|その他|unknown|mixed|other|[?]|ない|なし|否|^not?(?!n)")
 GENERAL_NAMES = {WOOD: ("wood", "wooden", "木", "w"), NON_WOOD: ("nonwood", "nonwooden", "非木")}  # as structure keys
+_ABBREVIATIONS = {"鉄筋コンクリート": "rc", "reinforcedconcrete": "rc", "鉄骨鉄筋コンクリート": "src"}
+_ABBREVIATIONS |= {"鉄骨": "s", "steel": "s", "軽量鉄骨": "lgs", "コンクリートブロック": "cb"}
 _ROOF = re.compile("葺|ぶき|ふき|屋根")
-_CODES = {"旧耐震": (-math.inf, _NEW_CODE - 1), "新耐震": (_NEW_CODE, math.inf)}
+_NAMED_SPANS: dict[str, Years] = {
+    "旧耐震": (-math.inf, _NEW_CODE - 1),
+    "新耐震": (_NEW_CODE, math.inf),
+    "新耐震以前": (-math.inf, _NEW_CODE - 1),
+    "戦前": (-math.inf, 194508),
+    "終戦前": (-math.inf, 194508),
+    "江戸": (160301, 186810),
+    "明治": (186810, 191207),
+    "大正": (191207, 192612),
+    "昭和": (192612, 198901),
+    "平成": (198901, 201904),
+    "令和": (201905, math.inf),
+}
 _ERA = "|".join(ERAS)
 # Only for buildings, of which the year alone matters: in a catalogue, 1970.4 may be a year with its fraction.
 _YEAR_AND_MONTH = re.compile(rf"^(?:(\d{{4}})(?:[-/.]|(?=\d\d$))|((?:{_ERA})(?:元|\d\d?))[-/.])(\d\d?)$", re.IGNORECASE)
+_PACKED_DAY = re.compile(rf"^({_ERA})(\d\d)(\d\d)(\d\d)$", re.IGNORECASE)  # S450301
 _EARLIEST, _LATEST = 600, 2100  # Japan's oldest buildings are of the seventh century
 _DASH = r" ?(?:[-~〜–—―‐]|から|to) ?"
 _FROM, _UNTIL = " ?(?:以降|以後)", " ?(?:以前|まで)"
+# Each pattern, whether the span runs up to its date, and whether it takes that date in.
+_OPEN_ENDS = (
+    (rf"(?:{_DASH}|<= ?|[≤≦] ?|until |up to )(.+?)(?:{_UNTIL})?|(.+?)(?:{_UNTIL}| or (?:earlier|before))", True, True),
+    (rf"(.+?)(?:{_DASH}|{_FROM}| or (?:later|after)|[+])|(?:>= ?|[≥≧] ?|since |from )(.+)", False, True),
+    (r"(?:pre[- ]?|before |< ?)(.+)|(.+?)より前", True, False),
+    (r"(?:after |> ?)(.+)|(.+?)より後", False, False),
+)
 _UNKNOWN: Years = (math.nan, math.nan)
 # PLATEAU's codes for a structure, which are those of MLIT's basic survey for city planning. The last three say none.
 PLATEAU_STRUCTURES = {
@@ -65,6 +87,11 @@ def structure_key(text: str) -> str:
     return name_key(text).removesuffix("造")
 
 
+def abbreviation(text: str) -> str:
+    """The structure's key, as engineers shorten it: 鉄筋コンクリート造 is rc."""
+    return _ABBREVIATIONS.get(structure_key(text), structure_key(text))
+
+
 def family(text: str) -> str | None:
     """WOOD or NON_WOOD. The roof is ignored where the land register adds it: 木造合金メッキ鋼板ぶき2階建."""
     words = re.sub(r"[\s_\-]", "", plain(text).casefold())
@@ -80,10 +107,31 @@ def family(text: str) -> str | None:
 def _date(text: str) -> Years:
     """The months of one year, month or day."""
     text = re.sub(r"(?<=\d{4})\.0+$|(?<=[\d年月日)])(度|頃|ごろ|築|新築|建築|建|竣工)$|^西暦", "", text.strip())
+    if span := _NAMED_SPANS.get(re.sub("時代$|期$", "", text)):
+        return span
+    text = _PACKED_DAY.sub(r"\1\2.\3.\4", re.sub(r"(?<=[年月])[月日]+不[詳明]$", "", text))
     year, month, day = fields_of(_YEAR_AND_MONTH.sub(r"\1\2年\3月", text))
     if not _EARLIEST <= year <= _LATEST or month > 12 or day > 31:
         return _UNKNOWN
     return (100 * year + month,) * 2 if month > 0 else (100 * year + 1, 100 * year + 12)
+
+
+def _month_before(month: float) -> float:
+    return month - (89 if month % 100 == 1 else 1)
+
+
+def _month_after(month: float) -> float:
+    return month + (89 if month % 100 == 12 else 1)
+
+
+def _open_ended(text: str) -> Iterator[Years]:
+    """Spans with one end. A day is within its month, so that month is on both sides of it."""
+    for pattern, is_until, takes_in_its_end in _OPEN_ENDS:
+        if found := re.fullmatch(pattern, text, re.IGNORECASE):
+            first, last = _date(end := found[found.lastindex or 0])
+            if not takes_in_its_end and not fields_of(end)[2] > is_until:
+                first, last = _month_after(last), _month_before(first)
+            yield (-math.inf, last) if is_until else (first, math.inf)
 
 
 def _between(start: str, end: str) -> Years:
@@ -94,11 +142,8 @@ def _between(start: str, end: str) -> Years:
 
 def _readings(text: str) -> Iterator[Years]:
     """Each way in which the whole text might be a date or a span, the plainest first."""
-    yield _CODES.get(text) or _date(text)
-    if found := re.fullmatch(rf"{_DASH}(.+?)(?:{_UNTIL})?|(.+?){_UNTIL}", text):
-        yield -math.inf, _date(found[1] or found[2])[1]
-    if found := re.fullmatch(rf"(.+?)(?:{_DASH}|{_FROM})", text):
-        yield _date(found[1])[0], math.inf
+    yield _date(text)
+    yield from _open_ended(text)
     closed = re.sub(f"{_UNTIL}$", "", text)
     for link in re.finditer(rf"{_FROM}(?:{_DASH}| ?[、,] ?| )?|{_DASH}", closed):  # a date may have dashes of its own
         yield _between(closed[: link.start()], closed[link.end() :])
@@ -108,8 +153,15 @@ def _readings(text: str) -> Iterator[Years]:
 
 def years(text: str) -> Years | None:
     """From a year, a date or a span: 1970, 昭和45年3月, S45.3.1, 昭和36～45年, 1981年以降, -1960, 旧耐震."""
-    text = re.sub(r"基準$", "", in_figures(plain(text)))
+    text = re.sub(r"基準$|(?<=[前降後])[にの]?(着工|建築|竣工|完成)$", "", in_figures(plain(text)))
     return next(((first, last) for first, last in _readings(text) if first <= last), None)
+
+
+def may_be_a_year(text: str) -> bool:
+    """Whether text that `years` cannot read still says something of the date, which no assumption may override."""
+    text = in_figures(plain(text))
+    is_blank = re.fullmatch(r"-?[09][-/.09]*|-1|0001", text)
+    return not is_blank and not years(text) and bool(re.search(r"\d|明治|大正|昭和|平成|令和|江戸|耐震|戦", text))
 
 
 def as_whole_years(span: Years | None) -> Years | None:

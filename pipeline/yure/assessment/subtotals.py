@@ -14,14 +14,21 @@ import pyarrow.compute as pc
 from yure.assessment import registers
 from yure.errors import warn
 from yure.files.places import Places
+from yure.files.tables import matches
 from yure.files.text import name_key
 
 _ROWS_SEARCHED = 5000  # for which labels add up. All the rows are then checked
 _MOST_LABELS = 40  # in a column of categories
 _MOST_FOR_ANY_SUBSET = 10  # with more labels, the parts of a total must stand next to it
 _RARE, _UNUSUAL = 0.01, 0.1  # expected numbers of accidents: the rows are dropped, or the user is warned
-_AGREEING = 0.9  # of the places, since a withheld value upsets a sum
+_AGREEING = 0.9  # of the places, since a mistyped value upsets a sum
 _TOTAL_WORDS = ("総数", "合計", "計", "小計", "全体", "total", "all")
+# Areas that hold others, the smallest first: the names or the JIS codes of each, and of its parts.
+_AREAS = (
+    (r"(市|区部|^\d\d1[0345]0\d?)$", r"(区|^\d\d1\d[1-9]\d?|^\d\d1[12]0\d?)$"),
+    (r"郡$", r"[町村]$"),
+    (r"^(東京都|北海道|京都府|大阪府|...?県|\d\d000\d?)$", r"([市区町村郡部]|^\d\d[1-7]\d\d\d?)$"),
+)
 
 
 def _step(values: np.ndarray) -> float:
@@ -39,8 +46,13 @@ def _warn_of_doubt(places: Places, rows: np.ndarray) -> None:
 def _holds(whole: str, part: str) -> bool:
     """Whether the labels alone say so."""
     outer, inner = name_key(whole), name_key(part)
-    is_named_for_it = bool(outer) and outer in inner and not inner.startswith(("非", "non")) and not outer.isdecimal()
-    return outer != inner and (outer in _TOTAL_WORDS or is_named_for_it or registers.is_part_of(part, whole))
+    return outer != inner and (outer in _TOTAL_WORDS or registers.is_part_of(part, whole))
+
+
+def _is_named_for(whole: str, part: str) -> bool:
+    """As 専用住宅 is for 住宅. This says less, since a school's gymnasium is named for the school too."""
+    outer, inner = name_key(whole), name_key(part)
+    return outer not in ("", inner) and outer in inner and not inner.startswith(("非", "non")) and not outer.isdecimal()
 
 
 class _Categories:
@@ -79,6 +91,9 @@ class _Categories:
         for held in (named, [at for at in named if name_key(self.labels[at]) != "その他"]):
             if held and self._accidents(whole, held) <= 1:
                 return held, 0
+        namesakes = [at for at in others if _is_named_for(self.labels[whole], self.labels[at])]
+        if namesakes and (chance := self._accidents(whole, namesakes)) <= 1:
+            return namesakes, 0 if chance < _UNUSUAL else _RARE
         tried = [
             (self._accidents(whole, parts), parts)
             for parts in self._subsets(whole, others)
@@ -138,18 +153,43 @@ def of_categories(places: Places, values: np.ndarray, count_at: int) -> np.ndarr
         return totals  # single buildings
     place = pd.factorize(places.positions.keys, use_na_sentinel=False)[0]
     columns = _label_columns(places, count_at) if place.max() + 1 < len(values) else {}
+    is_unknown = places.table.withheld(count_at) | places.table.blank(count_at) if columns else totals
     for at, (label, labels) in columns.items():
         if (group := _groups(place, label, [codes for other, (codes, _) in columns.items() if other != at])) is None:
             continue
         size = (group.max() + 1) * len(labels)
         counts = np.bincount(group * len(labels) + label, values, size).reshape(-1, len(labels))
-        searched = counts[np.argsort(-counts.sum(axis=1), kind="stable")[: _ROWS_SEARCHED // len(labels)]]
+        is_complete = np.bincount(group, is_unknown) == 0  # a withheld part upsets its sum
+        complete = counts[is_complete] if is_complete.any() else counts
+        searched = complete[np.argsort(-complete.sum(axis=1), kind="stable")[: _ROWS_SEARCHED // len(labels)]]
         for whole, parts, accidents in _Categories(searched, labels).totals():
             rows = (label == whole) & (counts[:, parts].sum(axis=1) > 0)[group]
             if accidents < _RARE:
                 totals |= rows
             else:
                 _warn_of_doubt(places, rows)
+    return totals
+
+
+def of_named_areas(places: Places, values: np.ndarray, count_at: int) -> np.ndarray:
+    """A prefecture, county or city next to the rows of its parts, whose rounded figures need not add up exactly."""
+    totals, doubtful = np.zeros(len(values), bool), np.zeros(len(values), bool)
+    if places.positions.codes is not None or len(values) > _ROWS_SEARCHED:  # Japan has under 2,000 such areas
+        return totals
+    step = _step(values)
+    labels = set(range(len(places.table.names))) - {count_at, *places.positions.columns}
+    for (whole, part), at in itertools.product(_AREAS, labels):
+        is_whole, is_part = (matches(places.table.text(at), pattern) for pattern in (whole, part))
+        is_name = not matches(places.table.text(at), r"^\d").any()  # any number may look like a code
+        is_part &= ~is_whole & (values > 0)
+        for row in np.flatnonzero(is_whole & (values > 0)):
+            for beside in (range(row + 1, len(values)), range(row - 1, -1, -1)):
+                parts = [other for other in itertools.takewhile(is_part.__getitem__, beside) if not totals[other]]
+                miss = abs(values[row] - values[parts].sum())
+                totals[row] |= len(parts) > 1 and miss <= min(step * (len(parts) + 1) / 2, values[row] / 50)
+                doubtful[row] |= is_name and len(parts) > 1 and values[parts].sum() <= values[row]
+    if (doubtful := doubtful & ~totals).any():
+        warn(f"{places.where}: {places.table.rows_named(doubtful)} may hold the rows next to it; if so, remove it")
     return totals
 
 

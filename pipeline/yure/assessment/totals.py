@@ -68,6 +68,7 @@ def without_totals(places: Places, values: np.ndarray, count_at: int | None) -> 
     table, totals = places.table, np.zeros(len(values), bool)
     if count_at is not None:
         totals = subtotals.of_categories(places, values, count_at)
+        totals |= subtotals.of_named_areas(places, np.where(totals, 0, values), count_at)
         totals |= subtotals.of_places(places, np.where(totals, 0, values))
     totals |= _said_to_be_totals(places, np.where(totals, 0, values), totals, counted=count_at is not None)
     if totals.any():
@@ -77,17 +78,17 @@ def without_totals(places: Places, values: np.ndarray, count_at: int | None) -> 
     return np.where(totals, 0, values)
 
 
-def refuse_several_years(places: Places) -> None:
+def refuse_several_years(places: Places, built_at: int | None = None) -> None:
+    """`built_at` is a column that is known to hold the year of construction, and not that of a survey."""
     table = places.table
-    if (at := table.find(_YEAR)) is None:
-        return
-    rows = pd.DataFrame({"place": places.positions.keys, "year": table.text(at).to_pandas()})
-    rows = rows[places.positions.known].drop_duplicates()
-    if 2 * rows.duplicated("place", keep=False).sum() > len(rows):
-        raise InputError(
-            f"{table.where}: most places have a row for each {table.names[at]}, so they might count twice. Keep the "
-            "rows of one. If they are to be added, rename that column."
-        )
+    for at in {table.find([name]) for name in _YEAR} - {None, built_at}:
+        rows = pd.DataFrame({"place": places.positions.keys, "year": table.text(at or 0).to_pandas()})
+        rows = rows[places.positions.known].drop_duplicates()
+        if 2 * rows.duplicated("place", keep=False).sum() > len(rows):
+            raise InputError(
+                f"{table.where}: most places have a row for each {table.names[at or 0]}, so they might count twice. "
+                "Keep the rows of one. If they are to be added, rename that column."
+            )
 
 
 def warn_of_copied_rows(counted: list[tuple[Places, np.ndarray]]) -> None:

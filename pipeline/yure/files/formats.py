@@ -146,6 +146,8 @@ _BINARY = (
     Format("sac", "a binary waveform", _ends(".sac", ".win", ".win32", ".kwin", ".cnt", ".mseed"), way=_OF_WAVES),
     Format("3d", "a 3D model or point cloud", _starts(b"b3dm", b"glTF", b"LASF"), way="Give CityGML, or a 2D layer."),
     Format("cad", "a CAD or MapInfo file", _ends(".dxf", ".dwg", ".jww", ".sfc", ".mif"), way=_TO_LAYER),
+    Format("mapinfo", "a MapInfo layer", _text(r"\A!table\s"), way=_TO_LAYER),
+    Format("gdb", "part of a file geodatabase", _ends(".gdbtable", ".gdbtablx"), way=_TO_LAYER),
 )
 _XML = (
     Format("telegram", "a telegram of JMA's", _root("Report"), ("report",), _AS_SOURCE),

@@ -122,7 +122,7 @@ class Table:
 
     @property
     def column_list(self) -> str:
-        return listed([self.title(at) for at in range(len(self.names))])
+        return listed([self.title(at) or "(no name)" for at in range(len(self.names))])
 
     def cell(self, row: int, at: int) -> str:
         """One value with its column, for a message."""

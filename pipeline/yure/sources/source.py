@@ -181,6 +181,11 @@ class Source:
         check_size(dip, length, width := _number(width, "width"), "line")
         planes = np.concatenate([trace.planes_below(part, dip, width, top_depth) for part in parts])
         if mw is None and mj is None and type == "crustal":
+            if trace.lie_side_by_side(parts):
+                raise InputError(
+                    "line: its parts overlap or lie side by side, so their length overstates the fault's. Keep one "
+                    "strand, or give the magnitude (--mw)."
+                )
             mw = recipe.suggested_magnitude(area := trace.area_km2(planes))
             notes.append(Message("magnitude_from_recipe", size=mw, km2=area))
         return _completed(cls("", planes=planes, notes=tuple(notes)), mw, mj, type, name, depth)

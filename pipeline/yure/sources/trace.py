@@ -9,6 +9,7 @@ from yure.grid import geodesy
 from yure.sources.geometry import check_positions
 
 _WIGGLE_KM = 1.0  # a line that keeps this close to a straight one is taken as straight
+_STRAND_KM = 3.0  # lines that are closer than this are of one plane at depth
 _SHORTEST_KM = 0.001  # a double click leaves two vertices in one place
 _MOST_PIECES = 500
 _KM_PER_DEGREE = 111.2
@@ -66,6 +67,9 @@ def straightened(given: Any, *, is_vertical: bool = False) -> list[np.ndarray]:
     pieces = _pieces(given)
     if len(pieces) > _MOST_PIECES:
         raise InputError(f"line: it has {len(pieces):,} parts. Give the trace of one fault.")
+    pieces = list({min(line.tobytes(), line[::-1].tobytes()): line for line in pieces[::-1]}.values())[
+        ::-1
+    ]  # no copies
     parts = [line for line in map(_bends, _chained(pieces)) if length_km(line) > _SHORTEST_KM]
     turns_back = [(np.diff(km, axis=0) @ km[-1] <= 0).any() for km in map(_flat_km, parts)]
     if not parts or (any(turns_back) and not is_vertical):
@@ -81,6 +85,16 @@ def _strike(line: np.ndarray) -> float:
 def are_opposed(parts: list[np.ndarray]) -> bool:
     """Whether a part runs against the first, as when traces that were drawn from either end are merged."""
     return any(np.cos(np.radians(_strike(line) - _strike(parts[0]))) < -0.5 for line in parts)
+
+
+def lie_side_by_side(parts: list[np.ndarray]) -> bool:
+    """Whether over a tenth of the length is drawn twice, or as strands of one fault within a few km of each other."""
+    import shapely
+
+    km = np.split(_flat_km(np.concatenate(parts)), np.cumsum([len(line) for line in parts[:-1]], dtype=int))
+    lines = [shapely.LineString(points) for points in km]
+    covered = shapely.union_all(shapely.buffer(lines, _STRAND_KM / 2, cap_style="flat")).area / _STRAND_KM
+    return bool(covered < 0.9 * shapely.length(lines).sum())
 
 
 def dip_side(line: np.ndarray, dip: float) -> str:

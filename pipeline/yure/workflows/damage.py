@@ -91,7 +91,18 @@ class Damage:
         row, share, cell = (np.concatenate(each) for each in zip(*parts, strict=True))
         return row, share, cell
 
+    def _refuse_nested_meshes(self) -> None:
+        """Counts of like buildings for a mesh and for its parts, which `by_zone` refuses as it shares them out."""
+        coded = [(each, each.places.positions.codes) for each in self.tables if each.is_counted]
+        if rows := [
+            np.array([*codes, each.curve])[:, (codes[2] > 0) & (each.count > 0)] for each, codes in coded if codes
+        ]:
+            row, col, split, curve = np.hstack(rows)
+            for number in np.unique(curve) if np.any(split != split[:1]) else ():
+                exposure.refuse_nested((row[curve == number], col[curve == number], split[curve == number]))
+
     def by_row(self, output: PathLike | None) -> pd.DataFrame:
+        self._refuse_nested_meshes()
         sampled = Sample(self.cellmap, [each.places for each in self.tables], self.snap_km)
         curve, count, is_assumed = (
             np.concatenate([getattr(each, name) for each in self.tables]) for name in ("curve", "count", "is_assumed")

@@ -8,6 +8,7 @@ import csv
 import hashlib
 import json
 import os
+import re
 import sqlite3
 import zipfile
 from contextlib import closing, suppress
@@ -22,6 +23,7 @@ from yure.ground import cache
 from yure.outputs.tables.our_columns import is_our_name, start_of_ours
 
 KEY_COLUMN, SHEET = "yure_fid", "yure"
+_EXCEL_ADDITIONS = r"xl/(drawings|charts|comments|threadedComments|pivot)"  # parts of a workbook that yure never writes
 
 
 class _Table(NamedTuple):
@@ -84,7 +86,8 @@ def _read(path: Path) -> _Table:
         import openpyxl
 
         with path.open("rb") as packed, closing(openpyxl.load_workbook(packed, read_only=True)) as book:
-            if book.sheetnames != [SHEET]:
+            members = zipfile.ZipFile(packed).namelist()
+            if book.sheetnames != [SHEET] or any(re.match(_EXCEL_ADDITIONS, name) for name in members):
                 return _Table([], 0)
             book[SHEET].reset_dimensions()
             names, *filled = [row for row in book[SHEET].values if any(cell is not None for cell in row)] or [()]

@@ -25,9 +25,9 @@ from yure.files.frames import distinct_names, with_named_index
 from yure.files.inputs import PathLike
 from yure.files.rows import cell_text
 from yure.maps.metadata import SYNTHETIC
-from yure.outputs.gis.table_styles import write_style
 from yure.outputs.markup import printable
 from yure.outputs.tables.ownership import KEY_COLUMN, SHEET, record_table, refuse_users_table
+from yure.outputs.tables.styles import write_style
 
 SUFFIXES = (".csv", ".xlsx", ".gpkg", ".geojson", ".parquet")
 _CSV_ROWS = 50_000

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from yure.api.risk import damage, simulate
     from yure.api.shaking import run, shake, write
     from yure.api.sources import read_source, scenarios
+    from yure.api.watch import watch
     from yure.models.interface import GroundMotionModel, SiteModel
     from yure.sources.source import Source
 
@@ -50,6 +51,7 @@ __all__ = [
     "simulate",
     "source_area",
     "validate",
+    "watch",
     "write",
     "zones",
 ]
@@ -64,6 +66,7 @@ _MODULES = {
     "api.risk": ("damage", "simulate"),
     "api.shaking": ("run", "shake", "write"),
     "api.sources": ("read_source", "scenarios"),
+    "api.watch": ("watch",),
     "models.interface": ("GroundMotionModel", "SiteModel"),
     "sources.source": ("Source",),
 }

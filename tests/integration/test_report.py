@@ -1,8 +1,11 @@
 """report.html in real Chromium."""
 
+import functools
+import http.server
 import json
 import os
 import shutil
+import threading
 
 import numpy as np
 import pandas as pd
@@ -190,3 +193,35 @@ def test_a_national_report_is_a_few_megabytes(browser, japan, tmp_path):
     load(browser, tmp_path)
     assert "capped at 8.2" in browser.find_element("id", "warnings").text
     assert "J-SHIS" in browser.find_element("id", "credits").text
+
+
+def test_the_index_of_a_watch_works_from_disk_and_from_a_server(browser, ground, tmp_path):
+    places, box, maps = (
+        [NAME, '"><svg onload=alert(1)>$items', "&amp; \u202e" + "x" * 150],
+        tmp_path / "in",
+        tmp_path / "m #1",
+    )
+    for number, place in enumerate(places):
+        report = telegrams.Issued(second=600 * number, place=place)
+        write(telegrams.inbox(box) / report.name, report.xml.replace(report.id, f"../%{number}&quot;地震"))
+    yure.watch(ground, output=maps, inbox=box, once=True, formats="png,html", periods=[], max_distance=40)
+    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=maps)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        for address in ((maps / "index.html").as_uri(), f"http://127.0.0.1:{server.server_port}/"):
+            browser.get(address)
+            assert (
+                browser.execute_script("return [...document.querySelectorAll('bdi')].map(e => e.textContent)")
+                == places[::-1]
+            )
+            assert browser.execute_script("return [document.images.length, document.querySelector('svg')]") == [3, None]
+            assert browser.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+            assert not browser.find_element("id", "stale").is_displayed()
+            WebDriverWait(browser, 30).until(lambda _: browser.execute_script("return document.images[0].naturalWidth"))
+            browser.find_element("css selector", "img").click()
+            WebDriverWait(browser, 30).until(lambda _: browser.execute_script("return document.body.dataset.ready"))
+            assert "2030-01-01 16:24 JST" in browser.find_element("css selector", "aside").text
+        server.shutdown()
+    page = (maps / "index.html").read_text("utf-8")
+    browser.get(write(maps / "old.html", page.replace('datetime="20', 'datetime="19')).as_uri())
+    assert browser.find_element("id", "stale").is_displayed()

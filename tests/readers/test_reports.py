@@ -128,7 +128,7 @@ def test_an_inbox_is_followed(box, follow, tmp_path):
 
     telegram(box / "cancelled.xml", [], minute=18, issued=55, at="", info="取消")
     assert follow() == {main: "skipped", aftershock: "withdrawn"}
-    assert [path.name for path in (tmp_path / "out").iterdir()] == [main]
+    assert [path.name for path in (tmp_path / "out").iterdir() if path.is_dir()] == [main]
 
 
 def test_what_is_no_earthquake_here_is_skipped_with_a_note(box, follow):

@@ -158,7 +158,7 @@ def _pairs(tidy_first: Callable[[Any], Any], tidy_second: Callable[[Any], Any]) 
 
 
 _NAMES_BY_KIND = {
-    Kind("a path", _path): "output file positions hv corrections fragility",
+    Kind("a path", _path): "output inbox file positions hv corrections fragility",
     Kind("a path, or a list of paths", _one_or_more(_path)): "plates bulletins station_table",
     Kind("a name or a path", _path): "seismicity",
     Kind("a name, a path, or an instance of a model's class", _model): "model site_model intensity_model",
@@ -186,11 +186,12 @@ _NAMES_BY_KIND = {
     Kind("pairs of a time and a source", _pairs(_time, _source)): "ruptures",
 }
 KINDS = {name: kind for kind, names in _NAMES_BY_KIND.items() for name in names.split()}
-_PLAIN_KINDS = {
+_PLAIN_KINDS: dict[Any, Kind] = {
     str: Kind("text", _text),
     bool: Kind("True or False", _flag),
     float: Kind("a number", _finite),
     int: Kind("a whole number", _whole),
+    str | float: Kind("text or a number", _cap),
 }
 
 

@@ -14,6 +14,7 @@ from yure.cli import assess, evaluate, fitting, maps, risk, wildcards
 from yure.cli.qgis_plugin import qgis_plugin
 from yure.cli.repeated_options import RepeatWarningGroup
 from yure.cli.tuning import tune_process
+from yure.cli.watch import watch
 from yure.errors import InputError, YureError, YureWarning
 from yure.version import __version__
 
@@ -36,7 +37,7 @@ class _Remarks(logging.Handler):
 
 @click.group(
     cls=RepeatWarningGroup,
-    commands=[*maps.COMMANDS, *assess.COMMANDS, *risk.COMMANDS, *evaluate.COMMANDS, fitting.fit, qgis_plugin],
+    commands=[*maps.COMMANDS, watch, *assess.COMMANDS, *risk.COMMANDS, *evaluate.COMMANDS, fitting.fit, qgis_plugin],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="Try it with no data:  yure run chuetsu-oki-2007 --demo -o out",
 )

@@ -17,7 +17,7 @@ from yure.cli.options import Listed, given
 def fetch(name: str, mirror: str | None) -> None:
     """Download the mesh, the rivers or JMA's station tables.
 
-    They go into your cache, which YURE_CACHE moves. This is the only command that uses the network.
+    They go into your cache, which YURE_CACHE moves.
     """
     from yure.ground.cache import entry
 
@@ -71,7 +71,7 @@ def ground(**chosen: Any) -> None:
 @options.periods
 @options.bbox
 @options.max_distance("Only the cells this near the rupture.")
-@click.option("--layers", type=Listed(), metavar="L,L,…", help="Extra layers: bedrock, amplification, sigma, or all.")
+@options.layers
 @options.model
 @options.site_model
 @options.motion
@@ -84,11 +84,9 @@ def ground(**chosen: Any) -> None:
 )
 @click.option("--top-depth", type=float, metavar="KM", help="Of a fault's trace. Default: 2.")
 @options.stations("Observations to condition the map on.")
-@click.option("--no-stations", is_flag=True, help="Do not condition the map on the observations in a report.")
+@options.no_stations
 @options.station_details
-@options.writing(
-    "nc, tif, qgis, png, html", "the picture, project and report. Default: en, and the report follows the browser"
-)
+@options.map_writing
 def run(**chosen: Any) -> None:
     """Map the shaking of one or more earthquakes.
 

@@ -171,3 +171,14 @@ def writing(formats: str, in_language: str) -> Decorator:
     chosen = click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all.")
     language = click.option("--language", type=click.Choice(["en", "ja"]), help=f"Of {in_language}.")
     return together(chosen, language, scheduler, tile_size)
+
+
+map_writing = writing(
+    "nc, tif, qgis, png, html", "the picture, project and report. Default: en, and the report follows the browser"
+)
+layers = click.option(
+    "--layers", type=Listed(), metavar="L,L,…", help="Extra layers: bedrock, amplification, sigma, or all."
+)
+no_stations = click.option(
+    "--no-stations", is_flag=True, help="Do not condition the map on the observations in a report."
+)

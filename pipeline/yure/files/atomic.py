@@ -9,7 +9,6 @@ import json
 import os
 import shutil
 import signal
-import sys
 import tempfile
 import threading
 import uuid
@@ -17,23 +16,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from yure.errors import InputError, OutputError, warn
 from yure.files.inputs import PathLike
+from yure.files.locks import LOCK, locked, write_errors
 from yure.files.manifest import has_mark, list_name, map_variables, read_manifest, stamp
 
-_STAGE, _JOURNAL, _LOCK = ".yure-writing", "journal.json", ".yure.lock"
+_STAGE, _JOURNAL = ".yure-writing", "journal.json"
 _GDAL_CACHES = (".aux.xml", ".ovr")  # statistics and overviews, which would describe the old raster
-
-
-@contextmanager
-def _write_errors(target: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
-        raise OutputError(f"{target}: cannot be written ({cause}). Earlier results are unchanged.") from None
 
 
 @contextmanager
@@ -85,7 +74,7 @@ def new_file(path: PathLike) -> Iterator[Path]:
     if target.is_dir():
         raise OutputError(f"{target}: this is a folder. Name a file to write.")
     part = target.with_name(f".{target.name[:60]}.{uuid.uuid4().hex[:8]}.part")
-    with _write_errors(target):
+    with write_errors(target):
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             yield part
@@ -124,7 +113,10 @@ def _settle(folder: Path) -> None:
     """Carry out committed renames, and throw away what was never committed. The caller holds the lock."""
     stage = folder / _STAGE
     if (stage / _JOURNAL).exists():
-        journal = json.loads((stage / _JOURNAL).read_text(encoding="utf-8"))
+        try:
+            journal = json.loads((stage / _JOURNAL).read_text(encoding="utf-8"))
+        except ValueError:  # after a power cut. No list then describes the folder, and its next run is in full
+            journal = {"remove": [], "add": []}
         try:
             for name in journal["remove"]:
                 (folder / Path(name).name).unlink(missing_ok=True)
@@ -139,24 +131,10 @@ def _settle(folder: Path) -> None:
     shutil.rmtree(stage, ignore_errors=True)
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / _LOCK)  # the system releases it when its process dies
-    try:
-        lock.acquire(timeout=1)
-    except Timeout:
-        print(f"Waiting for another yure to finish writing to {folder}", file=sys.stderr)
-        lock.acquire()
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 def recover(folder: Path) -> None:
     """Before reading a folder of results, finish the renames of a process that died among them."""
     if (folder / _STAGE / _JOURNAL).exists():
-        with _write_errors(folder), _locked(folder):
+        with write_errors(folder), locked(folder):
             _settle(folder)
 
 
@@ -208,24 +186,22 @@ def new_results(path: PathLike, kind: str, job: str | None = None) -> Iterator[S
     folder = Path(path)
     if folder.exists() and not folder.is_dir():
         raise OutputError(f"{folder}: this is a file. Name a folder for the results.")
-    with _write_errors(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        with _locked(folder):
-            _settle(folder)
-            stage = Stage(folder / _STAGE)
-            try:
-                stage.folder.mkdir()
-                yield stage
-                _commit(folder, stage, kind, job)
-            finally:
-                with _uninterrupted():
-                    _settle(folder)
+    with write_errors(folder), locked(folder):
+        _settle(folder)
+        stage = Stage(folder / _STAGE)
+        try:
+            stage.folder.mkdir()
+            yield stage
+            _commit(folder, stage, kind, job)
+        finally:
+            with _uninterrupted():
+                _settle(folder)
 
 
-def remove_results(folder: Path, kind: str) -> None:
-    """As a run that writes nothing would. The folder goes too, unless the user has files in it."""
+def remove_results(folder: Path, kind: str, also: str) -> None:
+    """As a run that writes nothing would. The folder goes too, unless it has files other than the one named `also`."""
     with new_results(folder, kind):
         pass
     with suppress(OSError):
-        if {path.name for path in folder.iterdir()} <= {list_name(kind), _LOCK}:
+        if {path.name for path in folder.iterdir()} <= {list_name(kind), LOCK, also}:
             shutil.rmtree(folder)

@@ -1,4 +1,4 @@
-"""Downloading one zip or JSON file, whole or not at all. Only `yure fetch` uses this."""
+"""Downloading one zip or JSON file, whole or not at all."""
 
 import hashlib
 import json
@@ -57,7 +57,7 @@ def defect(path: Path, sha256: str | None, *, is_json: bool = False) -> str | No
         return "it is not a whole zip file"
 
 
-def _seconds_asked_for(retry_after: str | None) -> float:
+def seconds_asked_for(retry_after: str | None) -> float:
     """Retry-After is a number of seconds, or a date."""
     if retry_after is None or retry_after.strip().isdecimal():
         return float(retry_after or 0)
@@ -68,7 +68,7 @@ def _seconds_asked_for(retry_after: str | None) -> float:
 
 
 @cache
-def _trust() -> ssl.SSLContext:
+def trust() -> ssl.SSLContext:
     """The system's root certificates and Mozilla's, since Python from python.org has none on a Mac."""
     context = ssl.create_default_context()
     context.load_verify_locations(certifi.where())
@@ -78,13 +78,13 @@ def _trust() -> ssl.SSLContext:
 def _open(url: str, start: int) -> HTTPResponse:
     headers = {"User-Agent": f"yure/{__version__}"} | ({"Range": f"bytes={start}-"} if start else {})
     try:
-        return urllib.request.urlopen(urllib.request.Request(url, headers=headers), timeout=TIMEOUT, context=_trust())
+        return urllib.request.urlopen(urllib.request.Request(url, headers=headers), timeout=TIMEOUT, context=trust())
     except urllib.error.HTTPError as error:
         if error.code == HTTPStatus.REQUESTED_RANGE_NOT_SATISFIABLE and start:
             return _open(url, 0)
         cause, wait = (
             f"the server answered {error.code} {error.reason}",
-            _seconds_asked_for(error.headers["Retry-After"]),
+            seconds_asked_for(error.headers["Retry-After"]),
         )
         if wait > LONGEST_WAIT:
             raise _Failed(f"{cause}, and asks for a wait of {wait / 60:.0f} minutes", final=True) from None

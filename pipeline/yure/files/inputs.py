@@ -105,7 +105,7 @@ def one_file(path: PathLike) -> InputFile:
         return InputFile(path, None, path.stat().st_size, partial(_read_most, lambda: path.open("rb"), path.name))
 
 
-def _is_clutter(name: str) -> bool:
+def is_clutter(name: str) -> bool:
     """What macOS, Excel and editors leave beside the real files."""
     return any(part.startswith((".", "~$", "__MACOSX")) and part.strip(".") for part in PurePosixPath(name).parts)
 
@@ -170,7 +170,7 @@ def _members(file: InputFile, total: _Unpacked, depth: int = 0) -> Iterator[Inpu
             limits.check(total.count, limits.ARCHIVE_MEMBERS, "files in one archive", file.path)
             limits.check(total.size, limits.UNPACKED_BYTES, "bytes when unpacked", file.path)
             member = f"{file.member}/{name}" if file.member else name
-            if not _is_clutter(name):
+            if not is_clutter(name):
                 read = partial(_read_most, opener, name)
                 members.append(InputFile(file.path, member, size, read, partial(sidecars, member)))
     for each in members:
@@ -184,7 +184,7 @@ def as_paths(paths: PathLike | Iterable[PathLike]) -> list[Path]:
 def _on_disk(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
-    return sorted(p for p in path.rglob("*") if p.is_file() and not _is_clutter(p.relative_to(path).as_posix()))
+    return sorted(p for p in path.rglob("*") if p.is_file() and not is_clutter(p.relative_to(path).as_posix()))
 
 
 def expand(path: Path, suffixes: Iterable[str] | None, what: str) -> Iterator[InputFile]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from isal import isal_zlib
 
 Stamp = list[int]  # size, time of change in ns, and CRC-32. Some lists have only the first two
+KINDS = ("shaking", "hazard", "fields")
 _BLOCK = 2**20
 # What only yure's own file of each type has in it.
 _MARKS = {".tif": b"yure_format", ".html": b"Natural Earth. yure ", ".png": b"tEXtDescription\0Ground: "}

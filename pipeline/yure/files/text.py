@@ -95,3 +95,9 @@ def without_folders(message: str) -> str:
         if folders := [end for end in ends if os.path.isdir(message[start : start + end])]:  # noqa: PTH112
             message = message[:start] + message[start + folders[-1] :]
     return message
+
+
+def safe_name(label: str) -> str:
+    """As the name of a file or a folder on any system."""
+    name = re.sub(r"[^\w.+-]+", "_", unicodedata.normalize("NFC", label))[:80].strip("._") or "source"
+    return f"_{name}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name) else name

@@ -57,6 +57,8 @@ class Metadata:
     hypocentre_lat: float | None = None
     hypocentre_depth: float | None = None
     origin_time: str | None = None
+    report: str | None = None  # which of the agency's reports it is from
+    report_issued: str | None = None
     # Its scatter, by the label of each measure. An envelope has none.
     model_sigma_log10: dict[str, float] | None = field(default=None, metadata=_JSON)
     between_event_sigma_log10: dict[str, float] | None = field(default=None, metadata=_JSON)

@@ -22,6 +22,11 @@ def _size(about: Metadata) -> str:
     return Message("size_capped", size=size, cap=capped["cap"]) if capped else size
 
 
+def issue_time(about: Metadata) -> str | None:
+    """Of the report that the map is from, in Japan time, to the minute."""
+    return about.report_issued and about.report_issued[:16].replace("T", " ")
+
+
 def subtitle(about: Metadata, language: str | None = None) -> str:
     parts = [] if about.magnitude is None else [_size(about)]
     parts += [] if about.hypocentre_depth is None else [Message("depth", km=about.hypocentre_depth)]
@@ -30,6 +35,8 @@ def subtitle(about: Metadata, language: str | None = None) -> str:
         parts.append(Message("hazard_scatter", sigma=about.sigma, cut=f"{about.truncation:g}"))
     if about.stations_used is not None:
         parts.append(Message("conditioned_on", count=about.stations_used))
+    if issued := issue_time(about):
+        parts.insert(min(len(parts), 2), Message("report_issued", time=issued))
     return _SEPARATOR.join(translated(part, language) for part in parts)
 
 
@@ -42,5 +49,7 @@ def credit_lines(about: Metadata, language: str | None = None) -> tuple[str, str
     """For the foot of a map: the ground, and then the places and the earthquake."""
     sentences = [Message("places_credit")]
     if about.source_reference:
-        sentences.append(Message("earthquake_credit", reference=about.source_reference))
+        sentences.append(
+            Message("earthquake_credit", reference=" ".join([about.source_reference, about.report or ""]).strip())
+        )
     return credit(about, language), " ".join(translated(each, language) for each in sentences)

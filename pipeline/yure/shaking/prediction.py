@@ -213,6 +213,8 @@ class Prediction:
             hypocentre_lat=lat,
             hypocentre_depth=depth,
             origin_time=source.time.isoformat() if source.time else None,
+            report=source.report_title or None,
+            report_issued=source.issued.isoformat() if source.issued else None,
             caps=self.caps(),
             intensity_caps=self.caps(-1),
             model_sigma_log10=_by_label(dict(zip(self.measures, self.sigma()[:, 0], strict=True))),

@@ -62,6 +62,8 @@ class Source:
     setting: Setting = field(default_factory=Setting, repr=False)
     report: Any = field(default=None, repr=False)  # the agency's report that it came from, with any observations
     report_name: str = ""  # the ID or the time that tells that earthquake from the others
+    report_title: str = field(default="", repr=False)  # which of the earthquake's reports it is from
+    issued: datetime | None = field(default=None, repr=False)  # and when that was issued
 
     @classmethod
     def from_point(

@@ -1,41 +1,30 @@
 """Many sources: a folder for each, and their envelope."""
 
 import hashlib
-import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from yure.errors import InputError, warn
+from yure.errors import InputError, OutputError, warn
 from yure.files import atomic
-from yure.files.manifest import read_manifest
+from yure.files.text import safe_name
 from yure.maps.scheduler import Scheduler
 from yure.messages import Message
 from yure.outputs.map_folder import write_results
 from yure.outputs.view import Overlay
-from yure.progress import progress
 from yure.shaking.envelope import envelope_map
 from yure.sources.source import Source
-from yure.workflows.batch_task import FolderMaker, Order, Outcome
-from yure.workflows.options import SourceLike
+from yure.workflows.batch_task import FolderMaker, Outcome, carry_out
+from yure.workflows.earthquake_folders import ENVELOPE, EarthquakeFolders
+from yure.workflows.report_batch import ReportBatch
 from yure.workflows.run import NoLandInReach, RunSetup
-from yure.workflows.source_search import Found
-
-_ENVELOPE = "envelope"
-_SOURCES_A_WORKER, _SMALL_GROUND_CELLS, _SMALL_REACH_KM = 2, 500_000, 300
+from yure.workflows.source_search import Found, Named
 
 
-def _safe_name(label: str) -> str:
-    return re.sub(r"[^\w.+-]+", "_", unicodedata.normalize("NFC", label))[:80].strip("._") or "source"
-
-
-def _folder_names(found: list[tuple[SourceLike, Source | InputError]]) -> list[str]:
+def _folder_names(found: list[Named]) -> list[str]:
     """A distinct, safe name for each source: its code or its earthquake's ID, or else its file's name."""
-    names, taken = [], {_ENVELOPE}
+    names, taken = [], {ENVELOPE}
     for spec, source in found:
         if isinstance(source, Source) and (source.code or source.report_name):
             label = source.code or source.report_name
@@ -43,7 +32,7 @@ def _folder_names(found: list[tuple[SourceLike, Source | InputError]]) -> list[s
             label = spec.name
         else:  # ShakeMap calls every file rupture.json, so its folder says more
             label = Path(spec).absolute().parent.name if Path(spec).stem == "rupture" else Path(spec).stem
-        stem = name = _safe_name(label)
+        stem = name = safe_name(label)
         count = 1
         while name.casefold() in taken:
             name = f"{stem}-{(count := count + 1)}"
@@ -91,39 +80,6 @@ def _write_envelope(
     return "written"
 
 
-def _outcomes(found: Found, names: list[str], maker: FolderMaker, output: Path, scheduler: Scheduler) -> list[Outcome]:
-    """Carry out every source, in any order, and return what became of each in the order of their names."""
-    setup, outcomes = maker.setup, {}
-
-    def orders() -> Iterator[Order]:
-        for name, (_, source) in zip(names, found.sources, strict=True):
-            try:
-                if isinstance(source, InputError):
-                    raise source
-                finished = atomic.finished_job(output / name, "shaking")
-                yield Order(name, output / name, source, setup.observations(source), finished)
-            except InputError as error:
-                outcomes[name] = Outcome(name, error)
-
-    def receive(outcome: Outcome) -> None:
-        try:
-            outcome.deliver(output / outcome.name)
-        except InputError as error:
-            outcome = Outcome(outcome.name, error)
-        outcomes[outcome.name] = outcome
-
-    # A whole source is the better unit of work, unless there are few of them or each is too large to hold.
-    is_small = len(setup.ground.cells) <= _SMALL_GROUND_CELLS or setup.reach <= _SMALL_REACH_KM
-    if is_small and len(names) >= _SOURCES_A_WORKER * scheduler.workers:
-        replace(scheduler, label="sources").run(
-            replace(maker, shares_disk=scheduler.shares_disk), orders(), len(names), receive
-        )
-    else:
-        for order in progress("sources", orders(), total=len(names)):
-            receive(replace(maker, scheduler=scheduler)(order))
-    return [outcomes[name] for name in names]
-
-
 def _warnings(outcomes: list[Outcome]) -> list[str]:
     """Each once, after the sources that raised it."""
     sources = defaultdict(list)
@@ -138,35 +94,38 @@ def _warnings(outcomes: list[Outcome]) -> list[str]:
     ]
 
 
-def _withdraw(folder: Path) -> bool:
-    """Remove an earlier run's map that the reports no longer stand behind, and say whether there was one."""
-    if not read_manifest(folder, "shaking").files:
-        return False
-    atomic.remove_results(folder, "shaking")
-    warn(f"{folder}: the map is removed, since the reports no longer stand behind it")
-    return True
+def _states(outcomes: list[Outcome], output: Path) -> dict[Path, str]:
+    return {output / each.name: "written" if each.is_written else "skipped" for each in outcomes if each.error is None}
+
+
+def _raise_failures(outcomes: list[Outcome], output: Path, *, needs_a_map: bool = False) -> None:
+    errors = [each.error for each in outcomes if each.error and not isinstance(each.error, NoLandInReach)]
+    done = sum(each.error is None for each in outcomes)
+    if errors or (needs_a_map and not done):
+        kind = OutputError if any(isinstance(error, OutputError) for error in errors) else InputError
+        summary = f"{len(errors)} of {len(outcomes)} sources failed, and {done} are in {output}"
+        raise kind(summary + "".join(f"\n  {error}" for error in errors))
 
 
 def run_batch(
     found: Found, setup: RunSetup, output: Path, formats: frozenset[str], scheduler: Scheduler
 ) -> dict[Path, str]:
     """A folder for each source. Scenarios also get an envelope, and earthquakes that have happened do not."""
-    names, maker = _folder_names(found.sources), FolderMaker(setup, formats, not found.has_reports, shares_disk=True)
-    outcomes = _outcomes(found, names, maker, output, scheduler)
+    names, maker = _folder_names(found.given), FolderMaker(setup, formats, not found.has_reports, shares_disk=True)
+    sources = {name: source for name, (_, source) in zip(names, found.given, strict=True)}
+    outcomes, withdrawn = carry_out(sources, maker, output, scheduler), []
+    if found.reports:
+        folders = EarthquakeFolders(output, [each.name for each in outcomes if each.error is None])
+        with folders.held():
+            outcomes += (earthquakes := ReportBatch(folders, maker)).outcomes(found, scheduler)
+        withdrawn = earthquakes.withdrawn
     done, lines = [each for each in outcomes if each.error is None], _warnings(outcomes)
-    out_of_reach = [each.name for each in outcomes if isinstance(each.error, NoLandInReach)]
-    failures = [str(each.error) for each in outcomes if each.error and each.name not in out_of_reach]
-    states = {output / each.name: "written" if each.is_written else "skipped" for each in done}
     warn(*found.notes, *lines)
-
-    if found.has_reports:
-        outdated = sorted(set(map(_safe_name, found.outdated)) - set(names)) + out_of_reach
-        states |= {output / name: "withdrawn" for name in outdated if _withdraw(output / name)}
-    elif done:
-        if failures:
-            lines.append(Message("sources_failed", count=len(failures)))
-        states[output / _ENVELOPE] = _write_envelope(done, setup, output / _ENVELOPE, formats, scheduler, lines)
-    if failures or not (done or found.has_reports):
-        summary = f"{len(failures)} of {len(found.sources)} sources failed, and {len(done)} are in {output}"
-        raise InputError(summary + "".join(f"\n  {failure}" for failure in failures))
+    warn(*(f"{folder}: the map is removed, since the reports no longer stand behind it" for folder in withdrawn))
+    states = _states(outcomes, output) | dict.fromkeys(withdrawn, "withdrawn")
+    if done and not found.has_reports:
+        if failed := sum(not isinstance(each.error, NoLandInReach | None) for each in outcomes):
+            lines.append(Message("sources_failed", count=failed))
+        states[output / ENVELOPE] = _write_envelope(done, setup, output / ENVELOPE, formats, scheduler, lines)
+    _raise_failures(outcomes, output, needs_a_map=not found.has_reports)
     return states

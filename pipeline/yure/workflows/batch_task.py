@@ -1,24 +1,27 @@
-"""The folder of one source: made here, or made by a worker that sends its files back."""
+"""The folder of each source: made here, or made by a worker that sends its files back."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from yure.errors import InputError
+from yure.errors import InputError, OutputError, YureError
 from yure.files import atomic
 from yure.grid import tiles
 from yure.maps.scheduler import Scheduler, open_scheduler
 from yure.outputs.map_folder import write_results
+from yure.progress import progress
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
 from yure.workflows.run import MapToWrite, RunSetup
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_SOURCES_A_WORKER, _SMALL_GROUND_CELLS, _SMALL_REACH_KM = 2, 500_000, 300
 
 
 def _fill(
@@ -52,12 +55,13 @@ class Order:
     source: Source
     stations: "pd.DataFrame | None"
     finished: str | None
+    reach: float | None = None  # in km, in place of that of the run
 
 
 @dataclass
 class Outcome:
     name: str
-    error: InputError | None = None
+    error: YureError | None = None
     fingerprint: str = ""
     is_written: bool = False
     warnings: Sequence[str] = ()
@@ -94,7 +98,7 @@ class FolderMaker:
                 outcome.files = {name: stage.path(name).read_bytes() for name in stage.names}
 
     def _made(self, order: Order) -> Outcome:
-        setup = self.setup
+        setup = self.setup if order.reach is None else self.setup.within(order.reach)
         prediction = setup.prediction(order.source, is_conditioned=order.stations is not None)
         fingerprint = setup.fingerprint(prediction, self.formats, order.stations)
         outcome = Outcome(order.name, fingerprint=fingerprint, is_written=fingerprint != order.finished)
@@ -114,5 +118,40 @@ class FolderMaker:
     def __call__(self, order: Order) -> Outcome:
         try:
             return self._made(order)
-        except InputError as error:
+        except (InputError, OutputError) as error:
             return Outcome(order.name, error)
+
+
+def carry_out(
+    sources: dict[str, Source | InputError], maker: FolderMaker, output: Path, scheduler: Scheduler
+) -> list[Outcome]:
+    """Carry out every source, in any order, and return what became of each in the order of their folders' names."""
+    setup, names, outcomes = maker.setup, list(sources), {}
+
+    def orders() -> Iterator[Order]:
+        for name, source in sources.items():
+            try:
+                if isinstance(source, InputError):
+                    raise source
+                finished = atomic.finished_job(output / name, "shaking")
+                yield Order(name, output / name, source, setup.observations(source), finished)
+            except InputError as error:
+                outcomes[name] = Outcome(name, error)
+
+    def receive(outcome: Outcome) -> None:
+        try:
+            outcome.deliver(output / outcome.name)
+        except (InputError, OutputError) as error:
+            outcome = Outcome(outcome.name, error)
+        outcomes[outcome.name] = outcome
+
+    # A whole source is the better unit of work, unless there are few of them or each is too large to hold.
+    is_small = len(setup.ground.cells) <= _SMALL_GROUND_CELLS or setup.reach <= _SMALL_REACH_KM
+    if is_small and len(names) >= _SOURCES_A_WORKER * scheduler.workers:
+        replace(scheduler, label="sources").run(
+            replace(maker, shares_disk=scheduler.shares_disk), orders(), len(names), receive
+        )
+    else:
+        for order in progress("sources", orders(), total=len(names)):
+            receive(replace(maker, scheduler=scheduler)(order))
+    return [outcomes[name] for name in names]

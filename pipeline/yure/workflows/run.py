@@ -1,11 +1,13 @@
 """The ground and the options of a run, and from them the map of each source."""
 
+import copy
 import hashlib
 import math
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,6 +20,7 @@ from yure.maps.cellmap import CellMap, check_tile_size
 from yure.maps.metadata import Metadata
 from yure.messages import Message
 from yure.outputs.view import Overlay
+from yure.readers.reports.report import Report
 from yure.readers.source_options import SourceOptions
 from yure.shaking import scenario_map
 from yure.shaking.composite import CompositeModel
@@ -88,6 +91,11 @@ class RunSetup:
     def _station_tables(self) -> "StationTables":
         return self.options.reading.tables()
 
+    def has_station_tables(self, inbox: Path) -> bool:
+        """Whether there are any for the reports in a folder. They are read now, so that no earthquake has to wait."""
+        self._station_tables.beside(inbox / "report", required=False)
+        return bool(self._station_tables.state(inbox / "report"))
+
     def observations(self, source: Source) -> "pd.DataFrame | None":
         """The stations that the map of this source is to honour: those given, and those of its own report."""
         options, report = self.options, source.report
@@ -109,6 +117,27 @@ class RunSetup:
             source = replace(source, name=name, magnitude=8.0, magnitude_scale="Mw", notes=notes)
         composite = self.composite if source.report is None else self._for_reports
         return Prediction(replace(source, report=None), composite)
+
+    def within(self, km: float) -> "RunSetup":
+        """The same run with another maximum distance."""
+        other = copy.copy(self)
+        other.reach = km
+        return other
+
+    @cached_property
+    def _settings(self) -> str:
+        options = self.options
+        described = [each.described(Metadata()).to_attrs() for each in (self.composite, self._for_reports)]
+        choices = (options.models.nonlinear, options.models.magnitude_cap, options.source, options.no_stations)
+        area = replace(options.map, layers=sorted(self.layers), tile_size=0)
+        return repr((code_version(), self.inputs, described, self.composite.measures, choices, area, self.language))
+
+    def settings(self, formats: Iterable[str], report: Report) -> str:
+        """Changes with anything but the reports that might change their map. It is much quicker than `fingerprint`."""
+        if not self.composite.is_repeatable:
+            return uuid.uuid4().hex
+        tables = "" if report.observed is None else self._station_tables.state(report.path)
+        return hashlib.sha256(ascii((self._settings, sorted(formats), tables)).encode()).hexdigest()[:32]
 
     def fingerprint(
         self, prediction: Prediction, formats: Iterable[str], stations: "pd.DataFrame | None" = None

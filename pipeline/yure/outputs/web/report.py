@@ -56,6 +56,8 @@ def _facts(about: Metadata, language: str) -> dict[str, str]:
         facts["magnitude"] = f"{about.magnitude_scale} {about.magnitude:.3g}"
     if about.hypocentre_depth is not None:
         facts["hypocentre_depth"] = f"{about.hypocentre_depth:.3g}"
+    if issued := captions.issue_time(about):
+        facts["report_issued"] = f"{issued} JST"
     for shape in ("plane", "point"):
         if about.source_geometry == Message(f"{shape}s", count=1):
             facts["source_geometry"] = Message(f"one_{shape}")

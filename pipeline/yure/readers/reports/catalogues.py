@@ -100,8 +100,9 @@ def _preferred(event: Element, tag: str, file: InputFile) -> tuple[Element, str]
 
 
 def _short_id(public_id: str) -> str:
-    """quakeml:earthquake.usgs.gov/fdsnws/event/1/query?eventid=us6000m0xl&format=quakeml is us6000m0xl."""
-    return public_id.rpartition("eventid=")[2].partition("&")[0].rpartition("/")[2].removesuffix(".quakeml")
+    """The last part that names the event: us6000m0xl of …/query?eventid=us6000m0xl&…, and C2030A of …/C2030A/event."""
+    parts = public_id.rpartition("eventid=")[2].partition("&")[0].removesuffix(".quakeml").split("/")
+    return next((part for part in reversed(parts) if part.casefold() not in ("", "event")), public_id)
 
 
 def quakeml_report(event: Element, file: InputFile) -> Report:
@@ -116,6 +117,7 @@ def quakeml_report(event: Element, file: InputFile) -> Report:
         str(file),
         "QuakeML",
         event_id=_short_id(event.get("publicID", "")),
+        whole_id=event.get("publicID", "").strip(),
         time=moment(origin.findtext("time/value"), file, in_utc=True),
         origin=replace(located, magnitude_fault=unclear_size) if located and unclear_size else located,
         issued=moment(event.findtext("creationInfo/creationTime"), file, in_utc=True),

@@ -36,8 +36,9 @@ def _station(given: dict[str, Any]) -> dict[str, Any]:
 def as_telegram(entry: dict[str, Any]) -> Element:
     """The telegram that it was made from, as far as yure reads one."""
     body = entry.get("body") or {}
-    stations = (body.get("intensity") or {}).get("stations") or []
-    parts = {"IntensityStation": list(map(_station, stations))}
+    felt = body.get("intensity") or {}
+    observation = {"MaxInt": felt.get("maxInt"), "IntensityStation": list(map(_station, felt.get("stations") or []))}
+    parts = {"Intensity": {"Observation": observation}}
     telegram = {
         "Control": {"Title": entry.get("type"), "Status": entry.get("status"), "DateTime": entry.get("pressDateTime")},
         "Head": {

@@ -1,68 +1,42 @@
-"""From many reports to one for each earthquake: which belong together, and which of them hold."""
+"""From the reports of one earthquake to the one that holds, and choosing an earthquake among several."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from yure.errors import InputError
 from yure.files.text import plain
 from yure.files.times import digits_of
-from yure.grid import geodesy
 from yure.messages import Message
+from yure.readers.reports.grouping import groups_of
 from yure.readers.reports.report import Origin, Report
 
-_SAME_PLACE_KM = 100.0
-_SAME_SIZE = 1.0  # of magnitude
-_SAME_TIME_S = 10.0  # how far two agencies' origin times may differ
-_REVISED_TIME_S = 180.0  # and how far a revision may move one
-_FIRST, _LAST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
-
-
-def _order(report: Report) -> tuple[object, ...]:
-    """By the time of issue. Where that does not tell, a revision and a cancellation follow what they change."""
-    follows = report.cancels or report.revises
-    stations = len(report.observed) if isinstance(report.observed, list) else 0
-    return report.issued or (_LAST if follows else _FIRST), follows, report.serial, stations, report.where
-
-
-def seconds_apart(one: Report, other: Report) -> float | None:
-    """The least gap between two origin times, allowing for one that has lost its seconds."""
-    if one.time is None or other.time is None:
-        return None
-    earlier, later = (one, other) if one.time <= other.time else (other, one)
-    gap = abs((other.time - one.time).total_seconds())
-    return max(gap - 60, 0) if earlier.to_the_minute and not later.to_the_minute else gap
-
-
-def _are_alike(one: Report, other: Report) -> bool:
-    """Whether two reports that no ID ties or parts are of one earthquake."""
-    gap = seconds_apart(one, other)
-    if gap is None or gap > _SAME_TIME_S:
-        return False
-    a, b = one.origin, other.origin
-    if a is None or b is None:
-        return True
-    if (
-        a.magnitude is not None
-        and b.magnitude is not None
-        and abs(min(a.magnitude, 8) - min(b.magnitude, 8)) > _SAME_SIZE
-    ):
-        return False
-    return bool(geodesy.separation(a.lon, a.lat, b.lon, b.lat) <= _SAME_PLACE_KM)
-
-
-def _has_same_id(one: Report, other: Report) -> bool | None:
-    """None if their IDs cannot be compared."""
-    if not (one.event_id and other.event_id) or one.agency != other.agency:
-        return None
-    return one.event_id == other.event_id and (seconds_apart(one, other) or 0) <= _REVISED_TIME_S
+_RELAY_S = 120.0  # how long after a telegram its relay may be dated
 
 
 def _is_withdrawn(report: Report, cancellation: Report) -> bool:
-    """An agency can cancel only its own reports, and JMA cancels each kind by itself."""
+    """An agency can cancel only its own reports, and JMA cancels each kind by itself.
+
+    P2PQuake passes on no cancellation, so nothing would ever withdraw a relay of another kind.
+    """
     is_same_kind = report.kind == cancellation.kind or not (report.kind and cancellation.kind)
-    return report.agency == cancellation.agency and is_same_kind
+    return report.issuer == cancellation.issuer and (is_same_kind or report.is_relayed)
+
+
+def _is_relay_of(relay: Report, telegram: Report) -> bool:
+    def said(report: Report) -> object:
+        at = report.origin
+        return at and (at.lon, at.lat, at.depth, at.magnitude), sorted(each.intensity for each in report.readings)
+
+    if not relay.is_relayed or telegram.is_relayed or telegram.cancels or not (relay.issued and telegram.issued):
+        return False
+    is_prompt = abs((relay.issued - telegram.issued).total_seconds()) <= _RELAY_S
+    return is_prompt and relay.kind == telegram.kind and said(relay) == said(telegram)
+
+
+def _title(report: Report) -> str:
+    return f"{report.kind} #{report.serial}" if report.serial else report.kind
 
 
 def _is_complete(origin: Origin | None) -> bool:
@@ -77,31 +51,38 @@ def _name(report: Report) -> str:
 class ReportedEarthquake:
     """All the reports of one earthquake, in the order of their issue."""
 
-    reports: list[Report] = field(default_factory=list)
+    reports: list[Report]
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        """Its ID or its time, by each of its reports. The first stays the same as later reports come in."""
-        return list(dict.fromkeys(map(_name, self.reports)))
+        """Its IDs, JMA's first, and then its times."""
+        ranked = sorted(self.reports, key=lambda each: (not each.event_id, each.agency != "JMA", not each.origin))
+        return list(dict.fromkeys(map(_name, ranked)))
 
-    @property
+    @cached_property
     def standing(self) -> list[Report]:
-        """The reports that have not been cancelled."""
+        """The reports that have not been cancelled. A relay is left out where the telegram itself is here."""
         kept: list[Report] = []
         for report in self.reports:
             if report.cancels:
                 kept = [each for each in kept if not _is_withdrawn(each, report)]
-            else:
+            elif not any(_is_relay_of(report, each) for each in self.reports):
                 kept.append(report)
         return kept
+
+    @property
+    def intensity(self) -> int:
+        """The greatest class by the last report of stations and any since, as its position in jma.CLASSES, or -1."""
+        last = max((number for number, each in enumerate(self.standing) if each.readings), default=0)
+        return max((each.intensity for each in self.standing[last:]), default=-1)
 
     @property
     def is_cancelled(self) -> bool:
         return any(each.cancels for each in self.reports) and not any(each.origin for each in self.standing)
 
-    @property
-    def latest(self) -> Report:
-        """One report with the latest hypocentre and the latest observations."""
+    @cached_property
+    def _used(self) -> list[Report]:
+        """The report with the latest hypocentre, and that with the latest observations if there is one."""
         standing = self.standing
         located = [each for each in standing if each.origin]
         # A later report that only repeats what a revision has replaced does not undo it.
@@ -113,33 +94,26 @@ class ReportedEarthquake:
         if complete and complete[0].origin and not _is_complete(newest.origin):
             note = Message("earlier_hypocentre")
             newest = replace(complete[0], origin=replace(complete[0].origin, notes=(*complete[0].origin.notes, note)))
-        observing = [each for each in standing if each.observed is not None]
-        if not observing:
-            return newest
-        return replace(newest, observed=observing[-1].observed, path=observing[-1].path, where=observing[-1].where)
+        return [newest, *[each for each in standing if each.observed is not None][-1:]]
 
+    @property
+    def report_title(self) -> str:
+        """The kinds and serial numbers of the reports that are used, such as "VXSE61, VXSE53 #2"."""
+        return ", ".join(filter(None, dict.fromkeys(map(_title, self._used))))
 
-def _home(report: Report, found: list[ReportedEarthquake]) -> ReportedEarthquake | None:
-    """The earthquake that a report is of: by its ID, or else by its time, place and size."""
-    alike = None
-    for earthquake in reversed(found):
-        by_id = {_has_same_id(report, each) for each in earthquake.reports}
-        if True in by_id:
-            return earthquake
-        last_located = next((each for each in reversed(earthquake.reports) if each.origin), earthquake.reports[-1])
-        if alike is None and False not in by_id and _are_alike(report, last_located):
-            alike = earthquake
-    return alike
+    @cached_property
+    def latest(self) -> Report:
+        """One report with the latest hypocentre and the latest observations, issued when the later of them was."""
+        newest, last = self._used[0], self._used[-1]
+        issued = max((each.issued for each in self._used if each.issued), default=None)
+        for telegram in [each for each in self.reports if each.agency == "JMA" and each.event_id and newest.is_relayed]:
+            newest = replace(newest, event_id=telegram.event_id, time=telegram.time or newest.time)
+        return replace(newest, observed=last.observed, path=last.path, where=last.where, issued=issued)
 
 
 def gather(reports: Iterable[Report]) -> list[ReportedEarthquake]:
     """The earthquakes, in the order of their first reports."""
-    found: list[ReportedEarthquake] = []
-    for report in sorted(reports, key=_order):
-        if (earthquake := _home(report, found)) is None:
-            found.append(earthquake := ReportedEarthquake())
-        earthquake.reports.append(report)
-    return found
+    return list(map(ReportedEarthquake, groups_of(reports)))
 
 
 def listed(earthquakes: list[ReportedEarthquake]) -> str:

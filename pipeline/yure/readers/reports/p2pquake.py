@@ -5,7 +5,18 @@ from typing import Any
 from yure import jma
 from yure.files.inputs import InputFile
 from yure.files.times import moment
-from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report, tolerated
+from yure.readers.reports.report import (
+    BY_AREA,
+    DISTANT,
+    HYPOCENTRE,
+    VERY_SHALLOW_KM,
+    WITH_STATIONS,
+    Origin,
+    Reading,
+    Report,
+    shared,
+    tolerated,
+)
 
 _EARTHQUAKE_REPORT = 551
 _NO_POSITION, _UNKNOWN = -200, -1
@@ -33,17 +44,20 @@ def _origin(hypocentre: dict[str, Any], where: object) -> Origin | None:
 def _report(entry: dict[str, Any], file: InputFile) -> Report:
     earthquake, issue = entry.get("earthquake") or {}, entry.get("issue") or {}
     stations = [point for point in entry.get("points") or [] if not point.get("isArea")]
-    readings = [Reading(str(each["addr"]), "", _SCALES.get(int(each["scale"]), "")) for each in stations]
+    readings = shared(Reading(str(each["addr"]), "", _SCALES.get(int(each["scale"]), "")) for each in stations)
+    arrival, origin = moment(earthquake.get("time"), file), _origin(earthquake.get("hypocenter") or {}, file)
     return Report(
         file.path,
         str(file),
         "JMA",
-        time=moment(earthquake.get("time"), file),
+        time=arrival,
         to_the_minute=True,
-        origin=_origin(earthquake.get("hypocenter") or {}, file),
-        observed=readings or None,
+        arrival=arrival,
+        origin=origin,
+        observed=readings,
+        greatest_class=_SCALES.get(int(earthquake.get("maxScale") or _UNKNOWN), ""),
         issued=moment(issue.get("time") or entry.get("time"), file),
-        kind="震源・震度に関する情報" if readings else "震源に関する情報",
+        kind=WITH_STATIONS if readings else HYPOCENTRE if origin else BY_AREA,
         unfit=DISTANT if issue.get("type") == "Foreign" else "",
     )
 

@@ -10,12 +10,25 @@ from yure.files.inputs import InputFile
 from yure.files.text import number, plain
 from yure.files.times import moment
 from yure.messages import Message
-from yure.readers.reports.report import DISTANT, VERY_SHALLOW_KM, Origin, Reading, Report, tolerated
+from yure.readers.reports.report import (
+    BY_AREA,
+    DISTANT,
+    HYPOCENTRE,
+    REVISION,
+    VERY_SHALLOW_KM,
+    WITH_STATIONS,
+    Origin,
+    Reading,
+    Report,
+    shared,
+    tolerated,
+)
 
 # ISO 6709: latitude and longitude in degrees or in degrees and minutes, and then the height in metres if it is known.
 _COORDINATE = re.compile(r"([-+][\d.]+)([-+][\d.]+)([-+][\d.]+)?/?")
 # Tsunami, early-warning and long-period telegrams also carry a hypocentre, and the last has a few of the stations.
-_OTHER_KINDS = re.compile("津波|緊急地震速報|長周期|南海トラフ|活動状況|回数|推計|火山|噴火")
+OTHER_KINDS = re.compile("津波|緊急地震速報|長周期|南海トラフ|活動状況|回数|推計|火山|噴火|降灰")
+_KINDS = {"震度速報": BY_AREA, "震源・震度": WITH_STATIONS, "震源要素更新": REVISION, "震源に関する": HYPOCENTRE}
 _STATUSES = {"訓練": "drill", "試験": "test_telegram"}
 
 
@@ -89,12 +102,16 @@ def _unfit(root: Element) -> str:
         return Message(_STATUSES.get(status, "marked"), status=status)
     if "遠地地震" in titles:
         return DISTANT
-    return Message("other_telegram") if _OTHER_KINDS.search(titles) else ""
+    return Message("other_telegram") if OTHER_KINDS.search(titles) else ""
 
 
 def parse(root: Element, file: InputFile) -> Report:
     earthquake = root.find("Body/Earthquake")
-    kind, serial = _text(root, "Control/Title") or _text(root, "Head/Title"), _text(root, "Head/Serial")
+    title, serial = _text(root, "Control/Title") or _text(root, "Head/Title"), _text(root, "Head/Serial")
+    kind = next((code for words, code in _KINDS.items() if words in title), title)
+    cancels = _text(root, "Head/InfoType") == "取消"
+    # A report by area has the arrival as its target time. In any other, that time is of the report itself.
+    arrival = _text(root, "Head/TargetDateTime" if kind == BY_AREA and not cancels else ".//ArrivalTime")
     issued = moment(_text(root, "Control/DateTime"), file, in_utc=True)
     return Report(
         file.path,
@@ -104,11 +121,13 @@ def parse(root: Element, file: InputFile) -> Report:
         time=moment(_text(root, ".//OriginTime"), file),
         to_the_minute=True,
         origin=None if earthquake is None else _origin(earthquake, file),
-        observed=[_reading(station, file) for station in root.iter("IntensityStation")] or None,
+        observed=shared(_reading(station, file) for station in root.iter("IntensityStation")),
         issued=issued or moment(_text(root, "Head/ReportDateTime"), file),
         serial=int(serial) if serial.isdecimal() else 0,
         kind=kind,
-        cancels=_text(root, "Head/InfoType") == "取消",
-        revises="震源要素更新" in kind,
+        cancels=cancels,
+        revises=kind == REVISION,
+        arrival=moment(arrival, file),
+        greatest_class=_text(root, "Body/Intensity/Observation/MaxInt"),
         unfit=_unfit(root),
     )

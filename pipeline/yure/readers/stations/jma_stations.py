@@ -182,25 +182,34 @@ def _no_table(where: object) -> InputError:
 
 
 class StationTables:
-    """The tables that a user names, then those beside a report, then those in the cache. Each set is read once."""
+    """The tables that a user names, then those beside a report, then those in the cache.
+
+    Each set is read once, and again if one of its files changes.
+    """
 
     def __init__(self, named: PathLike | Iterable[PathLike] | None) -> None:
         self._named = as_paths(named or [])
-        self._read: dict[tuple[Path, ...], Gazetteer] = {}
+        self._read: dict[tuple[Path, ...], tuple[object, Gazetteer]] = {}
 
-    def _gazetteer(self, paths: list[Path]) -> Gazetteer:
-        if tuple(paths) not in self._read:
+    def _paths(self, report: Path) -> tuple[Path, ...]:
+        paths = [*self._named, *_tables_in(report.parent), *_tables_in(cache.folder("stations"))]
+        return tuple(dict.fromkeys(path.absolute() for path in paths))
+
+    def state(self, report: Path) -> list[tuple[str, int, int]]:
+        """Changes when one of the tables for this report does."""
+        files = [file for path in self._paths(report) for file in (_tables_in(path) if path.is_dir() else []) or [path]]
+        return [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files if file.exists()]
+
+    def beside(self, report: Path, *, required: bool = True) -> Gazetteer:
+        paths, state = self._paths(report), self.state(report)
+        if required and not paths:
+            raise _no_table(report)
+        if paths not in self._read or self._read[paths][0] != state:
             gazetteer = Gazetteer()
             for path in paths:
                 gazetteer.add(path)
-            self._read[tuple(paths)] = gazetteer
-        return self._read[tuple(paths)]
-
-    def beside(self, report: Path, *, required: bool = True) -> Gazetteer:
-        paths = [*self._named, *_tables_in(report.parent), *_tables_in(cache.folder("stations"))]
-        if required and not paths:
-            raise _no_table(report)
-        return self._gazetteer(list(dict.fromkeys(path.absolute() for path in paths)))
+            self._read[paths] = state, gazetteer
+        return self._read[paths][1]
 
 
 def _with_finer_positions(entries: list[Entry], path: PathLike) -> list[Entry]:

@@ -1,0 +1,92 @@
+"""Maps of earthquakes as they happen."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from yure.api.checking import public
+from yure.errors import InputError
+from yure.files.inputs import PathLike
+from yure.grid import tiles
+from yure.maps.cellmap import Box
+from yure.maps.scheduler import open_scheduler
+from yure.messages import checked_language
+from yure.outputs.map_folder import checked_formats
+from yure.readers.model_files import ModelLike, SiteModelLike
+from yure.readers.reports.feed import JMA_FEED
+from yure.readers.source_options import SourceOptions
+from yure.workflows.batch_task import FolderMaker
+from yure.workflows.felt_area import threshold_class
+from yure.workflows.map_inputs import MapLike
+from yure.workflows.options import MapOptions, ModelOptions, StationOptions
+from yure.workflows.run import RunOptions, RunSetup
+from yure.workflows.watch import Watch
+
+
+@public
+def watch(
+    ground: "MapLike | None" = None,
+    *,
+    output: PathLike,
+    feed: str | None = None,
+    inbox: PathLike | None = None,
+    once: bool = False,
+    min_intensity: str | float = 4,
+    formats: str | Iterable[str] | None = None,
+    language: str | None = None,
+    scheduler: str | None = None,
+    demo: bool = False,
+    model: ModelLike | None = None,
+    site_model: SiteModelLike | None = None,
+    intensity_model: ModelLike | None = None,
+    nonlinear: bool | None = None,
+    periods: float | Iterable[float] | None = None,
+    magnitude_cap: float | str | None = None,
+    bbox: Box | None = None,
+    max_distance: float | None = None,
+    layers: str | Iterable[str] = (),
+    no_stations: bool = False,
+    station_table: PathLike | Iterable[PathLike] | None = None,
+    tile_size: int = tiles.TILE,
+) -> None:
+    """Map each earthquake as its reports come in, and keep an index of the maps, until KeyboardInterrupt.
+
+    Each event is a line of the logger "yure.watch", at level INFO. The options that are not listed are those of `run`.
+
+    Parameters
+    ----------
+    output : path
+        The folder of maps.
+    feed : str, optional
+        The address of an Atom feed of JMA's telegrams. The default is JMA's own.
+    inbox : path, optional
+        A folder of reports to follow instead of a feed.
+    once : bool
+        Catch up and return. What has failed is raised once all the rest is done.
+    min_intensity : str or float
+        The least JMA class, such as 4 or "5-", that an earthquake must reach.
+    max_distance : float, optional
+        By default, each map covers the area that felt its earthquake.
+
+    Examples
+    --------
+    >>> Path("inbox").mkdir()
+    >>> yure.watch("japan.nc", output="maps", inbox="inbox", once=True)
+    >>> Path("maps/index.html").exists()
+    True
+    """
+    if feed is not None and inbox is not None:
+        raise InputError("--feed and --inbox are both given. Leave one out.")
+    options = RunOptions(
+        ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
+        SourceOptions(),
+        MapOptions(demo, bbox, max_distance, layers, tile_size),
+        StationOptions(station_table),
+        None,
+        no_stations,
+    )
+    chosen, threshold = checked_formats(formats), threshold_class(min_intensity)
+    setup = RunSetup(ground, options, checked_language(language))
+    with open_scheduler(scheduler) as workers:
+        maker = FolderMaker(setup, chosen, wants_envelope=False, shares_disk=True, scheduler=workers)
+        followed = JMA_FEED if feed is None else feed
+        Watch(maker, Path(output), followed, None if inbox is None else Path(inbox), threshold).run(once=once)

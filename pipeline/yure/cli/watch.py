@@ -1,0 +1,52 @@
+"""The command that is left running."""
+
+import logging
+from datetime import datetime
+from typing import Any
+
+import click
+
+import yure
+from yure.cli import options
+from yure.cli.options import given
+
+
+class _Log(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            click.echo(f"{datetime.now().astimezone().isoformat(timespec='seconds')} {record.getMessage()}")
+        except OSError:  # a closed terminal or a full log must not stop the maps
+            self.handleError(record)
+
+
+@click.command()
+@options.output("MAPS", "Folder for the maps and their index.")
+@click.option("--feed", metavar="URL", help="An Atom feed of JMA's telegrams. Default: JMA's own.")
+@click.option("--inbox", metavar="DIR", help="A folder of reports to follow instead of a feed.")
+@click.option("--once", is_flag=True, help="Catch up, and stop.")
+@click.option("--min-intensity", metavar="CLASS", help="The least JMA class that gets a map, such as 5-. Default: 4.")
+@options.ground
+@options.periods
+@options.bbox
+@options.max_distance("Only the cells this near the hypocentre. Default: the area that felt it.")
+@options.layers
+@options.model
+@options.site_model
+@options.motion
+@options.no_stations
+@options.station_table
+@options.map_writing
+def watch(**chosen: Any) -> None:
+    """Map each earthquake as JMA reports it.
+
+    MAPS gets a folder for each earthquake, and index.html, which lists them. Ctrl-C or SIGTERM stops it, and it goes
+    on from there when it is started again.
+    """
+    logger = logging.getLogger("yure.watch")
+    logger.handlers, logger.propagate = [_Log()], False
+    try:
+        yure.watch(**given(chosen))
+    except KeyboardInterrupt:
+        if chosen["once"]:
+            raise
+        logger.info("stopped")

@@ -67,6 +67,7 @@ peer-check: .venv/installed .venv-peer/with-yure  ## Compare results with OpenQu
 bench: .venv/installed .venv-peer/installed  ## Rewrite the tables of docs/performance.md
 	$(BIN)/python benchmarks/speed.py $(DATA)
 	$(BIN)/python benchmarks/speed_many.py $(DATA)
+	$(BIN)/python benchmarks/speed_reports.py $(DATA)
 	$(BIN)/python benchmarks/speed_hazard.py $(DATA)
 
 $(BIN)/python:

@@ -39,6 +39,7 @@ nav:
   - Tasks:
       - docs/scenarios.md
       - docs/reports.md
+      - docs/watch.md
       - docs/stations.md
       - docs/qgis.md
       - docs/assessment.md

@@ -1,6 +1,7 @@
 """The command that is left running."""
 
 import logging
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -13,10 +14,8 @@ from yure.cli.options import given
 
 class _Log(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        try:
+        with suppress(OSError):  # a closed terminal or a full log must not stop the maps
             click.echo(f"{datetime.now().astimezone().isoformat(timespec='seconds')} {record.getMessage()}")
-        except OSError:  # a closed terminal or a full log must not stop the maps
-            self.handleError(record)
 
 
 @click.command()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from yure.conditioning import great_earthquakes, intervals, kriging
+from yure.conditioning.field import Field
 from yure.conditioning.instrument_faults import InstrumentFault, find_faults, mean_by_place
 from yure.conditioning.neighbours import UNUSED, Network
 from yure.conditioning.residuals import Residuals, Sited, observed_periods, residuals
@@ -190,7 +191,7 @@ class _Kriging:
                 scatter = _scatter(squares, counted, left_out.explained)
         return scatter
 
-    def field(self, bias: np.ndarray, bias_variance: np.ndarray) -> kriging.Field:
+    def field(self, bias: np.ndarray, bias_variance: np.ndarray) -> Field:
         """The kriged residuals about the bias, for the measures of the run."""
         prediction, places = self.prediction, self.places
         rows = [self.measures.index(measure) for measure in prediction.measures]
@@ -201,7 +202,7 @@ class _Kriging:
             places.network.covariance, self._noise_of(self.noise[rows]), site, filled / loading, loading
         )
         site_terms = site.coefficients(weights)
-        return kriging.Field(
+        return Field(
             xyz=places.network.xyz,
             noise=NUGGET + np.where(self.is_empty, UNUSED, self.interval_alone * _typical_noise(self.low, self.high)),
             weights=weights,
@@ -217,7 +218,7 @@ class _Kriging:
 
 @dataclass
 class Fit:
-    field: kriging.Field
+    field: Field
     observed: Residuals  # every measure that the run or the stations have
     used: np.ndarray
     faults: list[InstrumentFault | None]  # what is wrong with each station
@@ -247,4 +248,4 @@ def fit_field(prediction: Prediction, stations: Sited) -> Fit:
         fields.append(steps.field(bias, variance))
         biases.append(dict(zip(steps.measures, (bias * observed.sigma)[:, 0].tolist(), strict=True)))
     own_bias = {measure: biases[composite.owner(measure)][measure] for measure in whole.residuals.measures}
-    return Fit(kriging.Field.of_parts(fields, composite.joined), whole.residuals, used, faults, own_bias)
+    return Fit(Field.of_parts(fields, composite.joined), whole.residuals, used, faults, own_bias)

@@ -9,7 +9,7 @@ from yure.models import correlation
 
 NEIGHBOURS = 20
 UNUSED = 1e6  # the noise of a station that is to count for nothing
-_ROWS_AT_ONCE = 256  # this bounds the memory, which would otherwise hold several copies of the whole matrix
+_ROWS_AT_ONCE = 32  # so that their distances to every station stay in the processor's cache
 
 
 @dataclass
@@ -33,9 +33,10 @@ class Network:
         self.xyz = xyz
         self.covariance = np.empty((count, count), np.float32)
         self._near = np.empty((count, neighbours), np.intp)
+        by_axis = np.asfortranarray(xyz)
         for start in range(0, count, _ROWS_AT_ONCE):
             rows = np.arange(start, min(start + _ROWS_AT_ONCE, count))
-            km = geodesy.pairwise(xyz[rows], xyz).astype(np.float32)
+            km = geodesy.pairwise(xyz[rows], by_axis).astype(np.float32)
             self.covariance[rows] = correlation.spatial(km)
             km[np.arange(len(rows)), rows] = np.inf
             self._near[rows] = np.argpartition(km, max(neighbours - 1, 0), axis=1)[:, :neighbours]

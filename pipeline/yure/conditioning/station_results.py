@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from yure import jma
-from yure.conditioning import kriging, plausibility
+from yure.conditioning import plausibility
+from yure.conditioning.field import Field
 from yure.conditioning.fit import Fit, fit_field
 from yure.conditioning.residuals import Sited, on_ground, some_names
 from yure.maps.cellmap import Cells
@@ -23,7 +24,7 @@ LOWER_BOUND = "lower bound"
 
 @dataclass
 class Conditioning:
-    field: kriging.Field
+    field: Field
     table: pd.DataFrame  # each station, whether it was used, its values as observed and mapped, and its residuals
     notes: list[str]
     bias: dict[str, float]  # of the event, in log10 or in whole intensity, by each measure's label

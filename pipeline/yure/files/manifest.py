@@ -7,7 +7,7 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from isal import isal_zlib
+from yure import deflate
 
 Stamp = list[int]  # size, time of change in ns, and CRC-32. Some lists have only the first two
 KINDS = ("shaking", "hazard", "fields")
@@ -34,7 +34,7 @@ def stamp(path: Path) -> Stamp:
     checksum = 0
     with path.open("rb") as stream:
         while block := stream.read(_BLOCK):
-            checksum = isal_zlib.crc32(block, checksum)
+            checksum = deflate.crc32(block, checksum)
     status = path.stat()
     return [status.st_size, status.st_mtime_ns, checksum]
 

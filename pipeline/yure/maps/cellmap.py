@@ -141,7 +141,8 @@ class Cells:
 
     def take(self, at: np.ndarray) -> "Cells":
         """The cells at these positions, or where this mask is true, with their values."""
-        values = {name: array[..., at] for name, array in self.values.items()}
+        at = np.flatnonzero(at) if np.asarray(at).dtype == bool else at
+        values = {name: array.take(at, axis=-1) for name, array in self.values.items()}
         return Cells(self.split, self.row[at], self.col[at], values)
 
     @property

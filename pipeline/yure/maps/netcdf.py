@@ -9,8 +9,8 @@ from typing import Any
 import h5netcdf
 import h5py
 import numpy as np
-from isal import isal_zlib
 
+from yure import deflate
 from yure.errors import InputError
 from yure.files.inputs import one_file
 from yure.grid.mesh import Window
@@ -83,8 +83,8 @@ def chunk_writer(path: Path, cellmap: CellMap, size: int) -> Iterator[Callable[[
             def write(name: str, band: int, place: Place, data: bytes) -> None:
                 (dataset, shape), (down, across) = stored[name], place
                 if (height, width) != (size, size):  # a chunk may not be larger than the map
-                    tile = np.frombuffer(isal_zlib.decompress(data), dataset.dtype).reshape(size, size)
-                    data = isal_zlib.compress(tile[:height, :width].tobytes(), DEFLATE_LEVEL)
+                    tile = np.frombuffer(deflate.decompress(data), dataset.dtype).reshape(size, size)
+                    data = deflate.compress(tile[:height, :width].tobytes(), DEFLATE_LEVEL)
                 dataset.id.write_direct_chunk((*np.unravel_index(band, shape), down * size, across * size), data)
 
             yield write

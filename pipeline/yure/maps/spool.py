@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import IO
 
 import numpy as np
-from isal import isal_zlib
 
+from yure import deflate
 from yure.grid import tiles
 from yure.grid.mesh import Window
 from yure.maps.blas import one_blas_thread
@@ -55,7 +55,7 @@ def compress(values: np.ndarray, variable: Variable, down: np.ndarray, across: n
     blocks = []
     for band in np.atleast_2d(values):
         tile[at] = band
-        blocks.append(isal_zlib.compress(tile.data, DEFLATE_LEVEL))
+        blocks.append(deflate.compress(tile.data, DEFLATE_LEVEL))
     return blocks
 
 

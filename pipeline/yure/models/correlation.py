@@ -48,13 +48,14 @@ def conversion_variance(magnitude: float) -> float:
 
 def spatial(km: np.ndarray) -> np.ndarray:
     """Covariance within one earthquake, without the nugget."""
-    regional = REGIONAL * np.exp(km * (-1 / REGIONAL_KM))
-    near_km = np.minimum(km, 40 * CELL_KM)  # beyond that the term is nothing, and exp is slow where it underflows
-    return (
-        regional
-        + LOCAL * np.exp(np.minimum(km, 40 * LOCAL_KM) * (-1 / LOCAL_KM))
-        + CELL * np.exp(near_km * (-1 / CELL_KM))
-    )
+    total, term = np.zeros_like(km, dtype=np.result_type(km, np.float32)), None
+    for share, range_km in ((REGIONAL, REGIONAL_KM), (LOCAL, LOCAL_KM), (CELL, CELL_KM)):
+        term = np.multiply(km, -1 / range_km, out=term)
+        np.maximum(term, -40, out=term)  # beyond that the term is nothing, and exp is slow where it underflows
+        np.exp(term, out=term)
+        term *= share
+        total += term
+    return total
 
 
 def variance(explained: np.ndarray, scatter: np.ndarray | float) -> np.ndarray:

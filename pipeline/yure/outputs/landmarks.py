@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from yure.grid import mesh
+from yure.grid import geodesy, mesh
 from yure.maps.cellmap import Cells
 from yure.resources import LAYERS, csv_rows
 
@@ -43,6 +43,12 @@ def places() -> list[Place]:
             dict.values, csv_rows(LAYERS / "municipalities.csv")
         )
     ]
+
+
+def nearest_place(lon: float, lat: float) -> tuple[Place, float]:
+    """The place whose centre is nearest, and how far that is in km."""
+    km = geodesy.separation(lon, lat, *np.array([(place.lon, place.lat) for place in places()]).T)
+    return places()[km.argmin()], float(km.min())
 
 
 @cache

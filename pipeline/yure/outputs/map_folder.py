@@ -2,10 +2,13 @@
 
 import threading
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from yure.errors import InputError
 from yure.files.atomic import Stage
 from yure.grid import tiles
+from yure.maps.blas import one_blas_thread
 from yure.maps.cellmap import Box, CellMap, Cells
 from yure.maps.metadata import SYNTHETIC, Metadata
 from yure.maps.netcdf import write_netcdf
@@ -17,6 +20,7 @@ from yure.outputs import captions
 from yure.outputs.gis import geojson, print_layout, qgis
 from yure.outputs.gis.geotiff import write_geotiff
 from yure.outputs.gis.place_layers import base_map, land_layer, place_layers
+from yure.outputs.landmarks import Hit
 from yure.outputs.legends import usual_band
 from yure.outputs.view import Overlay, hardest_hit, lead_variable, view_of
 
@@ -102,37 +106,41 @@ def write_results(
     wanted: tuple[str, ...] = ()
     if formats & {"html", "png", "qgis"}:
         wanted = tuple(dict.fromkeys([*(words_for("en") if "html" in formats else ()), lead_variable(cellmap)]))
-    with spooled(
-        cellmap, stage.folder, scheduler, tile_size=tile_size, overviews="tif" in formats, preview=wanted
-    ) as spool:
+    with (
+        spooled(
+            cellmap, stage.folder, scheduler, tile_size=tile_size, overviews="tif" in formats, preview=wanted
+        ) as spool,
+        ThreadPoolExecutor(1) as beside,
+    ):
+        preview, page = spool.preview, None
+        hits = [] if preview is None else hardest_hit(cellmap, preview)
+        if preview is not None and "html" in formats:  # it is mostly NumPy's work, and so can share the time
+            page = beside.submit(_report_page, cellmap, preview, overlay, hits)
         if "nc" in formats:
             write_netcdf(stage.path(f"{stem}.nc"), cellmap, spool)
         for name, variable in cellmap.variables.items() if "tif" in formats else ():
             write_geotiff(stage.path(f"{name}.tif"), cellmap, name, spool)
             stage.write_text(f"{name}.qml", qgis.style_file(qgis.raster_style(cellmap, name, usual_band(variable))))
-    vectors = _vector_layers(stage, cellmap, overlay) if "tif" in formats else []
-    if spool.preview is not None:
-        _write_views(stage, cellmap, formats, spool.preview, overlay, vectors)
+        vectors = _vector_layers(stage, cellmap, overlay) if "tif" in formats else []
+        if preview is not None and "qgis" in formats:
+            view, layers = view_of(cellmap, preview, overlay.source), vectors + _raster_layers(cellmap)
+            subtitle = captions.subtitle(cellmap.metadata, overlay.language)
+            write_project(stage, stem, cellmap.metadata, subtitle, layers, view, overlay.language)
+        if preview is not None and "png" in formats:
+            _draw(stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay, hits)
+        if page is not None:
+            stage.write_text("report.html", page.result())
 
 
-def _write_views(
-    stage: Stage, cellmap: CellMap, formats: frozenset[str], preview: Cells, overlay: Overlay, vectors: list[qgis.Layer]
-) -> None:
-    stem = cellmap.metadata.kind
-    if "qgis" in formats:
-        view = view_of(cellmap, preview, overlay.source)
-        layers = vectors + _raster_layers(cellmap)
-        subtitle = captions.subtitle(cellmap.metadata, overlay.language)
-        write_project(stage, stem, cellmap.metadata, subtitle, layers, view, overlay.language)
-    hits = hardest_hit(cellmap, preview)
-    if "png" in formats:
-        from yure.outputs.pictures.picture import write_picture
+def _draw(path: Path, cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[Hit]) -> None:
+    from yure.outputs.pictures.picture import write_picture
 
-        with _DRAWING:
-            write_picture(
-                stage.path("map.png" if stem == "shaking" else f"{stem}.png"), cellmap, preview, overlay, hits
-            )
-    if "html" in formats:
-        from yure.outputs.web.report import report_page
+    with _DRAWING:
+        write_picture(path, cellmap, preview, overlay, hits)
 
-        stage.write_text("report.html", report_page(cellmap, preview, overlay, hits))
+
+def _report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[Hit]) -> str:
+    from yure.outputs.web.report import report_page
+
+    with one_blas_thread():
+        return report_page(cellmap, preview, overlay, hits)

@@ -24,7 +24,7 @@ from yure.workflows.earthquake_folders import TELEGRAMS, EarthquakeFolders, Entr
 from yure.workflows.felt_area import felt
 from yure.workflows.run import NoLandInReach
 
-INBOX_INTERVAL_S = 1.0  # between two looks at a folder
+INBOX_INTERVAL_S = 0.5  # between two looks at a folder
 RETRY_S = 60.0  # before a map that failed is tried again, doubled each time up to an hour
 _INDEX_INTERVAL_S = 60.0
 _STRONG = jma.CLASSES.index("5-")  # an earthquake that reached this goes before any that did not
@@ -196,10 +196,11 @@ class Watch:
                     depth=origin.depth,
                     magnitude=origin.magnitude,
                     magnitude_scale=origin.scale,
+                    is_over_8=origin.is_over_8,
                     max_intensity=jma.CLASSES[intensity] if intensity >= 0 else None,
                     report=note.report_title if note else None,
                     report_issued=note.issued if note else None,
-                    files=sorted(read_manifest(entry.folder, "shaking").files) if note else [],
+                    files=tuple(sorted(read_manifest(entry.folder, "shaking").files)) if note else (),
                 ),
             )
         return self._rows[entry.folder][1]

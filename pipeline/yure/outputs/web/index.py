@@ -3,12 +3,14 @@
 import json
 from dataclasses import asdict, dataclass
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from string import Template
 from urllib.parse import quote
 
 from yure import jma
 from yure.files import atomic
+from yure.outputs.landmarks import nearest_place
 from yure.outputs.legends import named_legend
 from yure.outputs.web.pages import asset, escaped
 from yure.version import __version__
@@ -37,10 +39,11 @@ class Row:
     depth: float | None
     magnitude: float | None
     magnitude_scale: str
+    is_over_8: bool  # JMA gives no magnitude while it can tell only this much
     max_intensity: str | None  # JMA's class, as observed
     report: str | None  # that the map is from
     report_issued: str | None
-    files: list[str]
+    files: tuple[str, ...]
 
 
 def refuse_users_index(folder: Path) -> None:
@@ -56,12 +59,13 @@ def _intensity(name: str | None) -> str:
     if name is None:
         return '<p class="class">–<small>not reported<br>震度不明</small></p>'
     at = jma.CLASSES.index(name)
-    colour, ink = named_legend("intensity").colours[at], "#fff" if name in ("6-", "6+", "7") else "#000"
+    colour, ink = named_legend("intensity").colours[at], "#fff" if name in ("3", "6+", "7") else "#000"
     japanese = name.replace("-", "弱").replace("+", "強")
     style = f"background:{colour};color:{ink}"
     return f'<p class="class" style="{style}">{name}<small>max. intensity<br>最大震度 {japanese}</small></p>'
 
 
+@lru_cache(maxsize=4096)
 def _item(row: Row) -> str:
     """The report's time is in the picture's address, so that a browser shows no older picture from its cache."""
     links = {name: f"./{quote(row.folder)}/{name}?{quote(row.report_issued or '')}" for name in row.files}
@@ -70,7 +74,9 @@ def _item(row: Row) -> str:
         image = f'<img src="{links["map.png"]}" loading="lazy" width="1170" height="988" alt="Map 推計震度分布図">'
         picture = f'<a href="{links.get("report.html", links["map.png"])}">{image}</a>'
     size = "M unknown 規模不明" if row.magnitude is None else f"{escaped(row.magnitude_scale)} {row.magnitude:.1f}"
-    lines = [f"{size} · {row.lat:.2f}°N {row.lon:.2f}°E"]
+    size = "M over 8 M8超" if row.magnitude is None and row.is_over_8 else size
+    place, km = nearest_place(row.lon, row.lat)
+    lines = [f"{size} · {km:.0f} km from {escaped(place.en)}, {escaped(place.prefecture_en)}"]
     if row.report_issued:
         lines.append(f"From report 使用した電文: {escaped(row.report or '')} {_minute(row.report_issued)} JST")
     lines.append(" · ".join(f'<a href="{links[name]}">{label}</a>' for name, label in _LINKS.items() if name in links))

@@ -6,50 +6,61 @@ value within 0.7 %.
 """
 
 import base64
-import zlib
 from typing import Any
 
 import numpy as np
 
+from yure import deflate
+
 LOG_STEP = 0.002  # of log10: rounding to it changes a value by 0.23 % at most
 _TOLERANCE = 0.003
 _LEAST_LOG = -4.0
-_CELLS_AT_ONCE = 8192
+_CELLS_AT_ONCE, _SAMPLE = 16_384, 10_000
 
 
 def integers(values: np.ndarray) -> str:
     """Differences, with the sign in the lowest bit, a byte plane after another."""
     steps: np.ndarray = np.diff(values.astype(np.int32), prepend=np.int32(0))
     planes = ((steps << 1) ^ (steps >> 31)).astype("<u4").view(np.uint8).reshape(-1, 4).T
-    packer = zlib.compressobj(1, zlib.DEFLATED, strategy=zlib.Z_RLE)
-    return base64.b64encode(packer.compress(planes.tobytes()) + packer.flush()).decode()
+    return base64.b64encode(deflate.compress(planes.tobytes(), 1)).decode()
 
 
 def log10(values: np.ndarray) -> np.ndarray:
     return np.log10(np.maximum(values, np.float32(10**_LEAST_LOG)))
 
 
-def _components_needed(rest: np.ndarray, basis: np.ndarray, scores: np.ndarray) -> int:
-    """The fewest that keep every cell within the tolerance. Cells are tried a few at a time, since most tries fail."""
-    for count in range(len(basis)):
-        parts = (slice(start, start + _CELLS_AT_ONCE) for start in range(0, rest.shape[1], _CELLS_AT_ONCE))
-        if all(abs(rest[:, part] - basis[:count].T @ scores[:count, part]).max() <= _TOLERANCE for part in parts):
-            return count
-    return len(basis)
+def spectra(values: np.ndarray, over: np.ndarray | None, unit: np.ndarray | None, order: np.ndarray) -> dict[str, Any]:
+    """Log10 of `values / over`, each (periods, cells), as `means[unit] + basis · scores`, for the cells in `order`.
 
+    With no units, there is one mean. Cells are taken a few at a time, since whole copies cost more than the arithmetic.
+    """
+    group = np.zeros(values.shape[1], np.intp) if unit is None else np.nan_to_num(unit).astype(np.intp)
 
-def spectra(logs: np.ndarray, unit: np.ndarray | None) -> dict[str, Any]:
-    """Log10 values (periods, cells) as `means[unit] + basis · scores`. With no units, there is one mean."""
-    group = np.zeros(logs.shape[1], np.intp) if unit is None else unit.astype(np.intp)
-    means = np.array([np.bincount(group, row) for row in logs]) / np.maximum(np.bincount(group), 1)
-    rest = logs - means.astype(np.float32)[:, group]
-    sample = rest[:, :: rest.shape[1] // 20_000 + 1].astype(float)
+    def logs(at: slice | np.ndarray) -> np.ndarray:
+        if over is None:
+            return log10(values[:, at])
+        return np.log10(np.maximum(values[:, at], np.float32(1e-30)) / np.maximum(over[:, at], np.float32(1e-30)))
+
+    sampled = np.append(order[:: len(order) // _SAMPLE + 1], order[np.unique(group[order], return_index=True)[1]])
+    sample = np.nan_to_num(logs(sampled)).astype(float)
+    means = np.array([np.bincount(group[sampled], row, group.max() + 1) for row in sample])
+    means = (means / np.maximum(np.bincount(group[sampled], minlength=group.max() + 1), 1)).round(5)
+    sample -= means[:, group[sampled]]
     basis = np.linalg.eigh(sample @ sample.T)[1].T[::-1].astype(np.float32)
     steps = np.float32(_TOLERANCE) / abs(basis).max(axis=1, keepdims=True)
-    scores, basis = np.round((basis / steps) @ rest), basis * steps
-    count = _components_needed(rest, basis, scores)
+    to_scores, basis, offsets = basis / steps, basis * steps, means.astype(np.float32)
+    scores, count = np.empty(values.shape, np.float32), 0
+    parts = [slice(start, start + _CELLS_AT_ONCE) for start in range(0, values.shape[1], _CELLS_AT_ONCE)]
+    held_with = [-1] * len(parts)  # the number of components with which each part was found within the tolerance
+    while unchecked := [number for number, checked in enumerate(held_with) if checked != count]:
+        for number in unchecked:
+            rest = logs(part := parts[number]) - offsets.take(group[part], axis=1)
+            own = np.round(to_scores @ rest, out=scores[:, part])
+            while count < len(basis) and np.fmax.reduce(abs(rest - basis[:count].T @ own[:count]), None) > _TOLERANCE:
+                count += 1
+            held_with[number] = count
     return {
-        "means": means.round(5).tolist(),
+        "means": means.tolist(),
         "basis": basis[:count].tolist(),
-        "scores": list(map(integers, scores[:count])),
+        "scores": [integers(row.take(order)) for row in scores[:count]],
     }

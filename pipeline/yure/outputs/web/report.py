@@ -25,21 +25,19 @@ from yure.resources import layer_toml
 _NATIONAL_CELLS = 380_000  # of 1 km. J-SHIS's mesh has 386,806
 
 
-def _layer(name: str, cellmap: CellMap, cells: Cells) -> dict[str, Any]:
+def _layer(name: str, cellmap: CellMap, cells: Cells, order: np.ndarray) -> dict[str, Any]:
+    """For the cells at the positions `order`."""
     variable, values = cellmap.variables["sa" if name == "bedrock_sa" else name], cells.values[name]
     layer = {"name": name, "unit": unit_text(variable), "legend": asdict(legend_for(cellmap, name))}
-    if variable.flags:
-        return layer | {"step": 1, "data": packing.integers(values)}
     if name == "bedrock_sa":
-        return layer | {"spectra": packing.spectra(packing.log10(values), None)}
+        return layer | {"spectra": packing.spectra(values, None, None, order)}
     if name == "sa":  # as the ratio to bedrock, which is one curve a unit when the class model is used
         bedrock = cells.values.get("bedrock_sa")
-        logs = (
-            packing.log10(values)
-            if bedrock is None
-            else np.log10(np.maximum(values, 1e-30) / np.maximum(bedrock, 1e-30))
-        )
-        return layer | {"spectra": packing.spectra(logs, cells.values["site_unit"]), "overBedrock": bedrock is not None}
+        spectra = packing.spectra(values, bedrock, cells.values["site_unit"], order)
+        return layer | {"spectra": spectra, "overBedrock": bedrock is not None}
+    values = values.take(order, axis=-1)
+    if variable.flags:
+        return layer | {"step": 1, "data": packing.integers(values)}
     if step := known_variables()[name].step:  # intensity is rounded as by JMA, so that no cell changes class
         steps = jma.hundredths(values) if name == "intensity" else np.round(values.astype(float) * round(1 / step))
         return layer | {"step": step, "data": packing.integers(steps)}
@@ -119,8 +117,9 @@ def _land(cellmap: CellMap, *, has_blanks: bool) -> dict[str, Any] | None:
 def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[landmarks.Hit]) -> str:
     lead, source = lead_variable(cellmap), overlay.source
     known = np.flatnonzero(np.isfinite(np.atleast_2d(preview.values[lead])).all(axis=0))
-    cells = preview.take(known[np.lexsort((preview.col[known], -preview.row[known]))])
-    shown = [name for name in cells.values if name in words_for("en")]  # the lead may be a layer of the user's own
+    order = known[np.argsort(mesh.key(preview.row.max() - preview.row[known], preview.col[known]), kind="stable")]
+    cells = Cells(preview.split, preview.row[order], preview.col[order], {})
+    shown = [name for name in preview.values if name in words_for("en")]  # the lead may be a layer of the user's own
     content = {
         "language": overlay.language,
         "texts": {language: _texts(cellmap.metadata, language) for language in LANGUAGES},
@@ -131,7 +130,7 @@ def report_page(cellmap: CellMap, preview: Cells, overlay: Overlay, hits: list[l
         "row": packing.integers(cells.row),
         "col": packing.integers(cells.col),
         "periods": cellmap.axes["period"].values if "period" in cellmap.axes else [],
-        "layers": [_layer(name, cellmap, cells) for name in sorted(shown, key=lambda name: name != lead)],
+        "layers": [_layer(name, cellmap, preview, order) for name in sorted(shown, key=lambda name: name != lead)],
         "units": [{language: f"{unit} {DESCRIPTIONS[unit][language]}" for language in LANGUAGES} for unit in UNITS],
         "view": view_of(cellmap, preview, source),
         "planes": source.planes[..., :2].round(4).tolist() if source else [],

@@ -6,6 +6,7 @@ from helpers import SCENARIO, SHARED, SIDE, SOUTH, WEST, code, english_in, requi
 from yure.maps.metadata import Metadata
 from yure.messages import Message, translated
 
+pytest_plugins = ["browsing", "qgis_runs"]
 settings.register_profile("seeded", derandomize=True, max_examples=60, deadline=None, database=None)
 settings.load_profile("seeded")
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from yure.api.assess import export, sample, zones
     from yure.api.evaluate import read_stations, source_area, validate
     from yure.api.fitting import fit_attenuation, fit_classes, fit_magnitude, fit_regional, fit_sites
-    from yure.api.ground import build_ground, fetch
+    from yure.api.ground import build_ground, fetch, setup
     from yure.api.hazard import hazard_curves, hazard_maps, run_hazard
     from yure.api.risk import damage, simulate
     from yure.api.shaking import run, shake, write
@@ -47,6 +47,7 @@ __all__ = [
     "run_hazard",
     "sample",
     "scenarios",
+    "setup",
     "shake",
     "simulate",
     "source_area",
@@ -61,7 +62,7 @@ _MODULES = {
     "api.assess": ("export", "sample", "zones"),
     "api.evaluate": ("read_stations", "source_area", "validate"),
     "api.fitting": ("fit_attenuation", "fit_classes", "fit_magnitude", "fit_regional", "fit_sites"),
-    "api.ground": ("build_ground", "fetch"),
+    "api.ground": ("build_ground", "fetch", "setup"),
     "api.hazard": ("hazard_curves", "hazard_maps", "run_hazard"),
     "api.risk": ("damage", "simulate"),
     "api.shaking": ("run", "shake", "write"),

@@ -2,6 +2,8 @@
 
 import logging
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class YureError(Exception):
@@ -32,3 +34,14 @@ def warn(*messages: str) -> None:
 def tell(message: str) -> None:
     """Say how an input was read. The command prints this; in Python it goes to the logger "yure", at level INFO."""
     logging.getLogger("yure").info(message)
+
+
+@contextmanager
+def unremarked() -> Iterator[None]:
+    """Without the remarks of `tell`, for files that are yure's own choice and not the user's."""
+    logger = logging.getLogger("yure")
+    logger.addFilter(nothing := lambda _: False)
+    try:
+        yield
+    finally:
+        logger.removeFilter(nothing)

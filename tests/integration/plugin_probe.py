@@ -42,6 +42,16 @@ for path, details in context.layersToLoadOnCompletion().items():
     if isinstance(layer, QgsVectorLayer) and layer.labelsEnabled():
         loaded[details.name] = f"labelled by {layer.labeling().rootRule().children()[0].settings().fieldName}"
 answer = {"is_done": is_done, "loaded": loaded}
+if QgsApplication.locale() == "ja":
+    answer["words"] = [
+        words
+        for each in plugin.provider.algorithms()
+        for words in (
+            each.displayName(),
+            *each.shortHelpString().split("\n"),
+            *(p.description() for p in each.parameterDefinitions()),
+        )
+    ]
 
 
 def shown(layer):

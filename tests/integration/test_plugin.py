@@ -1,11 +1,7 @@
 """The QGIS plugin, in real QGIS."""
 
 import json
-import os
-import shutil
-import subprocess
 import zipfile
-from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -13,50 +9,9 @@ import shapely
 
 import telegrams
 import yure
-from helpers import SOUTH, WEST, at, centre, code, offline, opened, require, square, write, yure_command
+from helpers import SOUTH, WEST, at, centre, code, opened, square, write, yure_command
 
-RUNNER = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
 PLANE_9 = 6677
-
-
-class Qgis:
-    def __init__(self, folder):
-        self.plugins = folder / "plugins"
-        assert yure_command("qgis-plugin", "-o", folder / "yure.zip").returncode == 0
-        with zipfile.ZipFile(folder / "yure.zip") as archive:
-            archive.extractall(self.plugins)
-        # Left in yure's environment, these modules would stop it.
-        (folder / "of_qgis").mkdir()
-        write(folder / "of_qgis/click.py", "raise SystemExit('this is in the path of QGIS')")
-        self.environment = os.environ | {
-            "QT_QPA_PLATFORM": "offscreen",
-            "QGIS_PLUGINPATH": str(self.plugins),
-            "QGIS_CUSTOM_CONFIG_PATH": str(folder / "profile"),
-            "PYTHONPATH": str(folder / "of_qgis"),
-            "PATH": os.defpath,
-        }
-        self.call(RUNNER, "plugins", "enable", "yure_processing")
-
-    def call(self, *command):
-        return subprocess.run([*offline(), *command], env=self.environment, capture_output=True, text=True, timeout=200)
-
-    def run(self, name, succeeds=True, **parameters):
-        done = self.call(RUNNER, "run", f"yure:{name}", "--", *(f"{key}={value}" for key, value in parameters.items()))
-        assert (done.returncode == 0) == succeeds, done.stdout + done.stderr
-        return done.stdout + done.stderr
-
-    def probe(self, name, parameters, **more):
-        request = {"plugins": self.plugins, "algorithm": f"yure:{name}", "parameters": parameters, **more}
-        script, python = Path(__file__).with_name("plugin_probe.py"), os.environ.get("QGIS_PYTHON", "/usr/bin/python3")
-        done = self.call(python, script, json.dumps(request, default=str))
-        assert done.stdout, done.stderr
-        return json.loads(done.stdout.splitlines()[-1])
-
-
-@pytest.fixture(scope="module")
-def qgis(tmp_path_factory):
-    require(RUNNER, "QGIS's qgis_process is not installed")
-    return Qgis(tmp_path_factory.mktemp("qgis"))
 
 
 def layer(path, geometries, crs=6668, **fields):
@@ -213,3 +168,22 @@ def test_another_zip_is_not_replaced(tmp_path):
     assert yure_command("qgis-plugin", "-o", tmp_path / "mine.zip").returncode == 2
     with zipfile.ZipFile(tmp_path / "mine.zip") as archive:
         assert archive.namelist() == ["notes.txt"]
+
+
+def test_the_log_names_fields_and_one_earthquake_of_a_report_can_be_chosen(qgis, ground, tmp_path):
+    reports = [telegrams.relayed(), telegrams.relayed(minute=30, issued=35, size=6.1)]
+    file = write(telegrams.inbox(tmp_path / "in") / "two.json", json.dumps(reports))
+    options = {"FILE": file, "GROUND": ground, "OPTIONS": "periods=1 max-distance=30"}
+    assert "20300101163000" in qgis.run("run", **options, OUTPUT=tmp_path / "both").partition("give its time or ID")[2]
+    qgis.run("run", **options, EVENT="2030-01-01T16:30", OUTPUT=tmp_path / "one")
+    assert opened(tmp_path / "one").magnitude == 6.1
+    log = qgis.run("run", succeeds=False, SCENARIO=1, OUTPUT=tmp_path)
+    assert "Run “Set up” once" in log and "“Ground file, if not that of Set up”" in log and " --" not in log
+
+
+def test_the_plugin_follows_qgiss_language(qgis, ground, scenario, tmp_path, monkeypatch):
+    monkeypatch.setitem(qgis.environment, "LANG", "ja_JP.UTF-8")
+    monkeypatch.setitem(qgis.environment, "LC_ALL", "ja_JP.UTF-8")
+    answer = qgis.probe("run", {"FILE": scenario, "GROUND": ground, "OPTIONS": "max-distance=20", "OUTPUT": tmp_path})
+    assert "震度" in answer["loaded"]
+    assert [words for words in answer["words"] if words.isascii()] == []

@@ -3,48 +3,21 @@
 import functools
 import http.server
 import json
-import os
-import shutil
 import threading
 
 import numpy as np
 import pandas as pd
 import pytest
 from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
 import telegrams
 import yure
-from helpers import SCENARIO, at, english_in, names, opened, require, write
+from browsing import load, search
+from helpers import SCENARIO, at, english_in, names, opened, write
 from yure.grid import mesh
 
 NAME = "</script><img src=x onerror=alert(1)>断層"
-QUIET = (
-    "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
-)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
-    require(chromium and shutil.which("chromedriver"), "Chromium and chromedriver are not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    for flag in [
-        *QUIET.split(),
-        "window-size=1200,900",
-        "lang=en",
-        *["no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0),
-    ]:
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, Service(shutil.which("chromedriver"))) as driver:
-        yield driver
-
-
-def load(browser, folder):
-    browser.get((folder / "report.html").as_uri())
-    WebDriverWait(browser, 30).until(lambda _: browser.execute_script("return document.body.dataset.ready"))
 
 
 def click(browser, x=30, y=-20):
@@ -106,13 +79,6 @@ def test_pan_zoom_layers_and_japanese(browser, results):
     browser.find_element("id", "language").click()
     assert "後背湿地" in browser.find_element("id", "legend").text
     assert "地殻内" in browser.find_element("id", "facts").text
-
-
-def search(browser, text):
-    box = browser.find_element("id", "search")
-    box.clear()
-    box.send_keys(text)
-    return [button.text for button in browser.find_elements("css selector", "#found button")]
 
 
 def test_a_city_is_found_and_the_hardest_hit_are_in_order(browser, results):
@@ -225,3 +191,42 @@ def test_the_index_of_a_watch_works_from_disk_and_from_a_server(browser, ground,
     page = (maps / "index.html").read_text("utf-8")
     browser.get(write(maps / "old.html", page.replace('datetime="20', 'datetime="19')).as_uri())
     assert browser.find_element("id", "stale").is_displayed()
+
+
+def test_the_map_works_by_keyboard_and_asks_for_the_base_map_only_when_told(browser, results):
+    load(browser, results)
+    viewport, codes = browser.find_element("id", "viewport"), []
+    for key in ("", webdriver.Keys.ARROW_RIGHT):
+        viewport.send_keys(key)
+        WebDriverWait(browser, 9).until(lambda _: not browser.find_elements("css selector", ".leaflet-pan-anim"))
+        viewport.send_keys(webdriver.Keys.ENTER)
+        codes.append(int(browser.find_element("css selector", "#cell td").text))
+    (row, col, _), (same_row, next_col, _) = map(mesh.decode, codes)
+    assert row == same_row and next_col > col
+    assert not browser.find_elements("tag name", "img")
+    browser.find_element("id", "base").send_keys(" ")
+    assert browser.find_element("tag name", "img").get_attribute("src").startswith("https://cyberjapandata.gsi.go.jp/")
+    drawing(browser)
+    assert browser.execute_script("return map.getContext('2d').getImageData(99, 99, 1, 1).data[3]") == 153
+    browser.get_log("browser")  # of the blocked tiles
+
+
+def test_the_report_fits_a_phone_and_prints_its_colours(browser, results):
+    browser.execute_cdp_cmd(
+        "Emulation.setDeviceMetricsOverride", {"width": 360, "height": 700, "deviceScaleFactor": 2, "mobile": True}
+    )
+    load(browser, results)
+    assert browser.execute_script("return document.documentElement.scrollWidth") == 360
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
+    style = browser.execute_script("return getComputedStyle(document.querySelector('#legend i')).printColorAdjust")
+    notice = browser.find_element("id", "notice").text
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
+    assert (style, notice) == ("exact", "An estimate, and not an official map.")
+
+
+def test_search_gives_a_towns_greatest_value_and_not_that_at_its_label(browser, results):
+    load(browser, results)
+    name, value = (browser.find_element("css selector", f"#cities {tag}").text for tag in ("th", "td"))
+    search(browser, name + webdriver.Keys.ENTER)
+    assert [cell.text for cell in browser.find_elements("css selector", "#place td")] == [name, value]

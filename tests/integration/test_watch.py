@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -27,7 +28,8 @@ LATER = Issued(second=3000, size=4.8, classes=("4", "3", "3", "3"))
 HURRIED = """
 import yure.cli
 from yure.readers.reports import feed
-feed.INTERVAL_S, feed.PAUSE_S = 0.1, 0.001
+from yure.workflows import watch
+feed.INTERVAL_S, feed.PAUSE_S, watch.INDEX_INTERVAL_S = 0.1, 0.001, 0.5
 yure.cli.main()
 """
 
@@ -174,6 +176,15 @@ def test_a_map_that_cannot_follow_its_report_says_so(catch_up, box, maps):
     with pytest.raises(yure.InputError, match="none of its stations"):
         catch_up(inbox=box)
     assert [row["status"] for row in index_of(maps)["earthquakes"]] == ["mapped", "outdated"]
+
+
+def test_a_deleted_earthquake_leaves_the_index_of_a_running_watch(ground, maps, box):
+    with running(ground, maps, box, "--inbox", box) as process:
+        MAIN.save(box)
+        until(lambda: " mapped " in (maps.parent / "log").read_text(), process)
+        (box / MAIN.name).unlink()
+        shutil.rmtree(maps / MAIN.id)
+        until(lambda: (maps / "index.json").exists() and index_of(maps)["earthquakes"] == [], process)
 
 
 def test_a_users_own_index_is_not_replaced(catch_up, maps):

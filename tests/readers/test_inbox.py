@@ -171,3 +171,37 @@ def test_reports_beside_a_map_are_read(follow, box, ground):
 
 def test_an_earthquake_abroad_that_was_felt_here_is_mapped(follow):
     assert follow((replace(MAIN, lon=121.9), False), (AFTERSHOCK, False)).keys() == {MAIN.id, AFTERSHOCK.id}
+
+
+def test_a_correction_downwards_stays_with_its_telegram_and_goes_with_its_cancellation(follow, box):
+    corrected = replace(MAIN, after=500, size=6.7, classes=("2",))
+    for report, second in ((MAIN, "14:01"), (corrected, "18:21")):  # each relay is dated a little later
+        write(box / f"2030{second[:2]}.json", report.relay.replace(f"16:{second}", f"16:{second[:3]}59"))
+    assert follow((MAIN, False), (corrected, False)) == {MAIN.id: 6.7}
+    assert follow((replace(MAIN, after=520, cancels=True), False)) == {}
+
+
+@pytest.mark.parametrize("other", [{"size": 6.9, "classes": ("3",) * 4}, {"kind": 52}])
+def test_a_weaker_relay_of_the_same_minute_does_not_replace_a_telegram(follow, other):
+    assert follow((MAIN, False), (replace(AFTERSHOCK, **other), True))[MAIN.id] == 6.8
+
+
+def test_a_users_copy_of_a_map_is_left_alone(follow, tmp_path):
+    follow((MAIN, False))
+    shutil.copytree(tmp_path / "maps" / MAIN.id, tmp_path / "maps/first")
+    assert follow((replace(MAIN, after=900, size=7.0), False)) == {MAIN.id: 7, "first": 6.8}
+
+
+def test_usgs_may_change_its_id_and_its_hypocentre_is_named_beside_jmas_stations(follow, box, tmp_path):
+    for number, name in enumerate(("us1", "at2")):
+        about = {
+            "mag": 7 + number / 10,
+            "magType": "mww",
+            "time": 1893481798000,
+            "updated": 1893490000000 + number * 1e6,
+        }
+        event = {"id": name, "geometry": {"type": "Point", "coordinates": [139.6, 35.8, 20]}}
+        write(box / f"{name}.json", json.dumps(event | {"properties": about | {"ids": ",at2,us1," * number}}))
+    assert follow((MAIN, False)) == {MAIN.id: 7.1}
+    found = opened(tmp_path / "maps" / MAIN.id)
+    assert (found.report, found.title[:5]) == ("USGS, JMA VXSE53", "埼玉県南部")

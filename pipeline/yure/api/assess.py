@@ -6,8 +6,8 @@ import geopandas as gpd
 import pandas as pd
 
 from yure.api.checking import public
+from yure.assessment.polygon_sums import SIGMAS, SUMMARISED
 from yure.assessment.sampling import Sample
-from yure.assessment.zones import SIGMAS, SUMMARISED
 from yure.errors import InputError
 from yure.files import atomic
 from yure.files.choices import Choices
@@ -15,6 +15,7 @@ from yure.files.crs import WORLD
 from yure.files.crs import named as named_crs
 from yure.files.frames import TableLike, as_inputs
 from yure.files.inputs import PathLike
+from yure.ground import cache
 from yure.maps.cellmap import Box
 from yure.maps.lookup import SNAP_KM
 from yure.outputs.tables.writers import check_suffix
@@ -28,7 +29,7 @@ from yure.workflows.assessment_io import (
     written_sample,
 )
 from yure.workflows.map_inputs import MapLike
-from yure.workflows.zones import sum_by_zone
+from yure.workflows.zones import census_of, municipalities_on, sum_by_zone
 
 
 @public
@@ -77,7 +78,7 @@ def sample(
 @public
 def zones(
     results: MapLike,
-    polygons: "PathLike | gpd.GeoDataFrame",
+    polygons: "PathLike | gpd.GeoDataFrame | None" = None,
     output: PathLike | None = None,
     *,
     exposure: TableLike | Iterable[TableLike] | None = None,
@@ -95,6 +96,8 @@ def zones(
     scheduler: str | None = None,
 ) -> gpd.GeoDataFrame:
     """The polygons with the maximum and area-weighted mean of intensity, PGA and PGV, and the km² in each JMA class.
+
+    With no `polygons`, they are the municipalities from `setup`, and the default exposure is then its census.
 
     With `exposure` (one or more tables by mesh code, layers of points or polygons, or rasters), also the sum of
     `exposure_field` in each class. Then `attrs["exposure"]` gives the total in each class and the remainders, which add
@@ -117,13 +120,18 @@ def zones(
     choices = Choices(lon_field, lat_field, mesh_field, exposure_crs, exposure_layer, "exposure flags")
     if exposure is None and any((exposure_field, lon_field, mesh_field, exposure_crs, exposure_layer)):
         raise InputError("an option for the exposure is given, and no exposure. Add --exposure.")
-    if exposure is None and realizations is not None:
+    if exposure is None and realizations is not None and (polygons is not None or not cache.cached("population")):
         raise InputError("--realizations gives the range of those exposed, and there is no exposure. Add --exposure.")
-    areas = read_polygons(polygons, Choices(crs=crs, layer=layer))
+    areas = None if polygons is None else read_polygons(polygons, Choices(crs=crs, layer=layer))
     cellmap = open_results(results, "shaking", (*SUMMARISED, *(SIGMAS if realizations else ())))
     counted = read_exposure(counted_from, choices) if counted_from else []
+    around = None
+    if areas is None:
+        areas, around = municipalities_on(cellmap)
+        if exposure is None and "intensity" in cellmap.variables:
+            counted, exposure_field = census_of(areas)
     with realizations_of(cellmap, realizations, seed, scheduler) as drawn:
-        return sum_by_zone(cellmap, areas, counted, exposure_field, output, snap, drawn)
+        return sum_by_zone(cellmap, areas, counted, exposure_field, output, snap, drawn, around)
 
 
 @public

@@ -102,6 +102,14 @@ def _table(value: Any) -> Any:
     return value if _is_a(value, "pandas", "DataFrame") else _path(value)
 
 
+def _area(value: Any) -> Any:
+    return str(value) if isinstance(value, int | np.integer) and not isinstance(value, bool) else _table(value)
+
+
+def _place(value: Any) -> Any:
+    return _row_of(2)(value) if _is_several(value) else _name(value)
+
+
 def _map(value: Any) -> Any:
     return value if _is_a(value, "xarray", "Dataset") else _path(value)
 
@@ -176,6 +184,8 @@ _NAMES_BY_KIND = {
     ): "lon_field lat_field mesh_field class_field exposure_field structure_field year_field count_field",
     Kind('a time, such as "2007-07-16T10:13"', _time): "event",
     Kind('a name such as "plane-9", or an EPSG code', _crs): "crs exposure_crs zones_crs",
+    Kind("a place's name or code, a path, or a GeoDataFrame", _area): "area",
+    Kind("a place's name or code, or a longitude and a latitude", _place): "near",
     Kind("a number", _number): "max_distance snap stray_distance truncation",
     Kind('a number or "none"', _cap): "magnitude_cap",
     Kind("a year, such as 1975", _name): "year",

@@ -18,29 +18,58 @@ if TYPE_CHECKING:
 
 @public
 def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
-    """Download "mesh", "rivers" or "stations" into the user's cache, and return the files.
+    """Download one data set into the user's cache.
 
     A sound copy is not fetched again, except of the stations, which change.
 
-    `mirror` is the address of a folder that holds the same files under the same names.
+    Parameters
+    ----------
+    name : str
+        "mesh", "rivers", "stations", "places", "population" or "faults".
+    mirror : str, optional
+        The address of a web folder that holds the same files under the same names.
 
-    Examples:
-        >>> [path.name for path in yure.fetch("mesh")]  # doctest: +SKIP
-        ['Z-V4-JAPAN-AMP-VS400_M250.zip']
+    Returns
+    -------
+    list of Path
+
+    Examples
+    --------
+    >>> [path.name for path in yure.fetch("mesh")]  # doctest: +SKIP
+    ['Z-V4-JAPAN-AMP-VS400_M250.zip']
     """
-    from yure.files.download import download
+    from yure.workflows.setup import checked_mirror, fetch_part
 
-    if mirror and not mirror.startswith(("http://", "https://")):
-        raise InputError(f"mirror {mirror!r}: give an address that starts with http:// or https://.")
-    files, about = cache.addresses(name), cache.entry(name)
-    for path, url in files.items():
-        download(
-            f"{mirror.rstrip('/')}/{path.name}" if mirror else url,
-            path,
-            about.get("sha256"),
-            again=about.get("changes", False),
-        )
-    return list(files)
+    if missing := fetch_part(name, checked_mirror(mirror)):
+        warn(f"{name}: the server lacks {len(missing)} files, such as {missing[0].url}. People are not counted there")
+    return cache.cached(name)
+
+
+@public
+def setup(*, mirror: str | None = None) -> dict[str, list[Path]]:
+    """Download all that yure can use, and prepare the grounds of 1 km and 250 m in the user's cache.
+
+    It goes on from an earlier call. Only the mesh is needed, and a warning says what is lost without any other part.
+    Each step and its terms of use go to the logger "yure.setup".
+
+    Parameters
+    ----------
+    mirror : str, optional
+        As for `fetch`, but a file that differs from the publisher's is used, with a warning.
+
+    Returns
+    -------
+    dict
+        The files of each data set, and of "ground".
+
+    Examples
+    --------
+    >>> list(yure.setup())  # doctest: +SKIP
+    ['mesh', 'rivers', 'stations', 'places', 'population', 'faults', 'ground']
+    """
+    from yure.workflows.setup import checked_mirror, set_up
+
+    return set_up(checked_mirror(mirror))
 
 
 def _one_of(value: object, choices: Iterable[object], what: str) -> None:

@@ -15,9 +15,10 @@ from yure.maps.cellmap import Box, check_tile_size
 from yure.messages import checked_language
 from yure.outputs.map_folder import checked_formats
 from yure.readers.model_files import ModelLike, SiteModelLike
+from yure.workflows.area import AreaLike
 from yure.workflows.hazard import Study, write_study
 from yure.workflows.map_inputs import MapLike
-from yure.workflows.options import HazardOptions, ModelOptions
+from yure.workflows.options import HazardOptions, MapOptions, ModelOptions
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 @public
 def hazard_maps(
-    seismicity: PathLike,
+    seismicity: PathLike | None = None,
     ground: "MapLike | None" = None,
     *,
     demo: bool = False,
@@ -36,6 +37,9 @@ def hazard_maps(
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
+    area: "AreaLike | None" = None,
+    resolution: str | None = None,
+    title: str | None = None,
     max_distance: float | None = None,
     return_periods: float | Iterable[float] | None = None,
     sigma: float | None = None,
@@ -51,7 +55,8 @@ def hazard_maps(
 
         rate(level) = Σ over earthquakes of yearly rate × P(motion > level), with truncated lognormal scatter
 
-    `seismicity` is a TOML file (docs/hazard.md) or "example". `return_periods` (years), `sigma` (log10), `truncation`
+    `seismicity` is a TOML file (docs/hazard.md) or "example", and by default is J-SHIS's model from `setup`.
+    `return_periods` (years), `sigma` (log10), `truncation`
     (sigmas), `min_magnitude`, `max_distance` (km) and the choices of models replace the file's. The other options are
     those of `shake`, and the default periods are 0.3 and 1 s. `lon_field`, `lat_field`, `crs` and `layer` describe the
     `sites` of `hazard_curves`, and do nothing here.
@@ -65,14 +70,16 @@ def hazard_maps(
 
     models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
     options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
-    cellmap = Study(seismicity, ground, demo, models, options).maps(bbox)
+    cellmap = Study(
+        seismicity, ground, MapOptions(demo, bbox, area=area, resolution=resolution, title=title), models, options
+    ).maps()
     warn(*cellmap.metadata.warnings)
     return to_dataset(cellmap, tile_size)
 
 
 @public
 def hazard_curves(
-    seismicity: PathLike,
+    seismicity: PathLike | None = None,
     ground: "MapLike | None" = None,
     *,
     sites: "PathLike | pd.DataFrame | None" = None,
@@ -84,6 +91,9 @@ def hazard_curves(
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
+    area: "AreaLike | None" = None,
+    resolution: str | None = None,
+    title: str | None = None,
     max_distance: float | None = None,
     return_periods: float | Iterable[float] | None = None,
     sigma: float | None = None,
@@ -106,7 +116,9 @@ def hazard_curves(
     """
     models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
     options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
-    study = Study(seismicity, ground, demo, models, options)
+    study = Study(
+        seismicity, ground, MapOptions(demo, bbox, area=area, resolution=resolution, title=title), models, options
+    )
     found, metadata = study.tables(study.sites(sites, Choices(lon_field, lat_field, None, crs, layer)))
     warn(*metadata.warnings)
     return found
@@ -114,7 +126,7 @@ def hazard_curves(
 
 @public
 def run_hazard(
-    seismicity: PathLike,
+    seismicity: PathLike | None = None,
     ground: "MapLike | None" = None,
     *,
     output: PathLike,
@@ -131,6 +143,9 @@ def run_hazard(
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
+    area: "AreaLike | None" = None,
+    resolution: str | None = None,
+    title: str | None = None,
     max_distance: float | None = None,
     return_periods: float | Iterable[float] | None = None,
     sigma: float | None = None,
@@ -151,11 +166,11 @@ def run_hazard(
     """
     models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
     options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
-    chosen = checked_formats(formats, ("nc", "tif", "qgis", "png"))
+    chosen = checked_formats(formats)
     check_tile_size(tile_size)
     checked_language(language)
-    study = Study(seismicity, ground, demo, models, options)
-    places = study.sites(sites, Choices(lon_field, lat_field, None, crs, layer))
-    write_study(
-        study, places, bbox, Path(output), chosen, scheduler, tile_size, sites_only=sites_only, language=language
+    study = Study(
+        seismicity, ground, MapOptions(demo, bbox, area=area, resolution=resolution, title=title), models, options
     )
+    places = study.sites(sites, Choices(lon_field, lat_field, None, crs, layer))
+    write_study(study, places, Path(output), chosen, scheduler, tile_size, sites_only=sites_only, language=language)

@@ -17,8 +17,10 @@ from yure.outputs.view import Overlay
 from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.readers.source_options import SourceOptions
 from yure.sources.source import Source
+from yure.workflows.area import AreaLike
 from yure.workflows.batch import run_batch
 from yure.workflows.batch_task import write_result
+from yure.workflows.map_extent import municipal_sums
 from yure.workflows.map_inputs import MapLike, open_map
 from yure.workflows.options import MapOptions, ModelOptions, SourceLike, StationOptions, StationsLike
 from yure.workflows.run import MapToWrite, RunOptions, RunSetup
@@ -41,6 +43,9 @@ def shake(
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
+    area: "AreaLike | None" = None,
+    resolution: str | None = None,
+    title: str | None = None,
     max_distance: float | None = None,
     layers: str | Iterable[str] = (),
     mw: float | None = None,
@@ -67,7 +72,7 @@ def shake(
 
     The Dataset holds sa and pga (cm/s²), pgv (cm/s), intensity (JMA), rrup (km), site_unit and avs30 (m/s), as far as
     the model gives them. `source` is a `Source`, or anything that `read_source` takes. `ground` is a ground file or the
-    Dataset of `build_ground`. Each option is the flag of `yure run` with the same name:
+    Dataset of `build_ground`, and by default that of `setup`. Each option is the flag of `yure run` with the same name:
 
     - `demo`: use the synthetic ground instead of `ground`.
     - `model`, `site_model`: a name, a file from one of the `fit_` functions, or an instance of your own subclass of
@@ -77,6 +82,9 @@ def shake(
     - `nonlinear`: whether soft soil amplifies strong shaking less. By default, as each model has it.
     - `periods`: seconds. By default, the model's own from 0.1 to 2 s.
     - `bbox`: west, south, east and north, in degrees.
+    - `area`: a prefecture, city or ward by name or code, or a layer of polygons.
+    - `resolution`: "1km" or "250m", among the grounds of `setup`. By default a city has 250 m.
+    - `title`: that of the map, in place of the source's name.
     - `max_distance`: km from the rupture.
     - `layers`: any of "bedrock", "amplification" and "sigma".
     - `magnitude_cap`: by default the model's own; "none" lifts it.
@@ -97,7 +105,7 @@ def shake(
     options = RunOptions(
         ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
         SourceOptions(mw, mj, depth, type, dip, width, top_depth),
-        MapOptions(demo, bbox, max_distance, layers, tile_size),
+        MapOptions(demo, bbox, max_distance, layers, tile_size, area, resolution, title),
         StationOptions(station_table, event, component, lon_field, lat_field, crs, layer),
         stations,
         no_stations,
@@ -124,6 +132,9 @@ def run(
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
+    area: "AreaLike | None" = None,
+    resolution: str | None = None,
+    title: str | None = None,
     max_distance: float | None = None,
     layers: str | Iterable[str] = (),
     mw: float | None = None,
@@ -161,7 +172,7 @@ def run(
     options = RunOptions(
         ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
         SourceOptions(mw, mj, depth, type, dip, width, top_depth),
-        MapOptions(demo, bbox, max_distance, layers, tile_size),
+        MapOptions(demo, bbox, max_distance, layers, tile_size, area, resolution, title),
         StationOptions(station_table, event, component, lon_field, lat_field, crs, layer),
         stations,
         no_stations,
@@ -175,12 +186,15 @@ def run(
     if single is None and stations is not None:
         raise InputError("stations belong to one earthquake, and several sources are given. Run them one at a time.")
     setup = RunSetup(ground, options, checked_language(language))
-    setup.warn_of_idle_options(source for _, source in found.sources)
+    if not found.has_reports:
+        setup.warn_of_idle_options([])
     with open_scheduler(scheduler) as workers:
         if single is None:
             return run_batch(found, setup, Path(output), chosen, workers)
         warn(*found.notes)
-        write_result(setup.whole_map(single, for_report="html" in chosen), Path(output), chosen, workers, tile_size)
+        result = setup.whole_map(single, for_report="html" in chosen)
+        result.overlay = setup.extent.overlay(result.overlay)
+        write_result(result, Path(output), chosen, workers, tile_size)
     return {Path(output): "written"}
 
 
@@ -205,7 +219,9 @@ def write(
         True
     """
     cellmap = open_map(dataset, None)
-    chosen = checked_formats(formats) - ({"html"} if "return_period" in cellmap.axes else set())
+    chosen = checked_formats(formats)
     overlay = Overlay(None if source is None else one_source(source), language=checked_language(language))
+    if sums := municipal_sums(cellmap):
+        overlay.places, overlay.sums = sums.places, sums
     with open_scheduler() as workers:
         write_result(MapToWrite(cellmap, overlay), Path(output), chosen, workers)

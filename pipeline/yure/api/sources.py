@@ -7,6 +7,7 @@ from yure.files.inputs import PathLike
 from yure.readers.ruptures import reader
 from yure.readers.source_options import SourceOptions
 from yure.sources.source import Source
+from yure.workflows.map_inputs import MapLike
 from yure.workflows.source_search import all_sources, one_source
 
 if TYPE_CHECKING:
@@ -46,24 +47,50 @@ def read_source(
 
 
 @public
-def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
-    """A table of the bundled scenarios, or of the faults or the earthquakes in a file.
+def scenarios(
+    file: PathLike | None = None, *, near: str | tuple[float, float] | None = None, ground: "MapLike | None" = None
+) -> "pd.DataFrame":
+    """A table of the bundled scenarios, of the earthquakes in a file, or of those that would shake a place most.
 
-    Examples:
-        >>> "nankai" in yure.scenarios()["source"].tolist()
-        True
+    Parameters
+    ----------
+    file : path, optional
+        A file of faults or of reports.
+    near : str or (lon, lat), optional
+        A prefecture, city or ward by name or code, or a point. With no `file`, the earthquakes are J-SHIS's from
+        `setup` and the bundled ones.
+    ground : path or Dataset, optional
+        For `near`. The default is that of `setup`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        `source` is what `run` takes. With `near`, there are also the least `distance` in km, the greatest `intensity`
+        and its `jma_class`, and `probability_30y`, which is that of a whole group if `probability_of` names one.
+
+    Examples
+    --------
+    >>> "nankai" in yure.scenarios()["source"].tolist()
+    True
     """
     import pandas as pd
 
     listed = [
-        (str(spec), source)
-        for spec in ([file] if file else reader.bundled())
+        (source.code or source.report_name or str(spec), source)
+        for spec in ([file] if file else [] if near else reader.bundled())
         for source in all_sources(spec, SourceOptions())
     ]
+    there = []
+    if near is not None:
+        from yure.workflows import nearby
+
+        among = [nearby.Candidate(*each) for each in listed] if file else nearby.candidates()
+        ranked = nearby.strongest_at(near, ground, among)
+        listed, there = [(each.spec, each.source) for each, _ in ranked], [values for _, values in ranked]
     columns = ["source", "magnitude", "scale", "type", "lon", "lat", "depth", "planes", "points", "name"]
     rows = [
         (
-            s.code or s.report_name or spec,
+            spec,
             s.magnitude,
             s.magnitude_scale,
             s.type,
@@ -74,4 +101,4 @@ def scenarios(file: PathLike | None = None) -> "pd.DataFrame":
         )
         for spec, s in listed
     ]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns).join(pd.DataFrame(there))

@@ -14,6 +14,7 @@ from yure.outputs.map_folder import checked_formats
 from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.readers.reports.feed import JMA_FEED
 from yure.readers.source_options import SourceOptions
+from yure.workflows.area import AreaLike
 from yure.workflows.batch_task import FolderMaker
 from yure.workflows.felt_area import threshold_class
 from yure.workflows.map_inputs import MapLike
@@ -42,6 +43,9 @@ def watch(
     periods: float | Iterable[float] | None = None,
     magnitude_cap: float | str | None = None,
     bbox: Box | None = None,
+    area: "AreaLike | None" = None,
+    resolution: str | None = None,
+    title: str | None = None,
     max_distance: float | None = None,
     layers: str | Iterable[str] = (),
     no_stations: bool = False,
@@ -79,7 +83,7 @@ def watch(
     options = RunOptions(
         ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
         SourceOptions(),
-        MapOptions(demo, bbox, max_distance, layers, tile_size),
+        MapOptions(demo, bbox, max_distance, layers, tile_size, area, resolution, title),
         StationOptions(station_table),
         None,
         no_stations,

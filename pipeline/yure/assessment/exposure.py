@@ -10,8 +10,8 @@ import shapely
 from yure import jma
 from yure.assessment.amounts import amounts
 from yure.assessment.overlap import covered_cells, overlaps
+from yure.assessment.polygon_sums import by_class, exposure_columns
 from yure.assessment.totals import warn_of_copied_rows
-from yure.assessment.zones import by_class
 from yure.errors import InputError, warn
 from yure.files import crs, positions
 from yure.files.choices import NO_CHOICES
@@ -234,7 +234,7 @@ def _shares(zones: _Zones, counted: list[tuple[Places, np.ndarray]]) -> Iterator
         yield zones.of_codes((row, col, split), amount)
 
 
-def _counted(found: list[Places], field: str | None) -> tuple[str, list[tuple[Places, np.ndarray]]]:
+def counted_rows(found: list[Places], field: str | None) -> tuple[str, list[tuple[Places, np.ndarray]]]:
     found = list(map(with_own_codes, found))
     names, values = zip(*(amounts(places, field) for places in found), strict=True)
     for places, name in zip(found, names, strict=True):
@@ -280,19 +280,26 @@ def in_class_or_more(intensity: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def count_exposure(
-    cellmap: CellMap, geometries: np.ndarray, found: list[Places], field: str | None, snap_km: float
+    cellmap: CellMap,
+    geometries: np.ndarray,
+    found: list[Places],
+    field: str | None,
+    snap_km: float,
+    around: np.ndarray | None = None,
 ) -> Exposure:
-    """The sums of all the tables in `found`, by polygon and class."""
+    """The sums of all the tables in `found`, by polygon and class.
+
+    The polygons `around` take their share of a cell on the coast, and are then left out.
+    """
     cellmap.require_intensity()
-    name, counted = _counted(found, field)
-    entries = entries_of(cellmap, geometries, counted, snap_km)
+    name, counted = counted_rows(found, field)
+    entries = entries_of(cellmap, geometries if around is None else np.r_[geometries, around], counted, snap_km)
+    if around is not None:
+        entries = Entries(*(each[entries.polygon < len(geometries)] for each in entries))
     classes = jma.class_index(np.append(cellmap.cells.values["intensity"], np.float32("nan"))[entries.cell])
     sums = by_class(entries.polygon, classes, entries.amount, len(geometries))
     inside = np.bincount(classes, entries.once, jma.NO_VALUE + 1)
     nowhere = remainder(sum(float(amount.sum()) for _, amount in counted), float(inside.sum()))
-    columns: dict[str, object] = {
-        f"exposed_{label}": row.round(4) for label, row in zip((*jma.CLASS_NAMES, "no_value"), sums, strict=True)
-    }
     totals = {f"intensity {label}": count for label, count in zip(jma.CLASSES, inside.tolist(), strict=False)}
     totals |= {"remainder: in a polygon, off the map": float(inside[-1]), "remainder: in no polygon": nowhere}
-    return Exposure(name, columns | {"exposed_total": sums.sum(axis=0).round(4)}, totals, entries)
+    return Exposure(name, exposure_columns(sums), totals, entries)

@@ -15,7 +15,7 @@ from yure.files.inputs import PathLike, one_file
 
 STATES = ("total_collapse", "half_or_worse")
 CABINET_OFFICE = Path(__file__).with_name("cabinet_office.csv")
-CABINET_OFFICE_CAVEAT = "Cabinet Office curves, which have run two to three times high in recent earthquakes"
+CABINET_OFFICE_CAVEAT = "Cabinet Office curves, which have run 1.5 to 2.5 times high in recent earthquakes"
 _PARAMETERS = ("total_mean", "total_sigma", "half_or_worse_mean", "half_or_worse_sigma")
 _MEANS = (3.0, 12.0)  # outside this, the curve is not of JMA intensity
 

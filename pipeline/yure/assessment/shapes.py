@@ -8,7 +8,7 @@ import shapely
 from yure import jma
 from yure.assessment import overlap
 from yure.assessment.cell_table import band_columns, band_names
-from yure.assessment.zones import SUMMARISED, by_class
+from yure.assessment.polygon_sums import SUMMARISED, by_class
 from yure.grid import geodesy, mesh
 from yure.maps.cellmap import CellMap
 from yure.maps.lookup import cells_on_map

@@ -2,6 +2,7 @@
 
 import gc
 import logging
+import os
 import signal
 import sys
 import warnings
@@ -10,7 +11,7 @@ from typing import Any
 
 import click
 
-from yure.cli import assess, evaluate, fitting, maps, risk, wildcards
+from yure.cli import assess, data, evaluate, fitting, maps, risk, wildcards
 from yure.cli.qgis_plugin import qgis_plugin
 from yure.cli.repeated_options import RepeatWarningGroup
 from yure.cli.tuning import tune_process
@@ -37,7 +38,16 @@ class _Remarks(logging.Handler):
 
 @click.group(
     cls=RepeatWarningGroup,
-    commands=[*maps.COMMANDS, watch, *assess.COMMANDS, *risk.COMMANDS, *evaluate.COMMANDS, fitting.fit, qgis_plugin],
+    commands=[
+        *data.COMMANDS,
+        *maps.COMMANDS,
+        watch,
+        *assess.COMMANDS,
+        *risk.COMMANDS,
+        *evaluate.COMMANDS,
+        fitting.fit,
+        qgis_plugin,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     epilog="Try it with no data:  yure run chuetsu-oki-2007 --demo -o out",
 )
@@ -59,7 +69,10 @@ def main(arguments: list[str] | None = None) -> None:
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
         if issubclass(category, YureWarning):
-            click.echo(f"warning: {message}", err=True)
+            from yure.messages import translated
+
+            language = "ja" if os.environ.get("YURE_WARNINGS_IN") == "ja" else None  # which the QGIS plugin sets
+            click.echo(f"warning: {translated(str(message), language)}", err=True)
         else:
             others(message, category, *rest, **named)
 

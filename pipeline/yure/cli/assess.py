@@ -32,7 +32,7 @@ def sample(**chosen: Any) -> None:
 
 @click.command()
 @options.results
-@click.argument("polygons")
+@click.argument("polygons", required=False)
 @options.table_output
 @click.option(
     "--exposure",
@@ -53,7 +53,8 @@ def sample(**chosen: Any) -> None:
 def zones(**chosen: Any) -> None:
     """Sum up the shaking, and who is exposed to it, by polygon.
 
-    DIR holds the results of `yure run`. POLYGONS is a GIS layer, such as municipalities.
+    DIR holds the results of `yure run`. POLYGONS is a GIS layer. With none, the municipalities and the census of
+    `yure setup` are used.
     """
     frame = yure.zones(**given(chosen))
     click.echo(f"Wrote {chosen['output']}: {len(frame):,} polygons.")

@@ -1,5 +1,6 @@
 """Commands that make maps."""
 
+import math
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -12,64 +13,11 @@ from yure.cli.options import Listed, given
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["mesh", "rivers", "stations"]))
-@click.option("--mirror", metavar="URL", envvar="YURE_MIRROR", help="A web folder with the same files, to use instead.")
-def fetch(name: str, mirror: str | None) -> None:
-    """Download the mesh, the rivers or JMA's station tables.
-
-    They go into your cache, which YURE_CACHE moves.
-    """
-    from yure.ground.cache import entry
-
-    click.echo(f"{entry(name)['title']}\n{entry(name)['licence']}\n")
-    files = yure.fetch(name, mirror=mirror)
-    click.echo(f"The {name} data is in {files[0].parent}")
-
-
-@click.command()
-@click.argument("meshes", metavar="[MESH]...", nargs=-1)
-@click.option(
-    "-o", "--output", default="japan.nc", metavar="GROUND.nc", help="The ground file to write. Default: japan.nc."
-)
-@click.option(
-    "--rivers", multiple=True, metavar="PATH", help="River lines: a GIS file, zip or folder. May be repeated."
-)
-@click.option("--resolution", type=click.Choice(["1km", "250m"]), help="Default: 1km.")
-@click.option(
-    "--classes", type=click.Choice(["paper", "jshis"]), help="Whose numbers the classes are, if the file does not say."
-)
-@click.option("--class-field", metavar="NAME", help="The column that holds the class.")
-@click.option(
-    "--river-classes", type=Listed(), metavar="C,C,…", help="W05 rivers that count: 1, 2, other, unknown. Default: 1,2."
-)
-@click.option("--datum", type=click.Choice(["world", "tokyo"]), help="Datum of the mesh codes. Default: world.")
-@options.mesh_field
-@options.layer("MESH")
-def ground(**chosen: Any) -> None:
-    """Prepare the ground file that every run reads.
-
-    MESH is a J-SHIS mesh (zip, folder, CSV or shapefile), a table of mesh codes and classes, or a class raster or
-    polygon layer. With none, the data from `yure fetch` is used.
-    """
-    from yure.landforms import DESCRIPTIONS
-    from yure.maps.metadata import Metadata
-
-    metadata = Metadata.from_attrs(yure.build_ground(**given(chosen)).attrs)
-    counts = metadata.cells_by_unit or {}
-    total = sum(counts.values())
-    click.echo(f"Wrote {chosen['output']}: {total:,} land cells. Rivers: {metadata.rivers}.\n\nunit      cells   share")
-    for unit, count in counts.items():
-        if count:
-            click.echo(f"{unit:<4} {count:>10,} {count / total:>7.1%}  {DESCRIPTIONS[unit]['en']}")
-    click.echo("\nFallbacks used:" + "".join(f"\n  {line}" for line in metadata.warnings or ["none"]))
-
-
-@click.command()
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 @options.folder
 @options.ground
 @options.periods
-@options.bbox
+@options.extent
 @options.max_distance("Only the cells this near the rupture.")
 @options.layers
 @options.model
@@ -90,7 +38,7 @@ def ground(**chosen: Any) -> None:
 def run(**chosen: Any) -> None:
     """Map the shaking of one or more earthquakes.
 
-    SOURCE is a bundled scenario (see `yure scenarios`), a scenario TOML, a rupture file, a line layer with --dip,
+    SOURCE is a name or a code from `yure scenarios`, a scenario TOML, a rupture file, a line layer with --dip,
     or FILE:CODE for one fault in a file of many. Several sources write a folder each and an envelope; finished
     ones are skipped when run again.
 
@@ -109,12 +57,34 @@ def run(**chosen: Any) -> None:
         click.echo(f"{which} in {folder}." + (f" Open {', '.join(first)}." if first else ""))
 
 
+def _print_nearby(table: Any, width: int) -> None:
+    click.echo(f"{'source':<{width}}  size    distance  intensity  in 30 years  name")
+    for row in table.itertuples():
+        chance = row.probability_30y
+        shown = "" if math.isnan(chance) else "nearly 0" if chance < 1e-5 else f"{float(f'{100 * chance:.2g}'):g} %"
+        intensity, mark = f"{row.intensity:.2f} ({row.jma_class})", "*" if row.probability_of else " "
+        click.echo(
+            f"{row.source:<{width}}  {row.scale} {row.magnitude:.1f}  {row.distance:>5.0f} km  "
+            f"{intensity:<9}  {shown:>10}{mark}  {row.name}"
+        )
+    click.echo("\nThe intensity is the greatest in the place, and an estimate.")
+    if table["probability_of"].any():
+        click.echo("* The probability is that of any earthquake of its group, of which this is one case.")
+
+
 @click.command()
 @click.argument("file", required=False)
-def scenarios(file: str | None) -> None:
-    """List the bundled scenarios, or the sources in FILE."""
-    table = yure.scenarios(file)
-    width = max(6, table["source"].str.len().max())
+@click.option(
+    "--near", metavar="NAME|LON,LAT", help="List those that would shake a prefecture, city, ward or point most."
+)
+@click.option("--ground", metavar="GROUND.nc", help="For --near. Default: that of `yure setup`.")
+def scenarios(**chosen: Any) -> None:
+    """List the bundled scenarios, those near a place, or those in FILE."""
+    table = yure.scenarios(**given(chosen))
+    width = max([6, *map(len, table["source"])])
+    if chosen["near"] and len(table):
+        _print_nearby(table, width)
+        return
     click.echo(f"{'source':<{width}}  size    type           lon    lat  depth  geometry      name")
     for row in table.fillna({"magnitude": 0, "type": "unknown"}).itertuples():
         size = f"{row.scale} {row.magnitude:.1f}" if row.magnitude else "unknown"
@@ -148,11 +118,11 @@ def models() -> None:
 
 
 @click.command()
-@click.argument("seismicity", metavar="MODEL.toml")
+@click.argument("seismicity", metavar="[MODEL.toml]", required=False)
 @options.folder
 @options.ground
 @options.periods
-@options.bbox
+@options.extent
 @options.max_distance("Only the sources this near a site. Default: the file's, or 200; national 300.")
 @options.model
 @options.site_model
@@ -174,14 +144,15 @@ def models() -> None:
 @click.option("--sites", metavar="FILE", help="Table of name, lon and lat for curves, besides the file's own sites.")
 @options.reading("--sites")
 @click.option("--sites-only", is_flag=True, help="Write the curves and no maps.")
-@options.writing("nc, tif, qgis, png", "the pictures and the QGIS project. Default: en")
+@options.map_writing
 def hazard(**chosen: Any) -> None:
     """Map the shaking to expect in a return period.
 
-    MODEL.toml lists faults, zones and catalogues; docs/hazard.md describes it. `example` is a small bundled one.
+    MODEL.toml lists faults, zones and catalogues; docs/hazard.md describes it. `example` is a small bundled one. With
+    none, the sources are J-SHIS's from `yure setup`.
     """
     yure.run_hazard(**given(chosen))
     click.echo(f"Results are in {chosen['output']}.")
 
 
-COMMANDS = [fetch, ground, run, scenarios, models, hazard]
+COMMANDS = [run, scenarios, models, hazard]

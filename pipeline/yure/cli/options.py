@@ -48,7 +48,9 @@ def output(metavar: str, text: str) -> Decorator:
 
 folder = output("DIR", "Folder for the results.")
 ground = together(
-    click.option("--ground", metavar="GROUND.nc", help="Ground file from `yure ground`."),
+    click.option(
+        "--ground", metavar="GROUND.nc", help="Ground file from `yure ground`. Default: that of `yure setup`."
+    ),
     click.option("--demo", is_flag=True, help="Use a synthetic ground instead."),
 )
 periods = click.option(
@@ -181,4 +183,14 @@ layers = click.option(
 )
 no_stations = click.option(
     "--no-stations", is_flag=True, help="Do not condition the map on the observations in a report."
+)
+extent = together(
+    click.option("--area", metavar="NAME|CODE|FILE", help="Only a prefecture, city or ward, or a layer's polygons."),
+    bbox,
+    click.option(
+        "--resolution",
+        type=click.Choice(["1km", "250m"]),
+        help="Of the ground from `yure setup`. Default: 250m for a city.",
+    ),
+    click.option("--title", metavar="TEXT", help="The title of the pictures, the report and the QGIS project."),
 )

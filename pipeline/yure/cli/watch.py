@@ -26,7 +26,7 @@ class _Log(logging.Handler):
 @click.option("--min-intensity", metavar="CLASS", help="The least JMA class that gets a map, such as 5-. Default: 4.")
 @options.ground
 @options.periods
-@options.bbox
+@options.extent
 @options.max_distance("Only the cells this near the hypocentre. Default: the area that felt it.")
 @options.layers
 @options.model

@@ -25,20 +25,27 @@ from yure.version import __version__
 TRIES = 4
 TIMEOUT = 30.0  # seconds of silence
 PAUSE = 1.0  # seconds before the second try, doubled each time
+_WEB_PAGE = "the server sent a web page instead of the file"
 LONGEST_WAIT = 300  # seconds that a server may ask for
 
 
+class NotThere(DownloadError):
+    """The server works, and has no such file."""
+
+    url = ""
+
+
 class _Failed(Exception):
-    def __init__(self, cause: str, *, final: bool = False, wait: float = 0) -> None:
+    def __init__(self, cause: str, *, final: bool = False, wait: float = 0, is_missing: bool = False) -> None:
         super().__init__(cause)
-        self.final, self.wait = final, wait
+        self.final, self.wait, self.is_missing = final, wait, is_missing
 
 
 def defect(path: Path, sha256: str | None, *, is_json: bool = False) -> str | None:
     """What is wrong with a downloaded file, if anything."""
     with path.open("rb") as stream:
         if stream.read(200).lstrip(b"\xef\xbb\xbf \r\n\t").startswith(b"<"):
-            return "the server sent a web page instead of the file"
+            return _WEB_PAGE
         stream.seek(0)
         if sha256 and (found := hashlib.file_digest(stream, "sha256").hexdigest()) != sha256:
             return f"its checksum is {found}, not the expected {sha256}"
@@ -47,7 +54,8 @@ def defect(path: Path, sha256: str | None, *, is_json: bool = False) -> str | No
             listed = json.loads(path.read_bytes())
         except ValueError:
             return "it is not whole JSON"
-        return None if listed and isinstance(listed, list) else "it is not the list that was expected"
+        is_topology = isinstance(listed, dict) and "arcs" in listed
+        return None if listed and (isinstance(listed, list) or is_topology) else "it is not the list that was expected"
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -89,7 +97,7 @@ def _open(url: str, start: int) -> HTTPResponse:
         if wait > LONGEST_WAIT:
             raise _Failed(f"{cause}, and asks for a wait of {wait / 60:.0f} minutes", final=True) from None
         may_pass = error.code >= 500 or error.code in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
-        raise _Failed(cause, final=not may_pass, wait=wait) from None
+        raise _Failed(cause, final=not may_pass, wait=wait, is_missing=error.code == HTTPStatus.NOT_FOUND) from None
     except (OSError, HTTPException, ValueError) as error:
         raise _Failed(f"no connection ({getattr(error, 'reason', error)})") from None
 
@@ -131,12 +139,13 @@ def download(url: str, path: Path, sha256: str | None, *, again: bool = False) -
                 _transfer(url, part, path.name)
                 if cause := defect(part, sha256, is_json=is_json):
                     part.unlink()
-                    raise _Failed(cause)
+                    raise _Failed(cause, is_missing=cause == _WEB_PAGE)
                 return
             except _Failed as failure:
                 if failure.final or attempt == TRIES - 1:
-                    raise DownloadError(
-                        f"{url}: {failure}. To get the file by hand, open that address in a browser and save it as "
-                        f"{path}."
-                    ) from None
+                    remedy = f"To get the file by hand, open that address in a browser and save it as {path}."
+                    if not failure.is_missing:
+                        raise DownloadError(f"{url}: {failure}. {remedy}") from None
+                    (error := NotThere(f"{url}: {failure}. {remedy}")).url = url
+                    raise error from None
                 time.sleep(max(PAUSE * 2**attempt, failure.wait))

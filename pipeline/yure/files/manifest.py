@@ -16,10 +16,11 @@ _BLOCK = 2**20
 _MARKS = {".tif": b"yure_format", ".html": b"Natural Earth. yure ", ".png": b"tEXtDescription\0Ground: "}
 _BESIDE_A_MAP = (
     *("map.png", "report.html", "rupture.geojson", "rupture.qml", "stations.geojson", "stations.qml"),
-    *("station_residuals.csv", "sources.csv"),
+    *("station_residuals.csv", "sources.csv", "spectra.png", "municipalities.csv"),
 )
 _BESIDE_HAZARD = (
     "hazard.png",
+    "hazard.html",
     "curves.png",
     "causes.png",
     "causes.csv",
@@ -88,7 +89,8 @@ def _recognised(folder: Path, kind: str) -> list[str]:
     if kind == "fields":
         return ["fields.nc"]
     names = [f"{kind}.nc", f"{kind}.qgs", *(_BESIDE_HAZARD if kind == "hazard" else _BESIDE_A_MAP)]
-    names += [f"{kind}_{places}{suffix}" for places in ("cities", "borders", "land") for suffix in (".geojson", ".qml")]
+    layers = ("cities", "borders", "land", "municipalities", "area")
+    names += [f"{kind}_{places}{suffix}" for places in layers for suffix in (".geojson", ".qml")]
     names += [f"{variable}{suffix}" for variable in variables for suffix in (".tif", ".qml")]
     paths = [folder / name for name in names if (folder / name).is_file()]
     return [path.name for path in paths if path.suffix not in _MARKS or _MARKS[path.suffix] in path.read_bytes()]

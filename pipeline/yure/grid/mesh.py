@@ -94,6 +94,11 @@ def locate(lon: ArrayLike, lat: ArrayLike, split: int) -> tuple[np.ndarray, np.n
     return row.astype(np.int32), col.astype(np.int32)
 
 
+def sheet(row: np.ndarray, col: np.ndarray, split: int) -> np.ndarray:
+    """The first four digits of each cell's code, which name its sheet of 80 by 80 km."""
+    return row // (80 * split) * 100 + col // (80 * split)
+
+
 def key(row: ArrayLike, col: ArrayLike) -> np.ndarray:
     """One 64-bit integer for each cell, which sorts by row and then by column."""
     return (np.asarray(row, dtype=np.int64) << _COLUMN_BITS) + np.asarray(col)

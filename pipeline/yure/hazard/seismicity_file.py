@@ -16,7 +16,8 @@ from yure.files.text import read_text
 from yure.hazard import catalogue, gridded
 from yure.hazard.jshis import model as jshis
 from yure.hazard.seismicity import Fault, Points, Seismicity, gutenberg_richter
-from yure.readers.ruptures import reader
+from yure.messages import Message
+from yure.readers.ruptures import national, reader
 from yure.readers.ruptures.scenario import EarthquakeType
 from yure.readers.source_options import SourceOptions
 from yure.resources import SCENARIOS
@@ -108,8 +109,11 @@ class ModelFile(Strict):
     catalogue: list[_Catalogue] = []
 
 
-def read_model_file(given: PathLike) -> tuple[ModelFile, Path]:
-    """A file, or the name of a bundled model."""
+def read_model_file(given: PathLike | None) -> tuple[ModelFile, Path]:
+    """A file, or the name of a bundled model. With neither, it is J-SHIS's whole model, from the cache."""
+    if given is None:
+        path = national.required("hazard with no model file").absolute()
+        return ModelFile(name=Message("national_sources"), jshis=[_Jshis(str(path))]), path
     bundled = SCENARIOS / "hazard" / f"{Path(given).name}.toml"
     file = one_file(
         bundled if not Path(given).is_file() and str(given) == bundled.stem and bundled.is_file() else given
@@ -189,11 +193,11 @@ def seismicity_of(content: ModelFile, path: Path, least: float) -> Seismicity:
     found, folder = Seismicity(paths=[path]), path.parent
     found.faults += [_fault(fault, path, f"fault {number}") for number, fault in enumerate(content.fault, 1)]
     found.points += [_zone(zone, least, path, f"zone {number}") for number, zone in enumerate(content.zone, 1)]
-    for national in content.jshis:
-        greatest = {str(kind): value for kind, value in national.max_magnitude.items()}
-        chosen = jshis.Selection(national.parts or jshis.PARTS, national.weights, least, greatest)
-        jshis.add_model(found, folder / national.folder, chosen)
-        found.paths.append(folder / national.folder)
+    for model in content.jshis:
+        greatest = {str(kind): value for kind, value in model.max_magnitude.items()}
+        chosen = jshis.Selection(model.parts or jshis.PARTS, model.weights, least, greatest)
+        jshis.add_model(found, folder / model.folder, chosen)
+        found.paths.append(folder / model.folder)
     for entry in (*content.catalogue, *content.gridded):
         choices = Choices(entry.lon_field, entry.lat_field, None, entry.crs, entry.layer, "keys")
         events = catalogue.read_catalogue(

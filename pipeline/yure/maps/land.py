@@ -14,6 +14,7 @@ from yure.errors import InputError
 
 _MOST_CELLS = 50_000_000  # twice the land of Japan in cells of 125 m
 _MOST_UNPACKED_BYTES = 2**26
+_NATIONAL_CELLS = 365_000  # of 1 km. J-SHIS's mesh has 386,806, and at 250 m the area of 373,000
 
 
 def encode(keys: np.ndarray, split: int) -> str:
@@ -53,3 +54,9 @@ def decode(text: str, split: int) -> np.ndarray | None:
     # Within a run, a cell's key exceeds its position among all the cells by a constant.
     offsets = starts + lengths - np.cumsum(lengths)
     return np.repeat(offsets, lengths) + np.arange(lengths.sum())
+
+
+def national_runs(text: str, split: int) -> tuple[np.ndarray, np.ndarray] | None:
+    """As `runs`, if the ground is all of Japan. Any cell that is not in them is then sea, a lake or a river."""
+    found = runs(text, split)
+    return found if found is not None and found[1].sum() >= _NATIONAL_CELLS * split**2 else None

@@ -12,6 +12,7 @@ from yure.version import __version__
 
 FORMAT_VERSION = 1
 SYNTHETIC = "synthetic ground"  # marks each row and layer that stands on it
+ENVELOPE_CAUTION = "the greatest of several earthquakes in each cell, and not one earthquake"  # marks each sum of one
 # How a field is stored if it is no plain text or number. A list has its separator, and its text if it is empty.
 _JSON, _LINES, _CLAUSES = {"json": True}, {"list": ("\n", "")}, {"list": ("; ", "none")}
 
@@ -28,6 +29,7 @@ class Metadata:
     yure_format_version: int | None = None
     input_sha256: dict[str, str] | None = field(default=None, metadata=_JSON)
     warnings: Sequence[str] = field(default=(), metadata=_LINES)
+    area: dict[str, str] | None = field(default=None, metadata=_JSON)  # its name by language, and any code
     # The ground
     ground: str = ""
     ground_input_sha256: dict[str, str] | None = field(default=None, metadata=_JSON)
@@ -57,6 +59,8 @@ class Metadata:
     hypocentre_lat: float | None = None
     hypocentre_depth: float | None = None
     origin_time: str | None = None
+    assumed: Sequence[str] | None = field(default=None, metadata=_CLAUSES)  # what the source did not say
+    envelope_of: dict[str, str] | None = field(default=None, metadata=_JSON)  # the earthquakes' names, by folder
     report: str | None = None  # which of the agency's reports it is from
     report_issued: str | None = None
     # Its scatter, by the label of each measure. An envelope has none.

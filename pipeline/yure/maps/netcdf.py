@@ -206,6 +206,11 @@ def _read_cells(file: h5py.File, window: Window, variables: dict[str, Variable])
     return cells
 
 
+def read_metadata(path: Path) -> Metadata:
+    with _opened(path) as file:
+        return Metadata.from_attrs(_attrs(file))
+
+
 def read_netcdf(path: Path, kind: str | None, names: Iterable[str] | None = None) -> CellMap:
     """Read the variables in `names` that the file has, or all. Land is where `site_unit` is set.
 

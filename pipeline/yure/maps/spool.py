@@ -66,6 +66,7 @@ class _Encoded:
     tiles: dict[Place, dict[str, list[bytes]]]  # by place and variable, a block for each band
     overview: Cells
     preview: Cells
+    kept: Cells
 
 
 @dataclass
@@ -79,6 +80,7 @@ class _Encoder:
     overviews: bool
     preview: tuple[str, ...]
     preview_step: int
+    kept: tuple[str, ...]
 
     def __call__(self, cells: Cells) -> _Encoded:
         with one_blas_thread():
@@ -95,12 +97,14 @@ class _Encoder:
 
         def part(names: Iterable[str], keep: np.ndarray) -> Cells:
             chosen = {name: values[name] for name in names if name in values}
-            return Cells(cells.split, cells.row, cells.col, chosen).take(np.flatnonzero(keep))
+            whole = Cells(cells.split, cells.row, cells.col, chosen)
+            return whole if keep.all() else whole.take(np.flatnonzero(keep))
 
         no_cells = np.zeros(len(cells), bool)
         in_overview = _is_middle(down, across, OVERVIEW_STEP) if self.overviews else no_cells
         in_preview = _is_middle(cells.row, cells.col, self.preview_step) if self.preview else no_cells
-        return _Encoded(blocks, part(self.variables, in_overview), part(self.preview, in_preview))
+        kept = part(self.kept, ~no_cells if self.kept else no_cells)
+        return _Encoded(blocks, part(self.variables, in_overview), part(self.preview, in_preview), kept)
 
 
 def _is_middle(down: np.ndarray, across: np.ndarray, step: int) -> np.ndarray:
@@ -117,6 +121,7 @@ class Spool:
     def __init__(self, file: IO[bytes], tile_size: int) -> None:
         self.tile_size = tile_size
         self.preview: Cells | None = None  # at 1 km if the map is large
+        self.kept: Cells | None = None  # every cell
         self._file = file
         # For each (variable, band, level) and place, the tile's start and length in the file.
         self._index: dict[tuple[str, int, int], dict[Place, tuple[int, int]]] = defaultdict(dict)
@@ -167,11 +172,12 @@ def spooled(
     tile_size: int = tiles.TILE,
     overviews: bool = False,
     preview: tuple[str, ...] = (),
+    kept: tuple[str, ...] = (),
 ) -> Iterator[Spool]:
     """Compute every land tile once, into a spool in `folder` that lasts for the length of a `with` block.
 
     Variables with bands are rounded by at most 0.05 %. `overviews` adds the coarser levels of a GeoTIFF, and `preview`
-    names the values to keep in memory for pictures, as `Spool.preview`.
+    names the values to keep in memory for pictures, as `Spool.preview`. Those in `kept` are kept for every cell.
     """
     preview_step = cellmap.window.split if len(cellmap.cells) > _PREVIEW_CELLS else 1
     overviews = overviews and overview_count(cellmap.window) > 0
@@ -183,9 +189,11 @@ def spooled(
         overviews=overviews,
         preview=preview,
         preview_step=preview_step,
+        kept=kept,
     )
     overview_parts: list[Cells] = []
     preview_parts: list[Cells] = []
+    kept_parts: list[Cells] = []
     with tempfile.TemporaryFile(dir=folder) as file:
         spool = Spool(file, tile_size)
 
@@ -195,6 +203,7 @@ def spooled(
                     spool.add(name, 0, place, blocks)
             overview_parts.append(encoded.overview)
             preview_parts.append(encoded.preview)
+            kept_parts.append(encoded.kept)
 
         # On small arrays, threads spend their time handing Python's lock to each other between NumPy calls.
         cells_per_task = _QUICK_TILES_PER_TASK * tile_size**2 if cellmap.quick else 0
@@ -202,6 +211,9 @@ def spooled(
         scheduler.run(encoder, (cellmap.cells.take(at) for at in bundles), len(bundles), receive)
         if overviews:
             _add_overviews(spool, cellmap, Cells.join(overview_parts))
+        if kept:
+            spool.kept = Cells.join(kept_parts)
+            kept_parts.clear()
         if preview:
             cells = Cells.join(preview_parts)
             preview_parts.clear()

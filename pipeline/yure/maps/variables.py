@@ -17,6 +17,7 @@ class VariableEntry(NamedTuple):
     layer: str | None = None
     of: str | None = None
     words: Mapping[str, str] | None = None
+    ja: str | None = None
     step: float | None = None
 
 
@@ -43,3 +44,11 @@ def require_usual_units(cellmap: CellMap, *names: str) -> None:
 def words_for(language: str) -> dict[str, str]:
     """What readers call each of the variables that a report shows."""
     return {name: entry.words[language] for name, entry in known_variables().items() if entry.words}
+
+
+def in_japanese(name: str) -> str:
+    """A variable's name for the layers of a QGIS project. A user's own keeps theirs."""
+    if (entry := known_variables().get(name)) is None:
+        of = name.removeprefix("source_")
+        return f"最大の{in_japanese(of)}をもたらす地震" if of in known_variables() else name
+    return entry.words["ja"] if entry.words else entry.ja or name

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from yure import jma
 from yure.landforms import DESCRIPTIONS
 from yure.maps.cellmap import CellMap, Variable
 from yure.maps.variables import known_variables
+from yure.messages import translated
 from yure.resources import layer_toml
 
 LAND = "#b8b8b8"  # where a map has no value
 _RAMP = ("#fde725", "#a0da39", "#4ac16d", "#1fa187", "#277f8e", "#365c8d", "#46327e", "#440154")  # viridis
+_FILLING, _MOST_TENTHS = 0.7, 18
 _UNITS = {"cm s-2": "cm/s²", "cm s-1": "cm/s", "m s-1": "m/s", "1": ""}
 
 
@@ -21,6 +24,11 @@ class Legend:
     colours: tuple[str, ...]
     labels: tuple[str, ...]
     edges: tuple[float, ...] | None  # None for flags, where the nth colour is for the value n
+    steps: tuple[str, ...] = ()  # of a legend that is finer than its labels' classes
+
+    def worded(self, language: str | None) -> list[str]:
+        labels = [translated(label, language) for label in self.labels]
+        return [f"{step} ({label})" for step, label in zip(self.steps, labels, strict=False)] or labels
 
     def index(self, values: np.ndarray) -> np.ndarray:
         return values - 1 if self.edges is None else np.searchsorted(self.edges, values, side="right")
@@ -72,6 +80,34 @@ def named_legend(key: str) -> Legend:
     entry = layer_toml("legends")[key]
     edges = entry["edges"]
     return Legend(tuple(entry["colours"]), tuple(entry.get("labels", _ranges(edges))), tuple(edges))
+
+
+def _shade(colour: str, lightening: float) -> str:
+    """Towards white, or with a negative share towards black."""
+    parts = np.array([int(colour[at : at + 2], 16) for at in (1, 3, 5)])
+    mixed = parts + abs(lightening) * (255 * (lightening > 0) - parts)
+    return "#" + "".join(f"{round(part):02x}" for part in mixed)
+
+
+def in_tenths(intensity: np.ndarray) -> Legend | None:
+    """Each tenth of intensity as a shade of its class's colour, where one class would nearly fill the map."""
+    tenths = jma.hundredths(intensity[np.isfinite(intensity)]).astype(int) // 10
+    classes = jma.class_index(tenths / 10)
+    if not len(tenths) or np.bincount(classes).max() < _FILLING * len(tenths) or np.ptp(tenths) >= _MOST_TENTHS:
+        return None
+    shown, usual = np.arange(tenths.min(), tenths.max() + 1), named_legend("intensity")
+    of_class = jma.class_index(shown / 10)
+    colours = []
+    for tenth, own in zip(shown, of_class, strict=True):
+        alike = shown[of_class == own]
+        colours.append(_shade(usual.colours[own], min(0.22, 0.9 / len(alike)) * (alike.mean() - tenth)))
+    labels = tuple(usual.labels[own] for own in of_class)
+    return Legend(
+        tuple(colours),
+        labels,
+        tuple((shown[1:] / 10 - jma.ROUNDING).round(3).tolist()),
+        tuple(f"{n / 10:.1f}" for n in shown),
+    )
 
 
 def class_colours() -> dict[str, str]:

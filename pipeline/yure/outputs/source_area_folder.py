@@ -109,7 +109,7 @@ def _steps_picture(
         figure,
         0.01,
         0.1 / figure.get_figheight(),
-        f"Colours as in source_area.png. {captions.credit(metadata)}",
+        f"Colours as in source_area.png. {captions.notice(metadata)} {captions.credit(metadata)}",
         170,
         fontsize=7,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import inspect
+import re
 import shlex
 from pathlib import Path
 from typing import Any
@@ -20,12 +20,17 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from .log_lines import Wording
 from .process import run_yure
 from .stale_layers import OpenResults, file_of
 from .styling import Styler
+from .words import tr
 
 _CHECKED_ROWS = 1000
-_MORE_OPTIONS = "If a message names an option that has no field here, type it under More options, with its value."
+_MORE_OPTIONS = (
+    "If a message names an option that has no field here, type it under More options, as in max-distance=100."
+)
+_FIELDS_OF_OPTIONS = {"top-depth": "TOP", "exposure-field": "FIELD", "near": "PLACE"}  # the others have their own names
 
 
 def _refuse_garbled_text(layer: Any, name: str) -> None:
@@ -33,7 +38,10 @@ def _refuse_garbled_text(layer: Any, name: str) -> None:
     rows = [feature.attributes() for feature in layer.getFeatures(QgsFeatureRequest().setLimit(_CHECKED_ROWS))]
     if any("\ufffd" in value for row in [layer.fields().names(), *rows] for value in row if isinstance(value, str)):
         raise QgsProcessingException(
-            f"The text of {name} is garbled. Set its encoding, most likely Shift_JIS, in the layer's properties."
+            tr(
+                "The text of {name} is garbled. Set its encoding, most likely Shift_JIS, in the layer's properties.",
+                name=name,
+            )
         )
 
 
@@ -50,7 +58,11 @@ class Inputs:
 
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> None:
         self._algorithm, self._parameters, self.context, self.feedback = algorithm, parameters, context, feedback
-        self._layer_names: dict[str, str] = {}
+        labels = {each.name(): each.description() for each in algorithm.parameterDefinitions()}
+        fields = {name.lower().replace("_", "-"): label for name, label in labels.items()}
+        self._wording = Wording(
+            fields | {key: labels[name] for key, name in _FIELDS_OF_OPTIONS.items() if name in labels}
+        )
 
     def get(self, kind: str, name: str) -> Any:
         """`kind` ends the name of one of QGIS's methods: File for parameterAsFile. A blank input is None."""
@@ -71,14 +83,14 @@ class Inputs:
         options.layerOptions = ["FID=qgis_row", "GEOMETRY_NAME=qgis_shape"]  # the user may have fields fid and geom
         features = source.materialize(QgsFeatureRequest(), self.feedback)
         if self.feedback.isCanceled():
-            raise QgsProcessingException("Cancelled.")
+            raise QgsProcessingException(tr("Cancelled."))
         _refuse_garbled_text(features, source.sourceName())
         code, cause, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
             features, path, self.context.transformContext(), options
         )
         if code != QgsVectorFileWriter.WriterError.NoError:
             raise QgsProcessingException(f"{source.sourceName()} cannot be passed to yure: {cause}")
-        self._layer_names |= dict.fromkeys([path, str(Path(path)), Path(path).name], source.sourceName())
+        self._wording.layers |= dict.fromkeys([path, str(Path(path)), Path(path).name], source.sourceName())
         return path
 
     def _typed_options(self) -> list[str]:
@@ -86,17 +98,25 @@ class Inputs:
         typed.whitespace_split, typed.escape, typed.commenters = True, "", ""  # a Windows path has backslashes
         typed.whitespace += "\u3000"  # the space of a Japanese keyboard
         try:
-            words = list(typed)
+            words = [
+                f"--{word}" if re.match(r"[a-z][a-z-]+=|(no-stations|demo|(non)?linear)$", word) else word
+                for word in typed
+            ]
         except ValueError:
-            raise QgsProcessingException("In More options, a quotation mark is not closed.") from None
+            raise QgsProcessingException(tr("In More options, a quotation mark is not closed.")) from None
         for word in words:
             if word.startswith("-o") or word.partition("=")[0] in ("--output", *self._algorithm.own_options):
-                raise QgsProcessingException(f"Take {word} out of More options: the dialog has a field for that.")
+                raise QgsProcessingException(
+                    tr("Take {word} out of More options: the dialog has a field for that.", word=word)
+                )
         return words
 
-    def run(self, command: str, options: list[str], *arguments: str) -> None:
+    def run(self, command: str, options: list[str], *arguments: str) -> list[str]:
         """Run yure's command with these options, and then any that the user has typed."""
-        run_yure([command, *options, *self._typed_options(), "--", *arguments], self.feedback, self._layer_names)
+        return run_yure([command, *options, *self._typed_options(), "--", *arguments], self.feedback, self._wording)
+
+    def list_earthquakes(self, file: str) -> None:
+        run_yure(["scenarios", "--", file], self.feedback, self._wording)
 
     def load(self, path: Path, title: str) -> None:
         details = QgsProcessingContext.LayerDetails(title, self.context.project(), title)
@@ -111,45 +131,53 @@ def flags(**values: object) -> list[str]:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass has a `key`, a `title`, and a docstring that is the help in its dialog."""
+    """A subclass has a `key`, a `title` and the `help` of its dialog, the last two in English."""
 
-    key = title = ""
+    key = title = help = ""
     own_options: tuple[str, ...] = ()  # those that More options may not overrule, since the log would then be wrong
 
     def name(self) -> str:
         return self.key
 
     def displayName(self) -> str:
-        return self.title
+        return tr(self.title)
 
     def shortHelpString(self) -> str:
-        paragraphs = [*inspect.cleandoc(self.__doc__ or "").split("\n\n"), _MORE_OPTIONS]
-        return "\n".join(paragraph.replace("\n", " ") for paragraph in paragraphs)
+        return f"{tr(self.help)}\n{tr(_MORE_OPTIONS)}"
 
     def createInstance(self) -> Algorithm:
         return type(self)()
 
     def initAlgorithm(self, _config: Any = None) -> None:
         self.add_parameters()
-        self.addParameter(QgsProcessingParameterString("OPTIONS", "More options", optional=True))
+        self.add_text("OPTIONS", "More options")
+
+    def add_text(self, name: str, label: str, *, optional: bool = True) -> None:
+        self.addParameter(QgsProcessingParameterString(name, tr(label), optional=optional))
 
     def add_parameters(self) -> None:
         raise NotImplementedError
 
     def add_number(self, name: str, label: str, least: float, most: float, default: float | None = None) -> None:
         kind = QgsProcessingParameterNumber.Type.Double
-        self.addParameter(QgsProcessingParameterNumber(name, label, kind, default, default is None, least, most))
+        self.addParameter(QgsProcessingParameterNumber(name, tr(label), kind, default, default is None, least, most))
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, _feedback: Any) -> bool:
+        self._open_results: OpenResults | None = None
+        if self.parameterDefinition("OUTPUT") is None:
+            return True
         output = Path(self.parameterAsFileOutput(parameters, "OUTPUT", context))
         for each in self.parameterDefinitions():
             if each.type() == "source" and _file_given(parameters.get(each.name()), context) == output.resolve():
-                raise QgsProcessingException(f"{output} is an input, and would be replaced. Choose another name.")
+                raise QgsProcessingException(
+                    tr("{output} is an input, and would be replaced. Choose another name.", output=output)
+                )
         self._open_results = OpenResults(context.project(), output)
         return True
 
     def postProcessAlgorithm(self, _context: Any, feedback: Any) -> dict[str, str]:
-        self._open_results.bring_up_to_date(feedback)
+        if self._open_results:
+            self._open_results.bring_up_to_date(feedback)
         return {}  # which keeps the results of processAlgorithm
 
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, str]:

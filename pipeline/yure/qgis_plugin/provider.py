@@ -2,6 +2,7 @@
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 
+from .first_steps import FindEarthquakes, SetUp
 from .maps import MapDrawnFault, MapEarthquake, PrepareGround
 from .tables import AssessDamage, SamplePoints, SumByZone
 
@@ -14,7 +15,16 @@ class Provider(QgsProcessingProvider):
         return "yure"
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (PrepareGround, MapEarthquake, MapDrawnFault, SamplePoints, SumByZone, AssessDamage):
+        for algorithm in (
+            SetUp,
+            FindEarthquakes,
+            PrepareGround,
+            MapEarthquake,
+            MapDrawnFault,
+            SamplePoints,
+            SumByZone,
+            AssessDamage,
+        ):
             self.addAlgorithm(algorithm())
 
 

@@ -44,7 +44,8 @@ class SourceOptions:
         elif self.mj is not None:
             source = replace(source, magnitude=self.mj, magnitude_scale="Mj", mj=None)
         if self.depth is not None and len(source.vertices):
-            source = replace(source, hypocentre=(*source.focus[:2], self.depth))
+            notes = tuple(note for note in source.notes if not values_of(note, "very_shallow"))
+            source = replace(source, hypocentre=(*source.focus[:2], self.depth), notes=notes)
             if source.is_point:
                 source = replace(source, points=source.points * (1, 1, 0) + (0, 0, self.depth))
         if self.type is not None:

@@ -74,5 +74,8 @@ def envelope_map(
     caps = list(dict.fromkeys(cap for prediction in predictions.values() for cap in prediction.caps()))
     metadata = composite.described(scenario_map.metadata_on(ground, "shaking", title, inputs, notes))
     variables = _variables(composite.measures, tuple(predictions), ground)
+    names = {folder: str(prediction.source.name) for folder, prediction in predictions.items()}
     task = _GreatestOfCells(list(predictions.values()), reach)
-    return CellMap(ground.window, ground.cells, variables, replace(metadata, source=title, caps=caps), task)
+    return CellMap(
+        ground.window, ground.cells, variables, replace(metadata, source=title, caps=caps, envelope_of=names), task
+    )

@@ -23,6 +23,15 @@ _OFF_FAULT_KM = 30.0  # and so is a hypocentre farther than this from its ruptur
 _DEEPEST_CRUSTAL_KM = 25
 _DEEPEST_INTERFACE_KM = 60
 _CRUSTAL_BELOW_MAGNITUDE = 7.7
+_ASSUMPTIONS = {  # by the warning that tells of each
+    "magnitude_over_8": "assumed_magnitude",
+    "magnitude_from_recipe": "assumed_magnitude",
+    "very_shallow": "assumed_very_shallow",
+    "no_focal_depth": "assumed_depth",
+    "width_from_recipe": "assumed_width",
+    "hypocentre_alone": "assumed_extent",
+    "type_guessed": "assumed_type",
+}
 
 
 def likely_type(magnitude: float, depth: float) -> str:
@@ -171,6 +180,12 @@ class Prediction:
             notes += self._warnings_of(part, quake, sizing)
         return list(dict.fromkeys(notes))
 
+    def _assumed(self) -> list[str]:
+        """What the map takes for granted because its source does not say."""
+        codes = {note.code for note in self.notes if isinstance(note, Message)}
+        codes |= {"no_focal_depth"} if self.source.hypocentre is None else set()
+        return list(dict.fromkeys(Message(what) for code, what in _ASSUMPTIONS.items() if code in codes))
+
     def distance_warnings(self, lon: np.ndarray, lat: np.ndarray) -> list[str]:
         """Warnings for distances at which the model does not hold, given a sample of a map's cells in degrees."""
         model, notes = self.equations.model, list[str]()
@@ -215,6 +230,7 @@ class Prediction:
             origin_time=source.time.isoformat() if source.time else None,
             report=source.report_title or None,
             report_issued=source.issued.isoformat() if source.issued else None,
+            assumed=self._assumed() or None,
             caps=self.caps(),
             intensity_caps=self.caps(-1),
             model_sigma_log10=_by_label(dict(zip(self.measures, self.sigma()[:, 0], strict=True))),

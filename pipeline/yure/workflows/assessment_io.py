@@ -17,7 +17,7 @@ from yure.files.frames import TableLike
 from yure.files.inputs import PathLike
 from yure.files.places import Places, Wanted, read_places
 from yure.maps.cellmap import CellMap
-from yure.maps.metadata import SYNTHETIC
+from yure.maps.metadata import ENVELOPE_CAUTION, SYNTHETIC
 from yure.maps.scheduler import open_scheduler
 from yure.maps.variables import require_usual_units
 from yure.messages import Message
@@ -27,7 +27,6 @@ from yure.workflows.map_inputs import MapLike, open_map
 if TYPE_CHECKING:
     from yure.assessment.ranges import Realizations
 
-_ENVELOPE = "the greatest of several earthquakes in each cell, and not one earthquake"
 _CARRIED_ATTRS = ("title", "ground", "model", "site_model", "intensity_model", "component", "caps", "yure_version")
 
 
@@ -52,7 +51,10 @@ def warn_if_envelope(cellmap: CellMap) -> None:
 def cautions_on_sums(cellmap: CellMap) -> dict[str, object]:
     """The columns that go with sums over a map that is not what it may seem."""
     warn_if_envelope(cellmap)
-    cautions = {"ground": cellmap.synthetic and SYNTHETIC, "envelope": cellmap.metadata.is_envelope and _ENVELOPE}
+    cautions = {
+        "ground": cellmap.synthetic and SYNTHETIC,
+        "envelope": cellmap.metadata.is_envelope and ENVELOPE_CAUTION,
+    }
     return {name: text for name, text in cautions.items() if text}
 
 

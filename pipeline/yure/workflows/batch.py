@@ -68,12 +68,15 @@ def _write_envelope(
     reached = np.unpackbits(in_any, count=len(setup.ground.cells)).astype(bool)
     flags = dict(zip(_flag_names(list(done)), done.values(), strict=True))
     cellmap = envelope_map(setup.ground.subset(reached), flags, setup.reach, setup.inputs, notes)
+    cellmap.metadata = setup.described(cellmap.metadata, is_alone=True)
     rows = [
         (number, name, p.source.name, p.source.magnitude, p.source.magnitude_scale)
         for number, (name, p) in enumerate(done.items(), 1)
     ]
     with atomic.new_results(folder, "shaking", fingerprint) as stage:
-        write_results(stage, cellmap, formats, scheduler, Overlay(language=setup.language), setup.tile_size)
+        write_results(
+            stage, cellmap, formats, scheduler, setup.extent.overlay(Overlay(language=setup.language)), setup.tile_size
+        )
         write_csv(
             stage.path("sources.csv"), pd.DataFrame(rows, columns=["source", "folder", "name", "magnitude", "scale"])
         )
@@ -111,6 +114,7 @@ def run_batch(
     found: Found, setup: RunSetup, output: Path, formats: frozenset[str], scheduler: Scheduler
 ) -> dict[Path, str]:
     """A folder for each source. Scenarios also get an envelope, and earthquakes that have happened do not."""
+    setup.is_one_of_several = True
     names, maker = _folder_names(found.given), FolderMaker(setup, formats, not found.has_reports, shares_disk=True)
     sources = {name: source for name, (_, source) in zip(names, found.given, strict=True)}
     outcomes, withdrawn = carry_out(sources, maker, output, scheduler), []
@@ -119,6 +123,8 @@ def run_batch(
         with folders.held():
             outcomes += (earthquakes := ReportBatch(folders, maker)).outcomes(found, scheduler)
         withdrawn = earthquakes.withdrawn
+        if folders.own.is_dir() and (withdrawn or any(each.is_written for each in outcomes)):
+            warn(f"{output / 'index.html'}: it does not show these changes until `yure watch` runs there again")
     done, lines = [each for each in outcomes if each.error is None], _warnings(outcomes)
     warn(*found.notes, *lines)
     warn(*(f"{folder}: the map is removed, since the reports no longer stand behind it" for folder in withdrawn))

@@ -106,6 +106,7 @@ class FolderMaker:
             return outcome
         at, ground = setup.reached(prediction)
         result = setup.map_of(prediction, ground, order.stations, for_report="html" in self.formats)
+        result.overlay = setup.extent.overlay(result.overlay)
         outcome.warnings = result.cellmap.metadata.warnings
         if outcome.is_written:
             self._write(result, order, outcome)

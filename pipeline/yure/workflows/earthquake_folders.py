@@ -42,6 +42,7 @@ class MapNote(msgspec.Struct, frozen=True):
 
 class _RecordFile(msgspec.Struct):
     format_version: int
+    folder: str  # by which a user's copy under another name is told from the original
     map: MapNote | None
     reports: list[StoredReport]
 
@@ -133,6 +134,8 @@ class EarthquakeFolders:
             if content["format_version"] != _FORMAT_VERSION:
                 raise InputError(f"{path}: written in a later format. Upgrade yure.")
             record = msgspec.convert(content, _RecordFile)
+            if path.name == _RECORD and safe_name(path.parent.name) != safe_name(record.folder):
+                return None
             return _Record(path, stamp, record.map, [restored(each, self.output) for each in record.reports])
         except (FileNotFoundError, NotADirectoryError):
             return None
@@ -200,13 +203,17 @@ class EarthquakeFolders:
             entry.outdated += [path for path in unknown if path.parent.is_dir() and _has_map(path.parent)]
         return entries
 
+    def still_has(self, entry: Entry) -> bool:
+        """Whether the entry's map has not been deleted since."""
+        return self._record_path(entry, is_mapped=True).is_file()
+
     def _record_path(self, entry: Entry, is_mapped: bool) -> Path:
         """A watch sees thousands of small earthquakes, and so has a folder for their records."""
         return entry.folder / _RECORD if is_mapped else self._unmapped / f"{_UNMAPPED}{entry.folder.name}.json"
 
     def _write(self, entry: Entry, is_mapped: bool) -> None:
         reports = [stored(report, self.output) for report in entry.earthquake.reports]
-        content = msgspec.to_builtins(_RecordFile(_FORMAT_VERSION, entry.map, reports), enc_hook=str)
+        content = msgspec.to_builtins(_RecordFile(_FORMAT_VERSION, entry.folder.name, entry.map, reports), enc_hook=str)
         with atomic.new_file(self._record_path(entry, is_mapped)) as part:
             part.write_text(json.dumps(content, separators=(",", ":")), encoding="ascii")
         entry.recorded = entry.digest

@@ -17,7 +17,7 @@ from yure.hazard.curves import Calculator, Hazard
 from yure.hazard.disaggregation import causes_table
 from yure.hazard.maps_and_tables import CURVE_STEP, MAP_STEP
 from yure.hazard.seismicity_file import read_model_file, seismicity_of
-from yure.maps.cellmap import Box, CellMap
+from yure.maps.cellmap import CellMap
 from yure.maps.lookup import nearest_cells
 from yure.maps.metadata import Metadata
 from yure.maps.scheduler import open_scheduler
@@ -32,8 +32,9 @@ from yure.rounding import significant
 from yure.shaking import scenario_map
 from yure.sources.source import TYPES
 from yure.workflows.hazard_settings import Settings
-from yure.workflows.map_inputs import MapLike, open_ground
-from yure.workflows.options import HazardOptions, ModelOptions
+from yure.workflows.map_extent import MapExtent
+from yure.workflows.map_inputs import MapLike
+from yure.workflows.options import HazardOptions, MapOptions, ModelOptions
 
 _SITE_NAMES = ("name", "site", "station", "id", "名称", "地点", "地点名", "名前", "施設名", "場所")
 _MAP_PERIODS = (0.3, 1.0)
@@ -59,7 +60,12 @@ class Study:
     """A seismicity model and a ground, with each option from the call or else from the model's file."""
 
     def __init__(
-        self, seismicity: PathLike, ground: "MapLike | None", demo: bool, models: ModelOptions, options: HazardOptions
+        self,
+        seismicity: PathLike | None,
+        ground: "MapLike | None",
+        where: MapOptions,
+        models: ModelOptions,
+        options: HazardOptions,
     ) -> None:
         content, self.path = read_model_file(seismicity)
         self.content, self.settings = content, Settings(content, self.path, models, options)
@@ -70,8 +76,11 @@ class Study:
         used |= {str(rupture.type) for fault in self._for_intensity.faults for rupture in fault.ruptures}
         self.types = [kind for kind in TYPES if kind in used]
         self._told: set[str] = set()
-        self.ground, self.inputs = open_ground(ground, demo)
-        self.inputs |= checksums(dict.fromkeys([*self.seismicity.paths, *self.settings.model_paths(self.types)]))
+        self.extent, self._title = MapExtent(ground, where), where.title
+        self.ground = self.extent.whole
+        self.inputs = self.extent.inputs | checksums(
+            dict.fromkeys([*self.seismicity.paths, *self.settings.model_paths(self.types)])
+        )
 
     def _hazard(
         self, step: float, periods: list[float], *, only_spectra: bool = False, by_group: bool = False
@@ -97,7 +106,7 @@ class Study:
             (least, km), model = self.settings.intensity_limits, hazard.main.models.lead.model.name
             notes.append(Message("intensity_of_national_model", least=least, km=km, model=model))
         title, others = (
-            self.content.name or self.path.stem,
+            self._title or self.content.name or self.path.stem,
             sum(len(points.weights) for points in self.seismicity.points),
         )
         return replace(
@@ -107,10 +116,11 @@ class Study:
             max_distance=float(self.settings.limits.reach),
         )
 
-    def maps(self, bbox: Box | None) -> CellMap:
-        hazard, ground = self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS)), self.ground.crop(bbox)
+    def maps(self) -> CellMap:
+        hazard, ground = self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS)), self.extent.ground
         task = maps_and_tables.MapTask(hazard, self.settings.return_periods)
-        return CellMap(ground.window, ground.cells, task.variables | ground.variables, self._metadata(hazard), task)
+        metadata = self.extent.described(self._metadata(hazard))
+        return CellMap(ground.window, ground.cells, task.variables | ground.variables, metadata, task)
 
     def sites(self, extra: "PathLike | pd.DataFrame | None", choices: Choices) -> pd.DataFrame:
         sites = pd.DataFrame(
@@ -184,7 +194,6 @@ def _write_tables(stage: atomic.Stage, tables: dict[str, pd.DataFrame], *, synth
 def write_study(
     study: Study,
     sites: pd.DataFrame,
-    bbox: Box | None,
     folder: Path,
     formats: frozenset[str],
     scheduler: str | None,
@@ -195,7 +204,7 @@ def write_study(
 ) -> None:
     """Write the curves at the sites, and the maps unless `sites_only`."""
     tables, metadata = study.tables(sites) if len(sites) or sites_only else ({}, Metadata())
-    cellmap = None if sites_only else study.maps(bbox)
+    cellmap = None if sites_only else study.maps()
     warn(*(cellmap.metadata if cellmap else metadata).warnings)
     with open_scheduler(scheduler) as workers, atomic.new_results(folder, "hazard") as stage:
         if tables and "png" in formats:
@@ -209,4 +218,4 @@ def write_study(
         tables["gridded"] = pd.DataFrame(study.seismicity.cells)
         _write_tables(stage, tables, synthetic=study.ground.synthetic)
         if cellmap:
-            write_results(stage, cellmap, formats, workers, Overlay(language=language), tile_size)
+            write_results(stage, cellmap, formats, workers, study.extent.overlay(Overlay(language=language)), tile_size)

@@ -12,6 +12,8 @@ from yure.errors import InputError
 from yure.files import atomic
 from yure.files.inputs import PathLike, checksums
 from yure.files.manifest import read_manifest
+from yure.grid.mesh import SPLITS
+from yure.ground import cache
 from yure.maps.cellmap import CellMap
 from yure.maps.netcdf import is_as_written, read_netcdf
 from yure.shaking.scenario_map import GROUND_INPUTS
@@ -52,12 +54,32 @@ def open_map(given: MapLike, kind: str | None, names: Iterable[str] | None = Non
     )
 
 
+def _from_setup(resolution: str | None, is_city: bool) -> Path:
+    """A city gets 250 m, if that ground is there."""
+    path = cache.ground_file(resolution or ("250m" if is_city and cache.ground_file("250m").is_file() else "1km"))
+    if not path.is_file():
+        raise InputError(
+            "there is no ground. Run `yure setup` once, or give either --ground GROUND.nc (from `yure ground`) or "
+            "--demo (a synthetic ground)."
+        )
+    return path
+
+
 def open_ground(
-    ground: "MapLike | None", demo: bool, names: Iterable[str] = GROUND_INPUTS
+    ground: "MapLike | None",
+    demo: bool,
+    names: Iterable[str] = GROUND_INPUTS,
+    resolution: str | None = None,
+    *,
+    is_city: bool = False,
 ) -> tuple[CellMap, dict[str, str]]:
-    """The ground, and its checksum by name."""
-    if demo == (ground is not None):
+    """The ground, and its checksum by name. With none named, it is one of those that `yure setup` has prepared."""
+    if demo and ground is not None:
         raise InputError("give either --ground GROUND.nc (from `yure ground`) or --demo (a synthetic ground).")
+    if resolution not in (None, *SPLITS):
+        raise InputError(f"resolution {resolution!r}: choose among {', '.join(SPLITS)}.")
+    if ground is None and not demo:
+        ground = _from_setup(resolution, is_city)
     if ground is None:
         from yure.ground.demo import demo_ground
 
@@ -70,6 +92,8 @@ def open_ground(
             raise InputError(f"the ground has no {missing[0]}. Make it again with `yure ground`.")
         if "avs30" in names and (blank := int(np.sum(~(cellmap.cells.values["avs30"] > 0)))):
             raise InputError(f"the ground has no avs30 in {blank:,} land cells. Fill them, or mask site_unit too.")
+    if resolution and SPLITS[resolution] != cellmap.cells.split:
+        raise InputError(f"the ground that is given is not of {resolution}. Leave out --resolution, or --ground.")
     cellmap = cellmap.with_land_recorded()
     if isinstance(ground, str | os.PathLike):
         return cellmap, checksums([Path(ground)])

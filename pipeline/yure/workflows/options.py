@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
@@ -18,6 +18,7 @@ from yure.readers.model_files import ModelLike, SiteModelLike
 from yure.shaking.composite import CompositeModel
 from yure.shaking.equations import Equations, checked_cap, checked_periods
 from yure.sources.source import Source
+from yure.workflows.area import AreaLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,6 +115,9 @@ class MapOptions:
     max_distance: float | None = None
     layers: str | Iterable[str] = ()
     tile_size: int = tiles.TILE
+    area: "AreaLike | None" = field(default=None, repr=False)
+    resolution: str | None = None
+    title: str | None = None
 
 
 @dataclass(frozen=True)

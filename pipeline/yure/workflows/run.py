@@ -26,7 +26,8 @@ from yure.shaking import scenario_map
 from yure.shaking.composite import CompositeModel
 from yure.shaking.prediction import Prediction
 from yure.sources.source import Source
-from yure.workflows.map_inputs import MapLike, open_ground
+from yure.workflows.map_extent import MapExtent
+from yure.workflows.map_inputs import MapLike
 from yure.workflows.options import (
     MapOptions,
     ModelOptions,
@@ -70,13 +71,14 @@ class RunSetup:
         if options.no_stations and options.stations is not None:
             raise InputError("--stations and --no-stations are both given. Leave one out.")
         self.options, self.language = options, language
+        self.is_one_of_several = False
         self.composite = options.models.composite()
         self.layers = scenario_map.checked_layers(options.map.layers, self.composite)
         self.reach = checked_reach(options.map.max_distance)
         self.tile_size = check_tile_size(options.map.tile_size)
-        self.whole_ground, self.inputs = open_ground(ground, options.map.demo)
-        self.ground = self.whole_ground.crop(options.map.bbox)
-        self.inputs |= checksums(options.models.paths + station_paths(options.stations))
+        self.extent = MapExtent(ground, options.map)
+        self.whole_ground, self.ground = self.extent.whole, self.extent.ground
+        self.inputs = self.extent.inputs | checksums(options.models.paths + station_paths(options.stations))
 
     def warn_of_idle_options(self, sources: Iterable[object]) -> None:
         if self.options.stations is None and not any(getattr(source, "report", None) for source in sources):
@@ -130,7 +132,18 @@ class RunSetup:
         described = [each.described(Metadata()).to_attrs() for each in (self.composite, self._for_reports)]
         choices = (options.models.nonlinear, options.models.magnitude_cap, options.source, options.no_stations)
         area = replace(options.map, layers=sorted(self.layers), tile_size=0)
-        return repr((code_version(), self.inputs, described, self.composite.measures, choices, area, self.language))
+        return repr(
+            (
+                code_version(),
+                self.inputs,
+                described,
+                self.composite.measures,
+                choices,
+                area,
+                self.language,
+                self.extent.state,
+            )
+        )
 
     def settings(self, formats: Iterable[str], report: Report) -> str:
         """Changes with anything but the reports that might change their map. It is much quicker than `fingerprint`."""
@@ -147,7 +160,15 @@ class RunSetup:
             return uuid.uuid4().hex
         source, described = prediction.source, prediction.described(Metadata(input_sha256=self.inputs)).to_attrs()
         options = replace(self.options.map, max_distance=self.reach, layers=sorted(self.layers), tile_size=0)
-        settings = (code_version(), described, options, self.composite.measures, source.mj, source.setting)
+        settings = (
+            code_version(),
+            described,
+            options,
+            self.composite.measures,
+            source.mj,
+            source.setting,
+            self.extent.state,
+        )
         text = repr((*settings, sorted(formats), self.language, "" if stations is None else stations.to_csv()))
         return hashlib.sha256(text.encode(errors="replace") + source.vertices.round(6).tobytes()).hexdigest()
 
@@ -166,6 +187,23 @@ class RunSetup:
         self, prediction: Prediction, ground: CellMap, stations: "pd.DataFrame | None", *, for_report: bool = False
     ) -> MapToWrite:
         """The lazy map on that part of the ground. `for_report` adds what only the web page shows."""
+        result = self._map_of(prediction, ground, stations, for_report)
+        result.cellmap.metadata = self.described(result.cellmap.metadata)
+        return result
+
+    def described(self, metadata: Metadata, *, is_alone: bool = False) -> Metadata:
+        """With the area, and with the user's title. Among several maps, each keeps its own name after that."""
+        if title := self.options.map.title:
+            own = metadata.source if self.is_one_of_several and not is_alone else None
+            title = Message("titled", title=title, name=own) if own else title
+            metadata = replace(
+                metadata, title=Message("on_synthetic_ground", title=title) if metadata.is_synthetic else title
+            )
+        return self.extent.described(metadata)
+
+    def _map_of(
+        self, prediction: Prediction, ground: CellMap, stations: "pd.DataFrame | None", for_report: bool
+    ) -> MapToWrite:
         unwritten = frozenset(["bedrock"] if for_report and self.composite.main.periods else [])
         if stations is None:
             cellmap = scenario_map.shaking_map(ground, prediction, self.inputs, layers=self.layers, unwritten=unwritten)

@@ -26,7 +26,7 @@ from yure.workflows.run import NoLandInReach
 
 INBOX_INTERVAL_S = 0.5  # between two looks at a folder
 RETRY_S = 60.0  # before a map that failed is tried again, doubled each time up to an hour
-_INDEX_INTERVAL_S = 60.0
+INDEX_INTERVAL_S = 60.0
 _STRONG = jma.CLASSES.index("5-")  # an earthquake that reached this goes before any that did not
 _LOADED_AHEAD = {
     "nc": ("h5netcdf",),
@@ -58,6 +58,7 @@ class Watch:
         if inbox is not None and inbox.resolve() == output.resolve():
             raise InputError(f"{inbox}: this is also the folder of maps. Give each a folder of its own.")
         self.maker, self.setup, self.output, self.threshold = maker, maker.setup, output, threshold
+        self.setup.is_one_of_several = True
         self.folders = EarthquakeFolders(output)
         self.feed = None if inbox else Feed(feed, output / TELEGRAMS, self.folders.own / "feed.json", log)
         self.inbox = Inbox(inbox or output / TELEGRAMS, output)
@@ -83,6 +84,7 @@ class Watch:
             importlib.import_module(name)
         if not self.setup.options.no_stations and not self.setup.has_station_tables(self.inbox.path):
             log("warning: there is no table of stations, so JMA's telegrams will fail. Run `yure fetch stations`.")
+        self.setup.extent.sums  # noqa: B018 (the municipalities are laid over the ground)
         if self.feed:
             self.inbox.path.mkdir(exist_ok=True)
             self.feed.resume()
@@ -145,7 +147,7 @@ class Watch:
         finished = atomic.finished_job(entry.folder, "shaking")
         outcome = self.maker(Order(entry.folder.name, entry.folder, source, stations, finished, reach))
         if isinstance(outcome.error, NoLandInReach):
-            return self._pass_over(entry, "not felt on the mapped land", withdraws=True)
+            return self._pass_over(entry, "it is too far from the mapped land", withdraws=True)
         if outcome.error:
             raise outcome.error
         note = note_of(entry, settings, outcome.fingerprint, is_by_estimate=reported < 0 and not is_kept)
@@ -173,6 +175,8 @@ class Watch:
         self._judged[entry.folder] = entry.digest
 
     def _row(self, entry: Entry, is_waiting: bool) -> index.Row | None:
+        if entry.map and not self.folders.still_has(entry):
+            entry.map = None
         report, note, intensity = entry.earthquake.latest, entry.map, entry.earthquake.intensity
         is_failed, origin = entry.folder in self._failed, report.origin
         is_coming = is_waiting and self._reported_class(entry) >= self.threshold
@@ -186,7 +190,7 @@ class Watch:
             self._rows[entry.folder] = (
                 key,
                 index.Row(
-                    id=entry.earthquake.names[0],
+                    id=entry.earthquake.latest.event_id or entry.folder.name,
                     folder=entry.folder.name,
                     status=status,
                     time=report.time.isoformat() if report.time else None,
@@ -217,7 +221,7 @@ class Watch:
         rows = [row for entry in self._entries if (row := self._row(entry, entry.folder in waiting))]
         read_at = None if self._read_at is None else datetime.fromtimestamp(self._read_at, JAPAN)
         index.write_index(self.output, rows, read_at, self._problem())
-        self._index_due = time.monotonic() + _INDEX_INTERVAL_S
+        self._index_due = time.monotonic() + INDEX_INTERVAL_S
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:

@@ -9,15 +9,53 @@ import numpy as np
 from yure import jma
 from yure.assessment.cell_table import beside
 from yure.assessment.exposure import Exposure, count_exposure, in_class_or_more
+from yure.assessment.municipal_table import census, unfetched_sheets
+from yure.assessment.overlap import covered_cells, overlaps
 from yure.assessment.zones import shaking_columns
-from yure.errors import warn
+from yure.errors import InputError, warn
 from yure.files.inputs import PathLike
 from yure.files.places import Places
+from yure.grid import mesh
+from yure.ground import cache, municipalities
+from yure.ground.place_search import find_place
 from yure.maps.cellmap import CellMap
 from yure.workflows.assessment_io import cautions_on_sums, finished
 
 if TYPE_CHECKING:
     from yure.assessment.ranges import Realizations
+
+
+def municipalities_on(cellmap: CellMap) -> tuple[gpd.GeoDataFrame, np.ndarray]:
+    """Those that have land on the map, or the area's own if it is of a named one; and the shapes of those around."""
+    places = municipalities.required("`zones` with no polygons")
+    code = (cellmap.metadata.area or {}).get("code")
+    numbers = np.array(find_place(places.names, code).members) if code else places.meeting(cellmap.window.bounds)
+    shapes = places.shapes(numbers)
+    on_map = np.unique(overlaps(shapes, cellmap.cells.keys, cellmap.cells.split)[0])
+    if not len(on_map):
+        raise InputError("no municipality has land on this map. Give polygons of your own.")
+    rows = [(each.code, each.name, each.prefecture_ja) for each in map(places.names.__getitem__, numbers[on_map])]
+    areas = gpd.GeoDataFrame(rows, columns=["code", "name", "prefecture"], geometry=shapes[on_map], crs=6668)
+    west, south, east, north = areas.total_bounds
+    around = np.setdiff1d(places.meeting((west - 0.02, south - 0.02, east + 0.02, north + 0.02)), numbers[on_map])
+    return areas, places.shapes(around) if len(around) else np.empty(0, object)
+
+
+def census_of(areas: gpd.GeoDataFrame) -> tuple[list[Places], str | None]:
+    """The fetched sheets of the census that the areas reach, and their column of people."""
+    if not (files := cache.cached("population")):
+        warn("the people are not counted. For that, run `yure setup` or `yure fetch population`")
+        return [], None
+    everywhere = mesh.Window.around(*mesh.locate([100, 180], [0, 60], 1), 1)
+    keys = np.concatenate([keys for shape in areas.geometry for keys, _ in covered_cells(shape, everywhere)])
+    sheets = set(mesh.sheet(*mesh.unkey(keys), 1).tolist())
+    if lacking := sorted(sheets.intersection(unfetched_sheets(files))):
+        warn(
+            f"the census lacks sheets {', '.join(map(str, lacking[:8]))}{' …' * (len(lacking) > 8)}, so the counts of "
+            "the municipalities there are too low. Run `yure fetch population`"
+        )
+    files = [path for path in (cache.sheet_file("population", sheet) for sheet in sorted(sheets)) if path in files]
+    return census(files) if files else ([], None)
 
 
 def _exposure_ranges(counted: Exposure, polygons: int, realizations: "Realizations") -> tuple[dict, dict]:
@@ -42,6 +80,7 @@ def sum_by_zone(
     output: PathLike | None,
     snap_km: float,
     realizations: "Realizations | None",
+    around: np.ndarray | None = None,
 ) -> gpd.GeoDataFrame:
     """The polygons with their shaking, and with the exposure in each JMA class if there is any."""
     geometries = np.asarray(areas.geometry)
@@ -52,7 +91,7 @@ def sum_by_zone(
         warn(f"{partial:,} of {len(areas):,} polygons are only partly on the map, and their values are of that part")
     attrs: dict[str, object] = {}
     if exposure:
-        counted = count_exposure(cellmap, geometries, exposure, exposure_field, snap_km)
+        counted = count_exposure(cellmap, geometries, exposure, exposure_field, snap_km, around)
         columns |= counted.columns
         attrs = {
             "exposure_field": counted.field,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from yure.outputs.view import Feature
 from yure.sources.source import Source
 
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ _STATION_FIELDS = (
     *("observed_pga", "mapped_pga", "observed_pgv", "mapped_pgv"),
 )
 _THINNEST = 1e-4  # degrees: about 10 m
-Feature = tuple[dict[str, Any], dict[str, Any]]  # geometry and properties
 
 
 def collection(features: Iterable[Feature], note: str = "") -> str:

@@ -18,6 +18,7 @@ _FIT_WIDTH = 1  # QgsScaleBarSettings.SegmentSizeFitWidth
 class Texts(NamedTuple):
     title: str
     subtitle: str
+    notice: str
     credit: str
 
 
@@ -54,8 +55,9 @@ def layouts(texts: Texts, view: Box, legend_entries: Iterable[Element]) -> Eleme
         "Layout",
         node("PageCollection", _item(_PAGE, (0, 0, 297, 210))),
         _map(view, node("crs", node("spatialrefsys", node("proj4", local)))),
-        _label(texts.title, (10, 6, 277, 12), 18),
-        _label(texts.subtitle, (10, 16, 277, 8), 9),
+        _label(texts.title, (10, 3, 277, 10), 18),
+        _label(texts.subtitle, (10, 13, 277, 5), 9),
+        _label(texts.notice, (10, 18, 277, 5), 9),
         _item(_LEGEND, (234, 24, 55, 140), legend_tree, map_uuid=_MAP_ID, symbolWidth=7, symbolHeight=4),
         _item(_SCALE_BAR, (234, 180, 55, 14), mapUuid=_MAP_ID, **scale),
         _label(texts.credit, (10, 196, 277, 10), 7),

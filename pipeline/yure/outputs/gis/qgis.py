@@ -122,8 +122,17 @@ def plain_style(geometry: str, size: float = 1.0) -> Element:
     return node("renderer-v2", node("symbols", _symbol(0, geometry, **looks)), type="singleSymbol")
 
 
+def line_style(geometry: str, width: float) -> Element:
+    """Of lines, or of the edges of polygons. `width` is in mm."""
+    looks = {"line_color": "#222222", "line_width": width}
+    if geometry == "Polygon":
+        looks = {"outline_color": "#222222", "outline_width": width, "style": "no"}
+    return node("renderer-v2", node("symbols", _symbol(0, geometry, **looks)), type="singleSymbol")
+
+
 def filled_style(colour: str) -> Element:
-    symbol = _symbol(0, "Polygon", color=colour, outline_style="no")
+    """With a hairline of the same colour, which hides the seams between polygons."""
+    symbol = _symbol(0, "Polygon", color=colour, outline_color=colour, outline_width=0)
     return node("renderer-v2", node("symbols", symbol), type="singleSymbol")
 
 

@@ -16,10 +16,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
+from yure.ground import landmarks
 from yure.maps.cellmap import Box
 from yure.maps.metadata import Metadata
 from yure.messages import said, translated
-from yure.outputs import captions, landmarks
+from yure.outputs import captions
 from yure.outputs.legends import LAND, Legend
 from yure.outputs.markup import printable
 from yure.outputs.pictures.lettering import caption, set_fonts
@@ -44,24 +45,40 @@ def filling(box: Box, shape: float) -> Box:
     return x - half * shape / squeeze, y - half, x + half * shape / squeeze, y + half
 
 
-def frame(figure: Figure, place: tuple[float, float, float, float], view: Box) -> Axes:
+def frame(figure: Figure, place: tuple[float, float, float, float], view: Box, *, with_outline: bool = True) -> Axes:
     axes = figure.add_axes(place, facecolor=SEA, xlim=view[0::2], ylim=view[1::2])
     axes.xaxis.set_visible(False)  # the few ticks are drawn as plain text, which is much quicker
     axes.yaxis.set_visible(False)
-    axes.add_collection(PolyCollection(outline(), facecolors=LAND, linewidths=0, zorder=0), autolim=False)
+    if with_outline:
+        axes.add_collection(PolyCollection(outline(), facecolors=LAND, linewidths=0, zorder=0), autolim=False)
     return axes
 
 
-def new_map(metadata: Metadata, subtitle: str, box: Box, language: str | None = None) -> tuple[Figure, Axes]:
+def lettered(metadata: Metadata, subtitle: str, language: str | None, *, has_municipalities: bool = False) -> Figure:
+    """An empty figure with its title, its notice and its credits."""
     figure = Figure(figsize=_SIZE, dpi=_DPI)
-    view = filling(box, _SHAPE)
-    axes = frame(figure, _FRAME, view)
+    caption(figure, _FRAME[0], 0.963, translated(metadata.title, language), 76, fontsize=14, weight="bold")
+    caption(figure, _FRAME[0], 0.936, subtitle, 130, fontsize=9)
+    caption(figure, _FRAME[0], 0.911, captions.notice(metadata, language), 130, fontsize=9, color="#b00020")
+    credits = captions.credit_lines(metadata, language, has_municipalities=has_municipalities)
+    for height, line in zip((0.028, 0.01), credits, strict=True):
+        caption(figure, _FRAME[0], height, line, 170, fontsize=7, color="#444444")
+    return figure
+
+
+def new_map(
+    metadata: Metadata,
+    subtitle: str,
+    box: Box,
+    language: str | None = None,
+    *,
+    with_outline: bool = True,
+    has_municipalities: bool = False,
+) -> tuple[Figure, Axes]:
+    figure, view = lettered(metadata, subtitle, language, has_municipalities=has_municipalities), filling(box, _SHAPE)
+    axes = frame(figure, _FRAME, view, with_outline=with_outline)
     _graticule(axes, view)
-    caption(figure, _FRAME[0], 0.955, translated(metadata.title, language), 72, fontsize=14, weight="bold")
-    caption(figure, _FRAME[0], 0.92, subtitle, 125, fontsize=9)
-    for height, line in zip((0.028, 0.01), captions.credit_lines(metadata, language), strict=True):
-        caption(figure, _FRAME[0], height, line, 160, fontsize=7, color="#444444")
-    _scale_bar(axes, view)
+    scale_bar(axes, view)
     if metadata.is_synthetic:
         box_style = {"facecolor": "white", "edgecolor": "#b00020", "pad": 5}
         axes.text(
@@ -102,7 +119,7 @@ def _graticule(axes: Axes, view: Box) -> None:
     )
 
 
-def _scale_bar(axes: Axes, view: Box) -> None:
+def scale_bar(axes: Axes, view: Box) -> None:
     west, south, east, north = view
     y = south + 0.045 * (north - south)
     km_per_degree = 111.32 * math.cos(math.radians(y))

@@ -56,7 +56,7 @@ def write_causes_plot(
         top -= inches + _PANEL_INCHES
     title = said(language, "disaggregation_title", title=metadata.title)
     subtitle = captions.subtitle(metadata, language)
-    credit = captions.credit(metadata, language)
+    credit = f"{captions.notice(metadata, language)} {captions.credit(metadata, language)}"
     lettering.caption(figure, 0.04, 1 - 0.4 / height, title, 90, fontsize=13, weight="bold")
     lettering.caption(figure, 0.04, 1 - 0.68 / height, subtitle, 150, fontsize=9)
     lettering.caption(figure, 0.04, 0.12 / height, credit, 190, fontsize=7, color="#444444")

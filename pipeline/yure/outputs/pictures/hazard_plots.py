@@ -73,5 +73,13 @@ def write_hazard_plot(
         axes.grid(alpha=0.3, which="both")
     lettering.caption(figure, 0.08, 0.945, translated(metadata.title, language), 90, fontsize=14, weight="bold")
     lettering.caption(figure, 0.08, 0.9, captions.subtitle(metadata, language), 150, fontsize=9)
-    lettering.caption(figure, 0.08, 0.02, captions.credit(metadata, language), 190, fontsize=7, color="#444444")
+    lettering.caption(
+        figure,
+        0.08,
+        0.02,
+        f"{captions.notice(metadata, language)} {captions.credit(metadata, language)}",
+        190,
+        fontsize=7,
+        color="#444444",
+    )
     canvas.save(figure, path, metadata)

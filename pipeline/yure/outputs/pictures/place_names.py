@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
-from yure.outputs import landmarks
-from yure.outputs.landmarks import Hit, Place
+from yure.ground import landmarks
+from yure.ground.landmarks import Hit, Place
 
 _MOST_NAMES = 30
 _AMONG_THE_TOP = (10, 3, 1)  # the largest among this many of the hardest hit is named
@@ -93,10 +93,21 @@ def _names(axes: Axes, language: str | None, hits: Sequence[Hit], classes: np.nd
     return names
 
 
-def draw_places(axes: Axes, language: str | None, hits: Sequence[Hit] = (), classes: np.ndarray = _NO_MAP) -> None:
-    """`classes` has each pixel's class in the legend, from the bottom row up. A name hides the weakest it can."""
-    lines = LineCollection(landmarks.borders(), colors="#333333", linewidths=0.4, alpha=0.7, zorder=2)
-    axes.add_collection(lines, autolim=False)
+def draw_places(
+    axes: Axes,
+    language: str | None,
+    hits: Sequence[Hit] = (),
+    classes: np.ndarray = _NO_MAP,
+    *,
+    with_prefectures: bool = True,
+) -> None:
+    """`classes` has each pixel's class in the legend, from the bottom row up. A name hides the weakest it can.
+
+    The bundled borders of the prefectures are too rough to be drawn beside those of municipalities at a large scale.
+    """
+    if with_prefectures:
+        lines = LineCollection(landmarks.borders(), colors="#333333", linewidths=0.4, alpha=0.7, zorder=2)
+        axes.add_collection(lines, autolim=False)
     halo = [withStroke(linewidth=1.6, foreground="white")]  # a plate would hide the colours
     for name in (names := _names(axes, language, hits, classes)):
         x, y = _in_frame(axes, name.place.lon, name.place.lat)

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from yure import jma
 from yure.files import atomic
-from yure.outputs.landmarks import nearest_place
+from yure.ground.landmarks import nearest_place
 from yure.outputs.legends import named_legend
 from yure.outputs.web.pages import asset, escaped
 from yure.version import __version__

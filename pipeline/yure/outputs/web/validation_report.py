@@ -132,6 +132,7 @@ senna2009-undivided is tested at the stations of classes 13, 15 and 19 only.</p>
 <p class="note">Each tenth of the stations is predicted from the rest, as by <code>yure run --stations</code>.</p>
 {_table(tables["left_out"][tables["left_out"]["measure"].isin(measures)])}
 <h2>Warnings</h2><ul>{notes}</ul>
-<p class="note">{escaped("; ".join(metadata.references or ()))}. {escaped(captions.credit(metadata))}</p>
+<p class="note">{escaped("; ".join(metadata.references or ()))}. {escaped(captions.notice(metadata))}
+{escaped(captions.credit(metadata))}</p>
 </article>"""
     return page(title, body)

@@ -81,7 +81,8 @@ def geojson_report(feature: dict[str, Any], file: InputFile) -> Report:
         file.path,
         str(file),
         "EMSC" if about.keys() & {"unid", "flynn_region"} else "USGS",
-        event_id=str(feature.get("id") or about.get("unid") or ""),
+        event_id=str(feature.get("id") or about.get("unid") or "").removesuffix(".0"),  # a number is read as a float
+        other_ids=tuple(filter(None, str(about.get("ids") or "").split(","))),
         time=_from_milliseconds(about.get("time"), file),
         origin=_origin(position, about["mag"], about.get("magtype"), place, file),
         issued=_from_milliseconds(about.get("updated") or about.get("lastupdate"), file),

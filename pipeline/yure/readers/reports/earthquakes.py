@@ -9,10 +9,8 @@ from yure.errors import InputError
 from yure.files.text import plain
 from yure.files.times import digits_of
 from yure.messages import Message
-from yure.readers.reports.grouping import groups_of
+from yure.readers.reports.grouping import groups_of, is_relay_of
 from yure.readers.reports.report import Origin, Report
-
-_RELAY_S = 120.0  # how long after a telegram its relay may be dated
 
 
 def _is_withdrawn(report: Report, cancellation: Report) -> bool:
@@ -22,17 +20,6 @@ def _is_withdrawn(report: Report, cancellation: Report) -> bool:
     """
     is_same_kind = report.kind == cancellation.kind or not (report.kind and cancellation.kind)
     return report.issuer == cancellation.issuer and (is_same_kind or report.is_relayed)
-
-
-def _is_relay_of(relay: Report, telegram: Report) -> bool:
-    def said(report: Report) -> object:
-        at = report.origin
-        return at and (at.lon, at.lat, at.depth, at.magnitude), sorted(each.intensity for each in report.readings)
-
-    if not relay.is_relayed or telegram.is_relayed or telegram.cancels or not (relay.issued and telegram.issued):
-        return False
-    is_prompt = abs((relay.issued - telegram.issued).total_seconds()) <= _RELAY_S
-    return is_prompt and relay.kind == telegram.kind and said(relay) == said(telegram)
 
 
 def _title(report: Report) -> str:
@@ -66,7 +53,7 @@ class ReportedEarthquake:
         for report in self.reports:
             if report.cancels:
                 kept = [each for each in kept if not _is_withdrawn(each, report)]
-            elif not any(_is_relay_of(report, each) for each in self.reports):
+            elif not any(is_relay_of(report, each) for each in self.reports):
                 kept.append(report)
         return kept
 
@@ -99,7 +86,9 @@ class ReportedEarthquake:
     @property
     def report_title(self) -> str:
         """The kinds and serial numbers of the reports that are used, such as "VXSE61, VXSE53 #2"."""
-        return ", ".join(filter(None, dict.fromkeys(map(_title, self._used))))
+        is_mixed = len({each.agency for each in self._used}) > 1
+        titles = (f"{each.agency * is_mixed} {_title(each)}".strip() for each in self._used)
+        return ", ".join(filter(None, dict.fromkeys(titles)))
 
     @cached_property
     def latest(self) -> Report:
@@ -108,6 +97,9 @@ class ReportedEarthquake:
         issued = max((each.issued for each in self._used if each.issued), default=None)
         for telegram in [each for each in self.reports if each.agency == "JMA" and each.event_id and newest.is_relayed]:
             newest = replace(newest, event_id=telegram.event_id, time=telegram.time or newest.time)
+        places = [each.origin.place for each in self.standing if each.agency == "JMA" and each.origin]
+        if newest.origin and newest.agency != "JMA" and any(places):
+            newest = replace(newest, origin=replace(newest.origin, place=next(filter(None, places[::-1]))))
         return replace(newest, observed=last.observed, path=last.path, where=last.where, issued=issued)
 
 

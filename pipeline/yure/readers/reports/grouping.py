@@ -42,12 +42,14 @@ def _seconds_apart(one: Report, other: Report) -> float:
 
 
 def _mismatch(one: Report, other: Report) -> float | None:
-    """How unlike two reports are, or None if they cannot be of one earthquake."""
+    """How unlike two reports are, which is below zero for a telegram and its relay. None if they are of two."""
     gap = _seconds_apart(one, other)
     if gap > (0 if one.to_the_minute and other.to_the_minute else _SAME_TIME_S):
         return None
     is_other_arrival = bool(one.arrival and other.arrival and one.arrival != other.arrival)
     is_other_issue = one.issued != other.issued
+    if is_relay_of(one, other) or is_relay_of(other, one):
+        return is_other_arrival + 0.5 * is_other_issue - 2
     a, b = one.origin, other.origin
     if a is None or b is None:
         return None if is_other_arrival else _UNLOCATED + is_other_issue
@@ -59,12 +61,29 @@ def _mismatch(one: Report, other: Report) -> float | None:
     return far + unlike + gap / _SAME_TIME_S + is_other_arrival + 0.01 * is_other_issue
 
 
-def _is_aftershock(earlier: Report, later: Report) -> bool:
-    """Later reports of one earthquake gain stations. One that has lost most of them, and is smaller, is of another."""
-    if not (earlier.origin and later.origin and later.readings) or (earlier.event_id and later.event_id):
+def is_relay_of(relay: Report, telegram: Report) -> bool:
+    """Whether it says just what the telegram does, however late it is dated."""
+
+    def said(report: Report) -> object:
+        at = report.origin
+        where = at and (at.lon, at.lat, at.depth, at.magnitude)
+        return report.kind, where, report.intensity, sorted(each.intensity for each in report.readings)
+
+    is_pair = relay.is_relayed and telegram.agency == "JMA" and bool(telegram.event_id) and not telegram.cancels
+    return is_pair and relay.time in (telegram.arrival, telegram.time) and said(relay) == said(telegram)
+
+
+def _is_another(earlier: Report, later: Report) -> bool:
+    """Later reports of one earthquake gain stations and intensity. One that is much weaker, and elsewhere or of
+    another size, is of another. To take it for the same would lose the strong one's map."""
+    a, b = earlier.origin, later.origin
+    if not (a and b and earlier.readings) or (earlier.event_id and later.event_id) or later.agency != "JMA":
         return False
-    is_smaller = (later.origin.magnitude or 0) < (earlier.origin.magnitude or _SATURATED)
-    return is_smaller and later.intensity < earlier.intensity and 2 * len(later.readings) < len(earlier.readings)
+    if not later.readings:
+        return later.is_relayed and (b.magnitude or _SATURATED) <= (a.magnitude or 0) - _SAME_SIZE / 2
+    loss = earlier.intensity - later.intensity
+    is_much_weaker = loss >= 2 or (loss == 1 and 2 * len(later.readings) < len(earlier.readings))
+    return is_much_weaker and (a.lon, a.lat, a.magnitude) != (b.lon, b.lat, b.magnitude)
 
 
 def _may_join(one: Group, other: Group, mismatch: float) -> bool:
@@ -72,18 +91,21 @@ def _may_join(one: Group, other: Group, mismatch: float) -> bool:
         return False
     if mismatch >= _UNLOCATED and all(any(each.origin for each in group) for group in (one, other)):
         return False  # a report with no hypocentre is no link between two that have one
-    pairs = (sorted(pair, key=issue_order) for pair in itertools.product(one, other)) if mismatch else ()
-    return not any(_is_aftershock(*pair) for pair in pairs)
+    if mismatch < 0:
+        return True
+    own = ([each for each in group if not any(is_relay_of(each, rest) for rest in group)] for group in (one, other))
+    return not any(_is_another(*sorted(pair, key=issue_order)) for pair in itertools.product(*own))
 
 
 def _by_id(reports: Group) -> Iterator[Group]:
     """Of reports in the order of issue. An ID that comes again at quite another time is of another earthquake."""
     with_id: dict[tuple[str, str], list[Group]] = defaultdict(list)
+    alias = {name: min(report.other_ids) for report in reports for name in report.other_ids}
     for report in reports:
         if not report.event_id:
             yield [report]
             continue
-        groups = with_id[report.agency, report.whole_id or report.event_id]
+        groups = with_id[report.agency, report.whole_id or alias.get(report.event_id, report.event_id)]
         for group in reversed(groups):
             timed = [each for each in group if _spans(each) and _spans(report)]
             if not timed or min(_seconds_apart(report, each) for each in timed) <= _REVISED_TIME_S:

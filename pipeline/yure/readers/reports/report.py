@@ -14,6 +14,7 @@ from yure.files.text import number
 from yure.messages import Message
 
 VERY_SHALLOW_KM = 5.0  # JMA rounds depths to 10 km, and calls a depth of zero "very shallow"
+VERY_SHALLOW = Message("very_shallow", km=VERY_SHALLOW_KM)
 DISTANT = Message("distant_earthquake")
 # The kinds of JMA's reports: intensities by area, a hypocentre, both with the stations, and a revised hypocentre.
 BY_AREA, HYPOCENTRE, WITH_STATIONS, REVISION = KINDS = ("VXSE51", "VXSE52", "VXSE53", "VXSE61")
@@ -83,6 +84,7 @@ class Report:
     revises: bool = False  # whether it is a revised hypocentre
     unfit: str = ""  # why it is not for a map, such as "a drill"
     whole_id: str = ""  # where `event_id` is only a part of it, as of QuakeML's smi:AUTHORITY/…
+    other_ids: tuple[str, ...] = ()  # all that the earthquake has had, where an agency may prefer another later
     arrival: datetime | None = None  # when JMA first detected it, to the minute
     greatest_class: str = ""  # of intensity, as the report states it
     checksum: str = ""  # of the file on disk

@@ -19,6 +19,7 @@ class StoredReport(msgspec.Struct, omit_defaults=True):
     agency: str
     event_id: str = ""
     whole_id: str = ""
+    other_ids: tuple[str, ...] = ()
     time: datetime | None = None
     arrival: datetime | None = None
     to_the_minute: bool = False

@@ -15,6 +15,7 @@ from yure.readers.reports.report import (
     DISTANT,
     HYPOCENTRE,
     REVISION,
+    VERY_SHALLOW,
     VERY_SHALLOW_KM,
     WITH_STATIONS,
     Origin,
@@ -71,7 +72,7 @@ def _origin(earthquake: Element, where: object) -> Origin | None:
     if not positions:
         return None
     lat, lon, height_m = max(filter(None, positions), key=lambda found: _has_minutes(found[1], 2)).groups()
-    depth = None if height_m is None else -number(height_m, "the depth", where) / 1000 or VERY_SHALLOW_KM
+    depth = None if height_m is None else -number(height_m, "the depth", where) / 1000
 
     size = earthquake.find("Magnitude")
     size = Element("Magnitude") if size is None else size
@@ -81,7 +82,8 @@ def _origin(earthquake: Element, where: object) -> Origin | None:
     return Origin(
         lon=_degrees(lon, 3, where),
         lat=_degrees(lat, 2, where),
-        depth=depth,
+        depth=VERY_SHALLOW_KM if depth == 0 else depth,
+        notes=(VERY_SHALLOW,) * (depth == 0),
         magnitude=magnitude,
         magnitude_fault=magnitude_fault,
         scale="Mw" if size.get("type", "").lower() == "mw" else "Mj",

@@ -10,7 +10,8 @@ from yure.files.documents import parse_json
 from yure.files.formats import Format, format_of
 from yure.files.inputs import PathLike, checksums, is_archive, one_file
 from yure.files.text import plain
-from yure.readers.ruptures import fsp, jshis, openquake, scenario, shakemap
+from yure.ground import cache
+from yure.readers.ruptures import fsp, jshis, national, openquake, scenario, shakemap
 from yure.readers.source_options import AS_WRITTEN, SourceOptions
 from yure.resources import SCENARIOS
 from yure.sources.source import Source
@@ -41,7 +42,10 @@ def _locate(spec: PathLike) -> tuple[Path, str | None]:
     if file and Path(file).is_file():
         return Path(file), plain(code).upper()
     if not Path(text).exists():
-        raise InputError(f"{text}: no such file, and no such bundled scenario ({', '.join(bundled())}).")
+        cause = f"{text}: no such file, and no such bundled scenario ({', '.join(bundled())})."
+        if own_code := national.code_in(text):
+            return national.required(f"{cause} A fault's code alone"), own_code
+        raise InputError(cause)
     return Path(text), None
 
 
@@ -52,10 +56,16 @@ def _may_hold_lines(found: Format) -> bool:
 def may_be_trace(spec: PathLike) -> bool:
     """Whether it is a GIS layer or an archive."""
     path, _ = _locate(spec)
-    return path.is_file() and (is_archive(path.name) or _may_hold_lines(format_of(Content(one_file(path)))))
+    return (
+        path.is_file()
+        and path not in cache.cached("faults")
+        and (is_archive(path.name) or _may_hold_lines(format_of(Content(one_file(path)))))
+    )
 
 
 def _read(path: Path, code: str | None, options: SourceOptions) -> list[Source | InputError]:
+    if code and path in cache.cached("faults"):
+        return national.read(path, code, options)
     if is_archive(path.name):
         return _from_layer(path, code, options)
     content = Content(file := one_file(path))

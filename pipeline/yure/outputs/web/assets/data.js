@@ -19,8 +19,21 @@ const layers = {};
 for (const layer of content.layers) {
   if (layer.spectra) layer.spectra.scores = await Promise.all(layer.spectra.scores.map(integers));
   else layer.data = await integers(layer.data);
-  layers[layer.name] = layer;
+  layers[layer.key] = layer;
 }
+
+// Lines of longitude and latitude, each with its box.
+async function linesOf(packed) {
+  const [lengths, lon, lat] = await Promise.all(packed.map(integers));
+  let start = 0;
+  return Array.from(lengths, (length) => {
+    const points = Array.from({ length }, (_, at) => [lon[start + at] / 1e5, lat[start + at] / 1e5]);
+    start += length;
+    const box = [Math.min, Math.max].flatMap((most) => [0, 1].map((axis) => points.reduce((a, b) => most(a, b[axis]), points[0][axis])));
+    return { points, box };
+  });
+}
+const municipalBorders = await linesOf(content.municipalBorders), areaOutline = await linesOf(content.area);
 
 function logSpectrum(layer, cell, period) {
   const { means, basis, scores } = layer.spectra;
@@ -34,8 +47,8 @@ function valueOf(layer, cell, period) {
   return layer.log ? 10 ** (layer.data[cell] * layer.step) : layer.data[cell] / Math.round(1 / layer.step);
 }
 
-function classOf(layer, value) {
-  const edges = layer.legend.edges;
+function classOf(layer, value, legend = layer.legend) {
+  const edges = legend.edges;
   if (!edges) return value - 1;
   let index = 0;
   while (index < edges.length && value >= edges[index]) index++;

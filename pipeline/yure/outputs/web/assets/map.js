@@ -1,25 +1,32 @@
-// The map: drawing, panning and zooming.
+// The map. Leaflet pans and zooms it and shows the base map, and the cells are drawn on a canvas over that.
 const canvas = byId("map"), pen = canvas.getContext("2d");
-const squeeze = Math.cos(((content.view[1] + content.view[3]) / 2) * Math.PI / 180);
-const view = { lon: 0, lat: 0, scale: 1 }; // the centre, and pixels in a degree of latitude
+const leaflet = L.map("viewport", { zoomControl: false, zoomSnap: 0, minZoom: 3, maxZoom: 17, zoomAnimation: false, fadeAnimation: false, inertia: false, trackResize: false });
+const baseMap = L.tileLayer("https://cyberjapandata.gsi.go.jp/xyz/pale/{z}/{x}/{y}.png", { attribution: "地理院タイル (GSI)" });
+leaflet.attributionControl.setPrefix("Leaflet");
+L.control.scale({ imperial: false, maxWidth: 150 }).addTo(leaflet);
+const OPACITY_OVER_BASE = 0.6;
 const STAR = "M0 -10L2.4 -3.2L9.5 -3.1L3.8 1.2L5.9 8.1L0 4L-5.9 8.1L-3.8 1.2L-9.5 -3.1L-2.4 -3.2Z";
 const colours = new Uint32Array(content.count);
 let selected = null, isSelectedLand = false, clickedStation = null, foundPlace = null, pending = false;
 
-const toScreen = ([lon, lat]) => [
-  canvas.clientWidth / 2 + (lon - view.lon) * view.scale * squeeze,
-  canvas.clientHeight / 2 - (lat - view.lat) * view.scale,
-];
-const toDegrees = (x, y) => [
-  view.lon + (x - canvas.clientWidth / 2) / (view.scale * squeeze),
-  view.lat - (y - canvas.clientHeight / 2) / view.scale,
-];
+function toScreen([lon, lat]) {
+  const { x, y } = leaflet.project([lat, lon]).subtract(leaflet.getPixelOrigin()).subtract(leaflet.containerPointToLayerPoint([0, 0]));
+  return [x, y];
+}
+
+function toDegrees(x, y) {
+  const { lng, lat } = leaflet.containerPointToLatLng([x, y]);
+  return [lng, lat];
+}
+
+const pixelsADegree = () => (256 * 2 ** leaflet.getZoom()) / 360 / Math.cos((leaflet.getCenter().lat * Math.PI) / 180); // of latitude
 const isOnScreen = ([x, y]) => x >= 0 && y >= 0 && x <= canvas.clientWidth && y <= canvas.clientHeight;
 
 function colourCells(layer, period) {
-  const bytes = layer.legend.colours.flatMap((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)).concat(255));
+  const legend = layer.finer ?? layer.legend;
+  const bytes = legend.colours.flatMap((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)).concat(byId("base").checked ? 255 * OPACITY_OVER_BASE : 255));
   const palette = new Uint32Array(Uint8Array.from(bytes).buffer);
-  for (let cell = 0; cell < content.count; cell++) colours[cell] = palette[classOf(layer, valueOf(layer, cell, period))];
+  for (let cell = 0; cell < content.count; cell++) colours[cell] = palette[classOf(layer, valueOf(layer, cell, period), legend)];
   redraw();
 }
 
@@ -54,24 +61,13 @@ function drawMark(shape, point) {
   pen.restore();
 }
 
-function drawScale() {
-  const perKm = view.scale / 111, most = 150 / perKm, power = 10 ** Math.floor(Math.log10(most));
-  const km = power * [5, 2, 1].find((step) => step * power <= most), y = canvas.clientHeight - 16;
-  pen.fillStyle = "#ffffffd0";
-  pen.fillRect(10, y - 20, km * perKm + 12, 29);
-  pen.fillStyle = "#000";
-  pen.fillRect(16, y, km * perKm, 3);
-  pen.font = "12px sans-serif";
-  pen.fillText(`${+km.toPrecision(1)} km`, 16, y - 5);
-}
-
 function draw() {
   pending = false;
   const ratio = devicePixelRatio;
   canvas.width = Math.max(1, canvas.clientWidth * ratio);
   canvas.height = Math.max(1, canvas.clientHeight * ratio);
   drawCells(ratio);
-  drawLand(ratio);
+  if (!byId("base").checked) drawLand(ratio);
   pen.scale(ratio, ratio);
   for (const plane of content.planes) outline(plane, content.planes.length > 12 ? 0.4 : 1.6);
   if (content.points.length === 1) drawMark(STAR, content.points[0]);
@@ -80,12 +76,12 @@ function draw() {
   drawPlaces();
   if (selected !== null && selected >= 0) {
     const [x, y] = toScreen([100 + (cols[selected] + 0.5) / perLon, (rows[selected] + 0.5) / perLat]);
-    const w = Math.max(8, (view.scale * squeeze) / perLon), h = Math.max(8, view.scale / perLat);
+    const [right, top] = toScreen([100 + (cols[selected] + 1) / perLon, (rows[selected] + 1) / perLat]);
+    const w = Math.max(8, 2 * (right - x)), h = Math.max(8, 2 * (y - top));
     for (const [colour, width] of [["#fff", 4], ["#000", 2]]) {
       Object.assign(pen, { strokeStyle: colour, lineWidth: width }).strokeRect(x - w / 2, y - h / 2, w, h);
     }
   }
-  drawScale();
 }
 
 function redraw() {
@@ -95,46 +91,25 @@ function redraw() {
 
 function resetView() {
   const [west, south, east, north] = content.view;
-  view.lon = (west + east) / 2;
-  view.lat = (south + north) / 2;
-  view.scale = Math.min(canvas.clientWidth / ((east - west) * squeeze), canvas.clientHeight / (north - south));
-  redraw();
+  leaflet.fitBounds([[south, west], [north, east]], { animate: false });
 }
 
-function zoom(factor, x = canvas.clientWidth / 2, y = canvas.clientHeight / 2) {
-  const before = toDegrees(x, y);
-  view.scale = Math.min(Math.max(view.scale * factor, 10), 60000);
-  const after = toDegrees(x, y);
-  view.lon += before[0] - after[0];
-  view.lat += before[1] - after[1];
-  redraw();
-}
+// A browser draws no frame while it prints, so the map is given the paper's size and drawn at once.
+let beforePrinting = null;
+addEventListener("beforeprint", () => {
+  beforePrinting ??= [leaflet.getCenter(), leaflet.getZoom(), leaflet.getBounds()];
+  Object.assign(byId("viewport").style, { width: "680px", height: "560px" });
+  leaflet.invalidateSize().fitBounds(beforePrinting[2], { animate: false });
+  draw();
+});
+addEventListener("afterprint", () => {
+  Object.assign(byId("viewport").style, { width: "", height: "" });
+  leaflet.invalidateSize().setView(...beforePrinting.slice(0, 2), { animate: false });
+  beforePrinting = null;
+});
 
-const fingers = new Map();
-let dragged = 0;
-canvas.onpointerdown = (event) => {
-  canvas.setPointerCapture(event.pointerId);
-  fingers.set(event.pointerId, [event.offsetX, event.offsetY]);
-  dragged = fingers.size > 1 ? Infinity : 0;
-};
-canvas.onpointermove = (event) => {
-  const last = fingers.get(event.pointerId), now = [event.offsetX, event.offsetY];
-  if (!last) return;
-  fingers.set(event.pointerId, now);
-  const other = [...fingers.values()].find((finger) => finger !== now);
-  const gap = (point) => Math.hypot(point[0] - other[0], point[1] - other[1]) + 1;
-  if (other) return zoom(gap(now) / gap(last), ...other);
-  dragged += Math.hypot(now[0] - last[0], now[1] - last[1]);
-  view.lon -= (now[0] - last[0]) / (view.scale * squeeze);
-  view.lat += (now[1] - last[1]) / view.scale;
-  redraw();
-};
-canvas.onpointerup = canvas.onpointercancel = (event) => fingers.delete(event.pointerId);
-canvas.addEventListener("wheel", (event) => {
-  event.preventDefault();
-  zoom(event.deltaY < 0 ? 1.25 : 0.8, event.offsetX, event.offsetY);
-}, { passive: false });
-byId("in").onclick = () => zoom(2);
-byId("out").onclick = () => zoom(0.5);
+leaflet.on("move zoom viewreset resize", redraw);
+byId("in").onclick = () => leaflet.zoomIn(1);
+byId("out").onclick = () => leaflet.zoomOut(1);
 byId("reset").onclick = resetView;
-new ResizeObserver(redraw).observe(canvas);
+new ResizeObserver(() => leaflet.invalidateSize()).observe(byId("viewport"));

@@ -12,6 +12,8 @@ const fillTable = (id, pairs) => byId(id).replaceChildren(...pairs.map(([a, b]) 
 const fillList = (id, lines) => byId(id).replaceChildren(...lines.map((line) => element("li", line)));
 const classLabel = (layer, index) => (layer.name === "site_unit" ? content.units[index][language] : translated(layer.legend.labels[index]));
 
+const layerTitle = (layer) => `${words().layers[layer.name]} ${layer.band?.[language] ?? ""}`.trim();
+
 function shape(tag, attributes, text = "") {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
@@ -53,7 +55,7 @@ const describe = (layer, cell) => describeValue(layer, valueOf(layer, cell));
 function describeValue(layer, value) {
   if (!layer.legend.edges) return classLabel(layer, value - 1);
   if (layer.name === "intensity") return `${value.toFixed(2)} (${classLabel(layer, classOf(layer, value))})`;
-  return `${+value.toPrecision(3)} ${layer.unit}`;
+  return layer.name.startsWith("probability") ? `${+(100 * value).toPrecision(3)} %` : `${+value.toPrecision(3)} ${layer.unit}`;
 }
 
 function showCell() {
@@ -61,15 +63,15 @@ function showCell() {
   byId("hint").textContent = found ? "" : selected === null ? words().hint : isSelectedLand ? words().offMap : words().sea;
   showStations();
   byId("spectra").replaceChildren();
-  byId("spectra").style.display = found && layers.sa ? "" : "none";
+  byId("spectra").style.display = found && layers.sa?.spectra ? "" : "none";
   if (!found) return fillTable("cell", []);
   const lon = 100 + (cols[selected] + 0.5) / perLon, lat = (rows[selected] + 0.5) / perLat;
   fillTable("cell", [
     [words().mesh, meshCode(selected)],
     [words().position, words().degrees.replace("{lat}", lat.toFixed(4)).replace("{lon}", lon.toFixed(4))],
-    ...content.layers.filter((layer) => !layer.spectra).map((layer) => [words().layers[layer.name], describe(layer, selected)]),
+    ...content.layers.filter((layer) => !layer.spectra).map((layer) => [layerTitle(layer), describe(layer, selected)]),
   ]);
-  if (layers.sa) drawSpectra(selected);
+  if (layers.sa?.spectra) drawSpectra(selected);
 }
 
 function select(point, station = null) {
@@ -82,11 +84,13 @@ function showLayer() {
   const layer = layers[byId("layer").value];
   byId("period-choice").hidden = !layer.spectra;
   const entry = (colour, label) => element("div", Object.assign(element("i"), { style: `background: ${colour}` }), label);
-  const entries = layer.legend.colours.map((colour, index) => entry(colour, classLabel(layer, index)));
+  const entries = layer.finer?.colours.map((colour, at) => entry(colour, `${layer.finer.steps[at]} (${translated(layer.finer.labels[at])})`))
+    ?? layer.legend.colours.map((colour, index) => entry(colour, classLabel(layer, index)));
   if (layer.legend.edges) entries.reverse();
-  if (content.land) entries.push(entry(content.land.colour, words().noData));
+  if (content.land && !byId("base").checked) entries.push(entry(content.land.colour, words().noData));
   if (content.points.length === 1) entries.push(element("div", `☆ ${words().epicentre}`));
-  const title = layer.name === "intensity" ? words().classes : words().layers[layer.name];
+  const period = layer.spectra ? ` ${byId("period").value} s` : "";
+  const title = layer.name === "intensity" ? `${words().classes} ${layer.band[language]}` : layerTitle(layer) + period;
   byId("legend").replaceChildren(element("b", title + (layer.unit ? ` (${layer.unit})` : "")), ...entries);
   colourCells(layer, byId("period").selectedIndex);
 }
@@ -94,9 +98,12 @@ function showLayer() {
 function showAll() {
   document.documentElement.lang = language;
   for (const place of document.querySelectorAll("[data-word]")) place.textContent = words()[place.dataset.word];
-  for (const option of byId("layer").options) option.textContent = words().layers[option.value];
+  for (const option of byId("layer").options) option.textContent = layerTitle(layers[option.value]);
+  for (const [id, word] of Object.entries({ in: "zoomIn", out: "zoomOut", viewport: "keys" })) byId(id).setAttribute("aria-label", words()[word]);
+  byId("caution").textContent = `${words()[content.caution]} ${words().rounded}`;
   const texts = content.texts[language];
   document.title = byId("title").textContent = texts.title;
+  for (const id of ["subtitle", "notice"]) byId(id).textContent = texts[id];
   fillTable("facts", Object.entries(texts.facts).map(([key, value]) => [words().facts[key], value]));
   fillList("warnings", texts.warnings.length ? texts.warnings : [words().none]);
   fillList("credits", texts.credits);
@@ -104,23 +111,34 @@ function showAll() {
   showCell();
   showSearch();
   showHardestHit();
+  showPlace();
+  showMunicipalities();
   showStrongestStations();
 }
 
 byId("synthetic").hidden = !content.synthetic;
 byId("thinned").hidden = !content.thinned;
-byId("layer").append(...content.layers.map((layer) => new Option("", layer.name)));
+byId("layer").append(...content.layers.map((layer) => new Option("", layer.key)));
 byId("period").append(...content.periods.map((period) => new Option(`${period} s`, period, false, period === 1)));
 byId("layer").onchange = byId("period").onchange = showLayer;
 byId("language").onclick = () => {
   language = language === "en" ? "ja" : "en";
   showAll();
 };
-canvas.onclick = (event) => {
-  if (dragged > 4) return;
-  const station = stationNear(event.offsetX, event.offsetY);
-  select(station?.position ?? toDegrees(event.offsetX, event.offsetY), station);
+byId("base").onchange = () => {
+  leaflet[byId("base").checked ? "addLayer" : "removeLayer"](baseMap);
+  showLayer();
 };
+
+function selectAt({ x, y }) {
+  const station = stationNear(x, y);
+  select(station?.position ?? toDegrees(x, y), station);
+}
+
+leaflet.on("click", (event) => selectAt(event.containerPoint));
+byId("viewport").addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target === byId("viewport")) selectAt(leaflet.getSize().divideBy(2));
+});
 showAll();
 resetView();
 document.body.dataset.ready = "true";

@@ -1,19 +1,28 @@
 // Borders and municipalities: on the map, in the search box, and in the table of the hardest hit.
-const MOST_FOUND = 12, NAME_GAP = [110, 34], PLACE_SCALE = 400, KM_A_DEGREE = 111;
+const MOST_FOUND = 12, NAME_GAP = [110, 34], PLACE_ZOOM = 9, MUNICIPAL_SCALE = 150, HARDEST_HIT = 10, KM_A_DEGREE = 111;
 const SAME_KANJI = { ヶ: "ケ", 檮: "梼", 竈: "釜", 竃: "釜", 條: "条", 驒: "騨", 龍: "竜", 嶋: "島", 﨑: "崎" };
 const asPlace = ([en, ja, prefectureEn, prefectureJa, lon, lat, roomKm]) => (
   { en, ja, prefecture: { en: prefectureEn, ja: prefectureJa }, lon, lat, roomKm }
 );
 const places = content.places.map(asPlace);
 
-function drawPlaces() {
-  pen.save();
+function drawLines(lines, lineWidth, strokeStyle) {
+  const bounds = leaflet.getBounds(), isSeen = ({ box }) => !box || bounds.intersects([[box[1], box[0]], [box[3], box[2]]]);
   pen.beginPath();
-  for (const line of content.borders) line.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...toScreen(point)));
-  Object.assign(pen, { strokeStyle: "#333333b0", lineWidth: 0.7 }).stroke();
+  for (const { points } of lines.filter(isSeen)) points.forEach((point, at) => pen[at ? "lineTo" : "moveTo"](...toScreen(point)));
+  Object.assign(pen, { strokeStyle, lineWidth }).stroke();
+}
+
+// The prefectures' borders are too rough to be drawn beside those of the municipalities at a large scale.
+function drawPlaces() {
+  const scale = pixelsADegree(), isClose = municipalBorders.length && scale > 4 * MUNICIPAL_SCALE;
+  pen.save();
+  if (scale > MUNICIPAL_SCALE) drawLines(municipalBorders, isClose ? 0.8 : 0.35, "#333333b0");
+  if (!isClose) drawLines(content.borders.map((points) => ({ points })), 0.7, "#333333b0");
+  drawLines(areaOutline, 1.8, "#000");
   Object.assign(pen, { font: "12px sans-serif", strokeStyle: "#ffffffd0", lineWidth: 3, lineJoin: "round" });
-  const drawn = [], leastKm = (NAME_GAP[1] / view.scale) * KM_A_DEGREE;
-  for (const place of foundPlace ? [foundPlace, ...places] : places) { // the largest come first, and so keep their room
+  const drawn = [], leastKm = (NAME_GAP[1] / scale) * KM_A_DEGREE;
+  for (const place of byId("base").checked ? [] : foundPlace ? [foundPlace, ...places] : places) { // the largest come first, and so keep their room
     const [x, y] = toScreen([place.lon, place.lat]);
     if ((place !== foundPlace && place.roomKm < leastKm) || !isOnScreen([x, y])) continue;
     if (drawn.some(([a, b]) => Math.abs(x - a) < NAME_GAP[0] && Math.abs(y - b) < NAME_GAP[1])) continue;
@@ -26,18 +35,20 @@ function drawPlaces() {
 }
 
 function goTo(lon, lat, station = null) {
-  Object.assign(view, { lon, lat, scale: Math.max(view.scale, PLACE_SCALE) });
+  leaflet.setView([lat, lon], Math.max(leaflet.getZoom(), PLACE_ZOOM), { animate: false });
   select([lon, lat], station);
 }
 
 // With its prefecture, since many names are shared.
+const fullName = (place) => (language === "ja" ? `${place.prefecture.ja} ${place.ja}` : `${place.en}, ${place.prefecture.en}`);
+
 function placeButton(place, lon = place.lon, lat = place.lat) {
-  const name = language === "ja" ? `${place.prefecture.ja} ${place.ja}` : `${place.en}, ${place.prefecture.en}`;
   const onclick = () => {
     foundPlace = place;
+    showPlace();
     goTo(lon, lat);
   };
-  return Object.assign(element("button", name), { onclick });
+  return Object.assign(element("button", fullName(place)), { onclick });
 }
 
 // Kōchi, kochi-shi and Kochi City are alike, and so are 鎌ケ谷 and 鎌ヶ谷, and Nanbu and Nambu.
@@ -48,8 +59,8 @@ const searchKey = (text) => text.normalize("NFKD").toLowerCase()
 // A name that is typed in full comes first, and a prefecture may stand before or after it.
 function placesFound(text) {
   const key = searchKey(text.trim());
-  const keysOf = ({ en, ja, prefecture }) => [en, ja.replace(/(?<=.)[市区町村]$/, ""), ja, en + prefecture.en, prefecture.ja + ja].map(searchKey);
-  const found = places.filter((place) => key && keysOf(place).some((each) => each.startsWith(key)));
+  const keysOf = ({ en, ja, prefecture, ward = ja }) => [en, ward, ward.replace(/(?<=.)[市区町村]$/, ""), ja, en + prefecture.en, prefecture.ja + ja].map(searchKey);
+  const found = [...places, ...wards].filter((place) => key && keysOf(place).some((each) => each.startsWith(key)));
   found.sort((a, b) => keysOf(b).includes(key) - keysOf(a).includes(key));
   const inPrefecture = places.filter((place) => searchKey(place.prefecture.en) === key.replace(/(ken|prefecture)$/, ""));
   // An address, such as 鳳珠郡能登町 or 大阪市北区, gives the first municipality that it names.
@@ -66,9 +77,9 @@ function showSearch() {
 }
 
 function showHardestHit() {
-  const layer = content.layers.find((each) => !each.spectra);
-  byId("cities-part").hidden = !content.hardestHit.length;
-  fillTable("cities", content.hardestHit.map(([place, ...point]) => [placeButton(asPlace(place), ...point), describe(layer, cellAt(...point))]));
+  byId("cities-part").hidden = !content.hardestHit.length || Boolean(content.municipalities);
+  const top = content.municipalities ? [] : content.hardestHit.slice(0, HARDEST_HIT);
+  fillTable("cities", top.map(([number, ...point]) => [placeButton(places[number], ...point), describe(leadLayer, cellAt(...point))]));
 }
 
 byId("search").oninput = showSearch;

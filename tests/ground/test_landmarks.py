@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 from yure.grid import mesh
+from yure.ground import landmarks
 from yure.maps.cellmap import Cells
 from yure.maps.metadata import Metadata
-from yure.outputs import landmarks
 from yure.outputs.pictures import canvas, place_names
 
 SPELLINGS = str.maketrans("ヶ檮", "ケ梼")

@@ -10,7 +10,6 @@ from yure.grid import geodesy, mesh
 from yure.maps.cellmap import Cells
 from yure.resources import LAYERS, csv_rows
 
-_HARDEST_HIT = 10
 _SPLIT = 4  # districts are stored as cells of 250 m
 
 
@@ -71,6 +70,12 @@ def _districts() -> np.ndarray:
         return file["steps"].cumsum(axis=1)
 
 
+def inhabited_sheets() -> list[int]:
+    """The four-digit mesh codes of the sheets in which there is a district."""
+    _, row, col = _districts()
+    return np.unique(mesh.sheet(row, col, _SPLIT)).tolist()
+
+
 def hardest_hit(cells: Cells, values: np.ndarray, least: float) -> list[Hit]:
     """The municipalities with the greatest value in any of their districts, from the top down to `least`."""
     numbers, row, col = _districts()
@@ -79,6 +84,6 @@ def hardest_hit(cells: Cells, values: np.ndarray, least: float) -> list[Hit]:
     found = mesh.find(keys[order], mesh.key(row // step, col // step))
     numbers, at = numbers[found >= 0], order[found[found >= 0]]
     ranking = np.argsort(-values[at], kind="stable")[: np.count_nonzero(values[at] >= least)]
-    tops = ranking[np.sort(np.unique(numbers[ranking], return_index=True)[1])[:_HARDEST_HIT]]
+    tops = ranking[np.sort(np.unique(numbers[ranking], return_index=True)[1])]
     centres = zip(*mesh.centres(cells.row[at[tops]], cells.col[at[tops]], cells.split), strict=True)
     return [Hit(places()[n], float(lon), float(lat)) for n, (lon, lat) in zip(numbers[tops], centres, strict=True)]

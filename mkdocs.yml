@@ -37,6 +37,7 @@ nav:
   - 日本語: README.ja.md
   - docs/tutorial.md
   - Tasks:
+      - docs/city.md
       - docs/scenarios.md
       - docs/reports.md
       - docs/watch.md

@@ -1,3 +1,5 @@
+import socket
+
 import pytest
 from hypothesis import settings
 
@@ -17,6 +19,18 @@ def empty_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("YURE_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch):
+    """So that no mistake in a test can send a download to its real address."""
+    resolve = socket.getaddrinfo
+
+    def guarded(host, *more, **named):
+        assert host in (None, "localhost", "127.0.0.1", "::1", "0.0.0.0", socket.gethostname()), f"a test named {host}"
+        return resolve(host, *more, **named)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
 
 
 @pytest.fixture(autouse=True)

@@ -54,7 +54,7 @@ def english_in(text):
         "the|is|are|has|have|no|for|with|from|of|to|by|stations?|cells?|depth|site|model|intensity|ground|fault|years"
     )
     return re.findall(
-        rf"(?i)(?<![\w./(-])(?:{words})(?![\w./-])", re.sub("`.*?`|CC BY|Ground Motion Prediction.*", "", text)
+        rf"(?i)(?<![\w./(-])(?:{words})(?![\w./-])", re.sub(r"`.*?`|\[\[\w+|CC BY|Ground Motion Prediction.*", "", text)
     )
 
 

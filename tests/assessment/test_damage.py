@@ -141,9 +141,9 @@ def test_the_command_says_that_the_curves_run_high(results, tmp_path):
     buildings = write(tmp_path / "b.csv", "番号,経度,緯度,構造,建築年\n007,139.62,35.85,木造,昭和45年\n", "cp932")
     for _ in range(2):
         ended = yure_command("damage", results, buildings, "-o", tmp_path / "d.csv")
-        assert "two to three times high" in ended.stdout
+        assert "1.5 to 2.5 times high" in ended.stdout
     table = pd.read_csv(tmp_path / "d.csv", dtype=str)
-    assert (table["番号"][0], "two to three times high" in table["curves"][0]) == ("007", True)
+    assert (table["番号"][0], "1.5 to 2.5 times high" in table["curves"][0]) == ("007", True)
 
 
 def test_the_old_seismic_code_is_never_put_on_the_new_curve(even):

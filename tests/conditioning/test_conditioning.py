@@ -5,6 +5,7 @@ import pytest
 import yure
 from helpers import SOUTH, WEST, at, centre, opened
 from yure.conditioning import kriging, validation
+from yure.conditioning.field import Field
 from yure.grid import geodesy
 from yure.models import Sites, correlation
 
@@ -97,9 +98,7 @@ def test_the_fast_field_is_textbook_kriging():
     places = Sites(x, y, np.ones(150, int), np.full(150, 300.0))  # one unit, so its offset is a constant
     site, one = kriging.site_features(places, np.zeros((1, 150))), np.ones((1, 1))
     weights = kriging.solve(covariance, nugget[None], site, z, np.ones_like(z))
-    field = kriging.Field(
-        xyz, nugget, weights, np.ones_like(z), site.coefficients(weights), 0 * one, 0 * one, one, one, False
-    )
+    field = Field(xyz, nugget, weights, np.ones_like(z), site.coefficients(weights), 0 * one, 0 * one, one, one, False)
     mean, sigma = field.at(places, np.zeros((1, 150)))
     system = covariance + np.diag(nugget)
     np.testing.assert_allclose(

@@ -119,4 +119,4 @@ def test_on_windows_only_stars_in_inputs_are_wildcards(tmp_path, monkeypatch):
 
 def test_downloads_have_root_certificates_where_python_has_none(monkeypatch):
     monkeypatch.setattr(ssl.SSLContext, "load_default_certs", lambda *_: None)
-    assert download._trust.__wrapped__().cert_store_stats()["x509_ca"] > 50
+    assert download.trust.__wrapped__().cert_store_stats()["x509_ca"] > 50

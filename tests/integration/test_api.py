@@ -51,6 +51,8 @@ CALLS = {
     "run_hazard": {"seismicity": "faults.toml", "output": "swept-hazard", "formats": "nc", **SMALL},
     "sample": {"results": "out", "points": "buildings.csv"},
     "scenarios": {},
+    "setup": {},
+    "watch": {"output": "watched", "inbox": "empty", "once": True, "formats": "nc", **SMALL},
     "shake": {"source": "tokyo", **SMALL},
     "source_area": {"stations": "great.csv", "plates": "plate.csv", "ground": "japan.nc"},
     "validate": {"source": "tokyo", "stations": "stations.csv", "ground": "japan.nc", "periods": 1.0},
@@ -133,7 +135,7 @@ def test_single_values_and_other_usual_forms(desk):
     assert usual.equals(yure.shake("tokyo", **in_numpy, mw=np.float32(7), nonlinear=np.True_))
 
 
-@pytest.mark.parametrize("name", sorted(set(FUNCTIONS) - {"fetch", "fit_regional"}))
+@pytest.mark.parametrize("name", sorted(set(FUNCTIONS) - {"fetch", "setup", "watch", "fit_regional"}))
 def test_a_senseless_value_of_the_right_kind_gives_no_raw_error(name, desk):
     raw = []
     for argument in parameters(name):

@@ -89,7 +89,7 @@ def test_the_table_is_what_zones_gives(tmp_path, options):
 
 
 def test_people_are_blank_where_the_census_was_not_fetched(tmp_path):
-    yure.run("kobe-1995", area="Ashiya", resolution="1km", output=tmp_path, formats="nc", periods=[])
+    yure.run("kobe-1995", area="Ashiya City", resolution="1km", output=tmp_path, formats="nc", periods=[])
     assert pd.read_csv(tmp_path / "municipalities.csv")["exposed_total"].isna().all()
     with pytest.warns(yure.YureWarning, match="the census lacks sheets 5235"):
         assert "exposed_total" not in yure.zones(tmp_path)
@@ -139,11 +139,11 @@ def test_polygons_are_an_area_and_a_prefecture_has_1_km():
 
 def test_nearby_faults_have_j_shiss_probabilities_and_the_maps_intensity():
     found = yure.scenarios(near=(135.52, 34.68)).set_index("source")
-    assert found.loc["F008001", ["probability_30y", "probability_of"]].tolist() == [pytest.approx(0.03, abs=0.003), ""]
+    assert found.loc["F008001", ["probability_30y", "probability_of"]].tolist() == [0.0311, ""]
     nankai = found[found["probability_of"] == "ANNKI"]
     assert nankai["probability_30y"].tolist() == [0.713] * 2
     assert found["intensity"].is_monotonic_decreasing
-    mapped = yure.shake("f008001", periods=[], bbox=(135.5, 34.6, 135.6, 34.7)).intensity
+    mapped = yure.shake("f008001", periods=[], bbox=(135.5, 34.6, 135.6, 34.7)).intensity.load()
     assert found.loc["F008001", "intensity"] == pytest.approx(at(mapped, 135.52, 34.68).item(), abs=0.006)
 
 

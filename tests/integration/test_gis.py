@@ -51,7 +51,7 @@ def test_qgis_reads_what_xarray_reads(national, ground, tmp_path):
     ]
     answer = probe(tmp_path, national / "shaking.qgs", [*sources, f'NETCDF:"{ground}":site_unit'])
     assert NAME in answer["title"]
-    assert answer["layout"] == ["Label", "Label", "Label", "Legend", "Map", "Page", "ScaleBar"]
+    assert answer["layout"] == [*["Label"] * 4, "Legend", "Map", "Page", "ScaleBar"]
     assert answer["ticked"] == ["cities", "prefecture borders", "rupture", "intensity", "no data"]
     assert {Path(layer["source"]).name for name, layer in answer["layers"].items() if "GSI" not in name} == {
         "rupture.geojson",

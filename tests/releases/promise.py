@@ -62,7 +62,11 @@ def command(line):
     """The facts of a command: its exit code, and each file that it wrote, with what the file holds."""
     before = set(Path().rglob("*"))
     code, _ = run_command(line)
-    written = sorted(path for path in set(Path().rglob("*")) - before if path.is_file() and path.name[0] != ".")
+    written = sorted(
+        path
+        for path in set(Path().rglob("*")) - before
+        if path.is_file() and path.name[0] != "." and path.parts[0] != "cache"
+    )
     yield f"yure {line}", {"exit code": code} | {path.as_posix(): "written" for path in written}
     for path in written:
         yield path.as_posix(), file_facts(path)

@@ -1,5 +1,8 @@
 """A program that uses what 0.2.0 added: sources and models of the user's own, and lines."""
 
+import json
+from pathlib import Path
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -54,3 +57,10 @@ def program():
     gpd.GeoSeries([shapely.LineString([(139.6, 35.8), (139.6, 35.9)])], crs=6668).to_file("line.geojson")
     yield from command("run line.geojson --dip 60 --width 10 --top-depth 1 --ground ground.nc --formats nc -o traced")
     yield from call("sample() of a line", yure.sample("traced", "line.geojson"))
+    yield from call("scenarios() near a point", yure.scenarios(near=(139.6, 35.85), ground="ground.nc"))
+    Path("inbox").mkdir()
+    event = '<earthquake id="x1" lat="35.8" lon="139.6" depth="20" mag="6.8" time="2030-01-01T07:10:00Z"/>'
+    Path("inbox/event.xml").write_text(event)
+    yield from command("watch --inbox inbox --once --ground ground.nc --formats nc --title Here -o watched")
+    index = json.loads(Path("watched/index.json").read_text())
+    yield "index.json", {name: type(value).__name__ for name, value in (index | index["earthquakes"][0]).items()}

@@ -92,7 +92,7 @@ def damage(
 
         chance = Φ((JMA intensity - mean) / sigma), by structure and year built
 
-    The curves are the Cabinet Office's, which have run two to three times high in recent earthquakes, unless
+    The curves are the Cabinet Office's, which have run 1.5 to 2.5 times high in recent earthquakes, unless
     `fragility` names a table of your own. `attrs["damage"]` has the totals. They are those of the median map, and a
     warning says how far the mean over realisations lies above them.
 

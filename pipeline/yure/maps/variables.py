@@ -51,4 +51,4 @@ def in_japanese(name: str) -> str:
     if (entry := known_variables().get(name)) is None:
         of = name.removeprefix("source_")
         return f"最大の{in_japanese(of)}をもたらす地震" if of in known_variables() else name
-    return entry.words["ja"] if entry.words else entry.ja or name
+    return entry.ja or (entry.words or {}).get("ja", name)

@@ -50,11 +50,14 @@ _JAPANESE = {
     "Scenario, rupture or report file": "想定地震、断層モデル、または電文のファイル",
     "Earthquake within the report: its time or ID": "電文の中の地震(時刻または ID)",
     "Station table, for a report": "観測点一覧(電文の場合)",
-    "Choose either a scenario or a file, or give a fault's code.": "想定地震、断層のコード、ファイルのどれか一つを指定してください。",
+    "Choose either a scenario or a file, or give a fault's code.": (
+        "想定地震、断層のコード、ファイルのどれか一つを指定してください。"
+    ),
     "Map a drawn fault": "描いた断層の揺れを地図にする",
     "Maps the earthquake of a line, which is the fault's top edge. The fault dips to the right of the direction in "
     "which you drew it, and to the left with a dip over 90. For a crustal fault, a width or magnitude that is not set "
-    "is suggested from the length, and shown in the log. A focal depth that is not set is that of the fault's middle.": (
+    "is suggested from the length, and shown in the log. A focal depth that is not set is that of the fault's "
+    "middle.": (
         "線を断層の上端とする地震の揺れを地図にします。断層は線を描いた向きの右側に傾斜し、傾斜角が90度を超えると左側に"
         "傾斜します。地殻内地震では、幅と規模を省略すると長さから推定してログに表示します。震源の深さを省略すると"
         "断層の中心の深さを使います。"
@@ -111,7 +114,7 @@ _JAPANESE = {
     "“{name}” under More options": "「その他のオプション」の {name}",
     "“{name}”": "「{name}」",
     "If a message names an option that has no field here, type it under More options, as in max-distance=100.": (
-        "この画面にない項目がメッセージに出たときは、「その他のオプション」に max-distance=100 のように入力してください。"
+        "この画面にない項目は、「その他のオプション」に max-distance=100 のように入力してください。"
     ),
     "In More options, a quotation mark is not closed.": "「その他のオプション」の引用符が閉じていません。",
     "Take {word} out of More options: the dialog has a field for that.": (

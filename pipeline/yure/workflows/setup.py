@@ -4,7 +4,8 @@ import logging
 from pathlib import Path
 
 from yure.errors import DownloadError, InputError, unremarked, warn
-from yure.files.download import NotThere, defect, download
+from yure.files import download
+from yure.files.download import NotThere, defect
 from yure.files.inputs import checksums
 from yure.files.manifest import map_variables
 from yure.grid.mesh import SPLITS
@@ -42,7 +43,7 @@ def fetch_part(name: str, mirror: str | None, *, is_setup: bool = False) -> list
     for path, url in progress(name if len(files) > 2 else None, files.items(), unit=""):
         address = f"{mirror.rstrip('/')}/{path.name}" if mirror else url
         try:
-            download(address, path, None if mirror and is_setup else sha256, again=about.get("changes", False))
+            download.download(address, path, None if mirror and is_setup else sha256, again=about.get("changes", False))
         except NotThere as error:
             if not may_lack:
                 raise

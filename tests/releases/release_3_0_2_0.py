@@ -58,9 +58,9 @@ def program():
     yield from command("run line.geojson --dip 60 --width 10 --top-depth 1 --ground ground.nc --formats nc -o traced")
     yield from call("sample() of a line", yure.sample("traced", "line.geojson"))
     yield from call("scenarios() near a point", yure.scenarios(near=(139.6, 35.85), ground="ground.nc"))
-    Path("inbox").mkdir()
+    Path("watch-inbox").mkdir()
     event = '<earthquake id="x1" lat="35.8" lon="139.6" depth="20" mag="6.8" time="2030-01-01T07:10:00Z"/>'
-    Path("inbox/event.xml").write_text(event)
-    yield from command("watch --inbox inbox --once --ground ground.nc --formats nc --title Here -o watched")
+    Path("watch-inbox/event.xml").write_text(event)
+    yield from command("watch --inbox watch-inbox --once --ground ground.nc --formats nc --title Here -o watched")
     index = json.loads(Path("watched/index.json").read_text())
     yield "index.json", {name: type(value).__name__ for name, value in (index | index["earthquakes"][0]).items()}

@@ -3,6 +3,11 @@
 Each station's intensity gives its distance D to the rupture, by Si and Midorikawa (1999) at a saturated magnitude. A
 plate point nearer to a station than its D cannot be in the rupture. Of the stations within R of a point, the share
 that say so is its ratio, and the points with a low ratio are the source area.
+
+The authors' text reads as if the share were of all stations, but then no point is ever kept. As in their results,
+Tohoku 2011 gives an area on the landward side from off Iwate to off Fukushima, and Tokachi-oki 2003 a small one
+landward of its epicentre. An area ends about R offshore. A bulletin's times are when each station triggered, and not
+when it reported, so they are not used for the steps in time.
 """
 
 from dataclasses import dataclass

@@ -1,7 +1,9 @@
 """Two-stage regression (Iai, Kurata and Mukai): log Y = a log X + b M + c.
 
 Large earthquakes are recorded farther away, so one pooled regression trades distance against magnitude and finds too
-gentle a slope. The first stage fits the slope within each earthquake, where magnitude is constant.
+gentle a slope. The first stage fits the slope within each earthquake, where magnitude is constant. The slopes are
+averaged by their numbers of records, and the second stage fits magnitude with that slope fixed. The authors found
+slopes of -1.83 in two stages and -1.22 pooled. The model file takes the two-stage fit.
 """
 
 import numpy as np

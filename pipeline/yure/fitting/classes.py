@@ -2,6 +2,9 @@
 
 A table of sites has `site`, `site_unit`, `peak_period`, `peak` and any geographic indices, and then a column a period
 (named by the period itself) with the site's amplification.
+
+As in that work, no event term is removed. A unit's curve is a quartic in the logarithms, which needs three sites with
+five periods that span 0.1 to 2 s. Other units keep the published curve.
 """
 
 import numpy as np

@@ -2,6 +2,12 @@
 and the `calibrated` model. It follows set_aside.py, whose fit it uses.
 
 python benchmarks/accuracy.py DATA
+
+Scores are at unflagged stations within 200 km of the rupture. `calibrated` is a ridge fit of a slope on AVS30 and an
+offset for each site unit, on records within 300 km of Kumamoto 2016, Yamagata 2019, Tohoku 2011 and Tokachi-oki 2003,
+at 1 km. For those four, its rows come from a fit without that earthquake. Conditioned maps are scored at outliers too.
+Tohoku's source area is estimated from JMA's first telegram, issued eight minutes after the earthquake, and is scored
+against recorded spectra, which the estimate does not use.
 """
 
 from dataclasses import replace

@@ -1,6 +1,10 @@
 """Compare the default hazard with the government's probabilities at the prefectural capitals, for docs/hazard.md.
 
 python benchmarks/capitals.py DATA
+
+Yokohama's listed position is the city hall opened in 2020, whose cell has an AVS30 of 260 m/s. The published value is
+older, and the former hall, 800 m away, stands on 159 m/s. Without the files of J-SHIS's average case, we cannot measure
+how much of the excess at Toyama, Nagano, Nagasaki, Matsue and Fukuoka comes from using the maximum case.
 """
 
 import shutil

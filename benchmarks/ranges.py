@@ -1,6 +1,9 @@
 """Measure how yure2027's residuals are correlated, and score the simulated ranges, for docs/accuracy.md.
 
 python benchmarks/ranges.py DATA        It needs the model that set_aside.py fits.
+
+The realisations are from the hypocentre and Mj. The correlation is measured on 2004 and 2008 to score 2021 to 2024, and
+the other way round.
 """
 
 from dataclasses import replace

@@ -1,6 +1,9 @@
 """Compare the Cabinet Office's curves with the homes that were lost in two earthquakes, for docs/accuracy.md.
 
 python benchmarks/real_damage.py DATA
+
+The maps are from each earthquake's fault and stations. No register of buildings is open, so GEM's counts of homes by
+prefecture are shared out by population, and those of 1980 or earlier are taken as built in 1975.
 """
 
 import pandas as pd

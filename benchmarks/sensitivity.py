@@ -1,6 +1,9 @@
 """Repeat the sensitivity study of Annaka et al. for Tokyo, and rewrite its table in docs/hazard.md.
 
 python benchmarks/sensitivity.py DATA
+
+The base case is theirs: equation 1, sigma 0.2, ±3 sigma, Mj 5.5 and a tectonic model. They do not print their tectonic
+model, so here it is J-SHIS's faults with three depth layers of 1° cells fitted to the catalogue.
 """
 
 from matplotlib.figure import Figure

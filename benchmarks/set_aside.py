@@ -1,6 +1,15 @@
 """Score the models on earthquakes that are left out of yure2027's fit, and rewrite the top of docs/accuracy.md.
 
 python benchmarks/set_aside.py DATA
+
+The set-aside years are 2004, 2008 and 2021 to 2024. Their earthquakes of Mj 5.5 and over are scored at the cells of the
+stations within 200 km, on the J-SHIS V3 mesh at 1 km. Stations under 0.5 are not listed, so a record counts where the
+models' mean is 2 or more. For places left out, the fit also goes without a fifth of the country at a time, in squares
+of 10 km.
+
+The recorded spectra, and most known faults, are of 2003, 2007, 2016 and 2019, and are scored by a fit without those
+years. Tohoku is scored at JMA's own stations. Spectra are the mean over five earthquakes, each with weights from the
+other four. These scores are not blind: the model's form was chosen on the intensities of those years.
 """
 
 from dataclasses import replace

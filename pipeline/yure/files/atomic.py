@@ -2,6 +2,9 @@
 
 Files are written under hidden `.part` names and renamed at the end. For a folder, the list of renames is itself
 committed first, in one step, so a process that dies among the renames is finished by the next one to use the folder.
+
+Two runs into one folder take turns. Files are not synced to disk, so a power cut is not covered. On Windows a file that
+is open cannot be replaced: the run then names it, and leaves the earlier results whole.
 """
 
 import filecmp

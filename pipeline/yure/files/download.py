@@ -1,4 +1,8 @@
-"""Downloading one zip or JSON file, whole or not at all."""
+"""Downloading one zip or JSON file, whole or not at all.
+
+A download is tried four times, going on from where it was cut and waiting as the server asks. It is kept only if it is
+whole and has the right checksum, where one is known.
+"""
 
 import hashlib
 import json

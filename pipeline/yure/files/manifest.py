@@ -1,6 +1,9 @@
 """Which files of a folder are yure's earlier results, and whether they are still as it wrote them.
 
 A hidden list names them. Where a copy has lost the list, they are known by their names and by what they hold.
+
+Old results that yure cannot prove to be its own are then moved to a subfolder, so that they are not lost. GDAL's
+`.aux.xml` and `.ovr` files go with their raster.
 """
 
 import json

@@ -1,4 +1,9 @@
-"""Which columns of a table hold its positions, and in what notation and datum."""
+"""Which columns of a table hold its positions, and in what notation and datum.
+
+Where a table has several kinds of position, decimal degrees on the world datum come first, and a blank is filled from
+the next kind. Columns `x` and `y` count only if they are degrees in Japan. A column of 度 alone, with no decimals, is
+refused.
+"""
 
 import re
 from collections.abc import Iterable

@@ -1,4 +1,8 @@
-"""What a mesh calls a landform, turned into the paper's class."""
+"""What a mesh calls a landform, turned into the paper's class.
+
+"The paper" is Senna and Midorikawa (2009). The mesh gives no age for a mountain, so it is inferred from V3's only two
+values of AVS30. With any other value the age is unknown, and 1t, which has the larger amplification, is used.
+"""
 
 import re
 from dataclasses import dataclass

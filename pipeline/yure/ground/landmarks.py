@@ -1,4 +1,8 @@
-"""Prefecture borders and municipalities, which say where a map is. layers/make_places.py has their origin."""
+"""Prefecture borders and municipalities, which say where a map is. layers/make_places.py has their origin.
+
+Every municipality but the island of Toshima is there. Its name stands where its districts crowd together, which for one
+in fifty is over 10 km from its most populous square kilometre.
+"""
 
 import json
 from functools import cache

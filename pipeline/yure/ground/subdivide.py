@@ -1,4 +1,9 @@
-"""Site units: back marsh, delta and filled land, each split in two by a distance (Senna and Midorikawa 2009, 4.1)."""
+"""Site units: back marsh, delta and filled land, each split in two by a distance (Senna and Midorikawa 2009, 4.1).
+
+Distances are measured from the centre of each cell, at the working resolution. The ground is classified before it is
+cropped, so cutting out a region changes no unit. A delta that the rivers do not cover stays unit 15, whose curve is the
+mean of the two log curves, weighted 32 : 24 as the authors' sites are.
+"""
 
 import numpy as np
 from scipy.spatial import KDTree

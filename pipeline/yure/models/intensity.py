@@ -3,6 +3,9 @@
     I = 2.165 + 2.262 L below 4, and 2.002 + 2.603 L - 0.213 L² from there
 
 The relation goes with Si and Midorikawa's PGV in Japanese practice, so it takes the larger horizontal component.
+
+PGV is first converted to that component, which lowers the intensity from Kanno et al. (2006) by about 0.08. The
+intensity's sigma is that of PGV times 2.262.
 """
 
 from collections.abc import Callable

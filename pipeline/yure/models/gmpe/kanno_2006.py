@@ -6,6 +6,11 @@ AVS30 term:            p log AVS30 + q
 north-east correction: (alpha R + beta)(D - 30), with R the distance from the site to the trench
 
 X is the distance to the rupture and D the focal depth. All distances are in km.
+
+The coefficients have the author's full digits, since the printed ones shift medians by up to 12 %. The medians are
+tested against the lead author's test vectors. The deep equation does not saturate, so its distance is held at 30 km or
+more. Mw is capped at 8.2, which is our choice. The north-east correction is for Pacific-plate earthquakes deeper than
+30 km in north-east Japan.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Kato and Kanno (2014): Si and Midorikawa (1999) with `a Mw + e` replaced by a line or a parabola in Mw."""
+"""Kato and Kanno (2014): Si and Midorikawa (1999) with `a Mw + e` replaced by a line or a parabola in Mw.
+
+The parabolas' leading coefficient is printed to two decimals, which is ±0.4 in log motion at Mw 9. The missing digits
+are recovered by making each parabola agree on average with the line fitted to the same data. On Tohoku 2011, that
+brings the bias of PGV close to zero. The intraslab parabolas turn down at Mw 8, and are held level from there.
+"""
 
 from collections.abc import Sequence
 

@@ -8,6 +8,8 @@ Morikawa and Fujiwara (2013), https://www.j-shis.bosai.go.jp/labs/mf2013/en
 
 X is the distance to the rupture in km, and b and c depend on the type of earthquake.
 The mesh has no depth to the 1400 m/s layer, so D1400 is held at its reference value of 300 m.
+
+The authors' regional terms are not used.
 """
 
 from collections.abc import Sequence

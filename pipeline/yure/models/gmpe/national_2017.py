@@ -4,7 +4,15 @@
     at the surface      × 1.41 × (400 / AVS30)^0.852
 
 The national model tells subduction earthquakes from shallow ones, which include those of the Japan Sea's margin. Each
-kind has its own sigma and its own relation from PGV to intensity. docs/method.md has them all.
+kind has its own sigma and its own relation from PGV to intensity.
+
+    subduction   sigma 0.20 up to a median of 25 cm/s on Vs 600, falling to 0.15 at 50;  I = 2.68 + 1.72 log PGV
+    shallow      sigma 0.23 within 20 km, falling with log distance to 0.20 at 30 km;    Fujimoto and Midorikawa (2005)
+
+A focus deeper than 30 km is corrected by the distance to the trench (north-east) or to the volcanic front (south-west),
+with the lines and signs of hazardlib. North-eastern earthquakes also gain beyond 300 km. We take that gain from the
+distance to the rupture. hazardlib takes the distance to the hypocentre, citing equation 3.5.2-1 of NIED (2009), which
+we have not been able to read. The two agree for a point source, and Tohoku's records do not tell them apart.
 """
 
 from collections.abc import Hashable, Sequence

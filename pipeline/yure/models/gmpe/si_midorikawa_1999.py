@@ -5,6 +5,9 @@
 X is the distance to the rupture and D the focal depth, both in km, and d depends on the type of earthquake.
 PGV is on ground of Vs 600 m/s, and log ARV = 1.83 - 0.66 log AVS30 (Midorikawa et al. 1994) takes it to the surface.
 PGA is already at the surface of average ground, and takes no site term.
+
+Sigma is the error that Kato and Kanno (2014) measured. The narrower sigma of the national hazard maps, which hazardlib
+and `national` give, is a design value.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,10 @@
-"""What a fit learns, and its file: a NumPy .npz archive of format version 2. docs/regional.md describes it."""
+"""What a fit learns, and its file: a NumPy .npz archive of format version 2.
+
+`header` is JSON. It holds what the model was fitted on, the parts of sigma, the weights of each measure, the `form`,
+and each table's role and axes. Table n is stored as two arrays. `gaps_n` has the differences between the row-major
+positions of its nodes. `steps_n` has their values in whole steps: half the intensity and log PGA in steps of 0.001, and
+the support of the data in steps of 0.02. The file holds no station table and nothing of the J-SHIS mesh.
+"""
 
 import io
 import zipfile

@@ -4,6 +4,29 @@ log motion = base equation + size + source + distance + path + pair         on t
            + AVS30 + resonance + unit + place + neighbourhood               from there to the surface
 
 Each learned term corrects half the intensity and log PGA. Other measures take a weighted sum of those two.
+
+The base equation, the magnitude scale and the treatment of a bare hypocentre are in `physics.py`. Each learned term is
+a grid that is linear between its nodes, and `fitting/regional/form.py` lists the grids and their priors. The pair term
+depends on the source's region and the site's region together. The terms are fitted beside one for each earthquake and
+each station, which no map carries. Stations under intensity 0.5 are not listed, so the likelihood is that of a
+truncated normal distribution. PGA is learned as its difference from the intensity.
+
+A fault takes the depth of its centre, and the mean of the source and pair terms over its area. The curve of motion
+against distance is made to rise with magnitude and to fall with distance, whatever was learned. The terms are learned
+on Mj. A source with Mw takes the gap between the two scales that the bulletins show for its region and depth, which
+fades out from Mw 7 to 8, where Mj saturates. A source with both uses Mw. A stated type moves the base equation half of
+the way to that type's form, since the learned terms already hold some of what the type means in each region. An
+intraslab earthquake is then about 0.3 stronger in intensity than an interface one.
+
+In strong shaking, the intensity takes the non-linear factor of average soil, and its AVS30 term is multiplied by 1 -
+0.5 PGAr / (PGAr + 0.1 g). The neighbourhood term fades to a quarter as the bedrock intensity goes from 3.5 to 5. Above
+about 5.2 the intensity loses a share of its rise, and from 6.8, beyond every record, a map levels off towards 7.1, even
+one with stations.
+
+The weights for PGV and SA are cubics in log period. Short periods follow PGA, and long ones follow what intensity has
+beyond PGA. SA is held at PGA or more up to 0.2 s, and is free of that from 0.4 s.
+
+These settings are those of yure2027. `content.Form` has those of yure2026, which also has an offset for each site unit.
 """
 
 from collections.abc import Hashable, Iterable, Sequence

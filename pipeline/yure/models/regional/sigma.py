@@ -2,6 +2,12 @@
 
 Each variance is a sum of these causes, every one from about 0 to 1, times a part that the fit measures on earthquakes
 that it has left out. A *support* is the share of a term that the data there have settled, from 0 to 1.
+
+The between-event part is larger in a region with few earlier earthquakes, above Mw 6, and for a source given by Mw. The
+within-event part is larger away from stations, on paths not seen before, within 70 km and beyond 200 km, and near a
+rupture known only by its hypocentre. The total shrinks as the bedrock intensity goes from 3.5 to 5, by the share that
+makes it equal the RMS error where 5.0 or more is mapped. A map's attributes `model_sigma_log10` and
+`between_event_sigma_log10` are those of weak shaking, and hold half the intensity's value.
 """
 
 from collections.abc import Mapping

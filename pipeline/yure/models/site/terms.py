@@ -1,4 +1,10 @@
-"""Site models: from a ground-motion model's reference ground to the surface, once."""
+"""Site models: from a ground-motion model's reference ground to the surface, once.
+
+The class curves stand on AVS30 300 m/s. For a model with another reference ground, its own AVS30 term first takes the
+motion to 300, so nothing is amplified twice. From 0.1 down to 0.05 s, and from 2 up to 3 s, a curve's last value gives
+way to the AVS30 term, linearly in log period. A model with no spectra defaults to `avs30`. One that already predicts
+the surface defaults to `none`, and any other site model is refused for it.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

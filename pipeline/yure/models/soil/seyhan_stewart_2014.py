@@ -3,6 +3,10 @@
     ln F = f2 ln((PGAr + f3) / f3),    f2 = f4 (exp(f5 (min(Vs30, 760) - 360)) - exp(f5 (760 - 360)))
 
 PGAr is the PGA on rock of Vs30 760 m/s, where F is one.
+
+PGAr comes from the model in use, AVS30 is held at 150 m/s or more, and intensity takes the coefficients of PGV. A
+published equation already holds the non-linearity of average soil, so it takes F(AVS30) / F(300). The learned models
+come mostly from weak shaking, and take sqrt(F(AVS30) F(300)). A measure with no site term is not changed.
 """
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""Station tables: a CSV file, a workbook, a GIS layer or a DataFrame, and OpenQuake's station CSV."""
+"""Station tables: a CSV file, a workbook, a GIS layer or a DataFrame, and OpenQuake's station CSV.
+
+A period or a time that could mean two things, such as `sa03` or `01:20`, is refused. Some of GEM's files take PGV and
+SA from the channel with the larger PGA, and are then read up to 0.04 too low in log10.
+"""
 
 import re
 

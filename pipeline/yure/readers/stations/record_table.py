@@ -1,4 +1,10 @@
-"""A table of instrumental intensities with a row for each record, which stands in for years that have no bulletin."""
+"""A table of instrumental intensities with a row for each record, which stands in for years that have no bulletin.
+
+A station is taken for the bulletins' station of the same name, if that was open then and within 0.05°. If no intensity
+has a second decimal, they are taken as cut off there, as JMA lists them. A table has no PGA, so there the fitted PGA
+follows the intensity. As in a bulletin, the fit leaves out an earthquake that is listed together with another less than
+one magnitude unit smaller.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""ShakeMap's stationlist.json and _dat.xml: an amplitude a channel, with flags."""
+"""ShakeMap's stationlist.json and _dat.xml: an amplitude a channel, with flags.
+
+Felt reports are left out. Only the horizontals at the surface count, and a flag on either drops that measure. A lone
+horizontal stands for the mean.
+"""
 
 import math
 import re

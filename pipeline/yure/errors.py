@@ -7,15 +7,15 @@ from contextlib import contextmanager
 
 
 class YureError(Exception):
-    """A failure with a message meant for the user."""
+    """The base class of the errors that yure raises. Its message is written for the user."""
 
 
 class InputError(YureError, ValueError):
-    """A file or an argument cannot be used. The message names the place, the cause and the mend."""
+    """A file or an argument cannot be used. The message says where the fault is, and how to correct it."""
 
 
 class OutputError(YureError):
-    """Results could not be written. Earlier results are as they were."""
+    """The results could not be written. Any earlier results are unchanged."""
 
 
 class DownloadError(YureError):
@@ -23,7 +23,7 @@ class DownloadError(YureError):
 
 
 class YureWarning(UserWarning):
-    """The result stands, but rests on a fallback or lies outside a model's range."""
+    """A result was produced, but it relies on an assumption or a fallback, or lies outside a model's range."""
 
 
 def warn(*messages: str) -> None:

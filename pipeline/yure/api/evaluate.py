@@ -44,23 +44,41 @@ def read_stations(
     crs: str | int | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> "gpd.GeoDataFrame":
-    """Read observations in any format, or a DataFrame of them, into one table, with a row a station.
+    """Read observed ground motions from any supported format into one table.
 
-    The columns are station, lon and lat, and any of pga and sa(T) in cm/s² and pgv in cm/s (all as the geometric mean
-    of the horizontals), pga_vertical, intensity, class_only, at_least (the intensity is a lower bound), truncated (it
-    is cut to one decimal, as JMA lists it) and time. Flagged values are empty.
+    Parameters
+    ----------
+    files : path, list of path or pandas.DataFrame
+        The observations.
+    station_table : path or list of path, optional
+        The positions of the stations that JMA's reports name: code_p.dat, stations.json, or a table of name, lon and
+        lat. Such tables are also looked for beside the report, and in the cache of `fetch`.
+    event : str, optional
+        Which earthquake to take from a file of several, by its ID or its time in Japan, such as "2007-07-16T10:13".
+    component : str, optional
+        The component of motion in a table that does not state it: "geometric-mean", "larger", "vector" or "vertical".
+    lon_field, lat_field : str, optional
+        As for `sample`, for reading a table.
+    crs : str or int, optional
+        As for `sample`, for reading a table.
+    layer : str or list of str, optional
+        As for `sample`, for reading a table.
 
-    - `station_table`: where the stations of JMA's reports are: code_p.dat, stations.json, or a table of name, lon and
-      lat. Those beside the report and in the cache of `fetch` are used too.
-    - `event`: one earthquake among several, by its ID or its time in Japan, such as "2007-07-16T10:13".
-    - `component`: "geometric-mean", "larger", "vector" or "vertical", for a table that does not say.
-    - `lon_field`, `lat_field`, `crs`, `layer`: how a table is read, as for `sample`.
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        One row for each station, with `station`, `lon` and `lat`, and whichever of these were observed: `pga` and
+        `sa(T)` in cm/s² and `pgv` in cm/s, all as the geometric mean of the horizontal components; `pga_vertical`;
+        `intensity`; and `time`. `class_only` marks an intensity that is known only by its class, `at_least` one that is
+        a lower bound, and `truncated` one that is cut to one decimal, as JMA lists it. A value that the file flags as
+        bad is left empty.
 
-    Examples:
-        >>> import pandas as pd
-        >>> table = pd.DataFrame({"station": ["A"], "lon": [139.7], "lat": [35.7], "pga (g)": [0.1]})
-        >>> yure.read_stations(table)["pga"].round(1).tolist()
-        [98.1]
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"station": ["A"], "lon": [139.7], "lat": [35.7], "pga (g)": [0.1]})
+    >>> yure.read_stations(table)["pga"].round(1).tolist()
+    [98.1]
     """
     frame = StationOptions(station_table, event, component, lon_field, lat_field, crs, layer).read(files)
     warn(*frame.attrs["notes"])
@@ -94,17 +112,66 @@ def validate(
     crs: str | int | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """Compare the map of one earthquake with its stations, for each of `site_models`. The rest is as in `shake`.
+    """Compare the predicted shaking of one earthquake with its observations, for each of several site models.
 
-    Returns the count, bias, standard deviation and RMS of log10(observed / predicted) by site model and measure;
-    for intensity, of the plain difference. Where a map would take its intensity from another model, as it does from
-    yure2027 by default, the first row is that intensity, with the model's name in place of a site model. `output` gets
-    every table as CSV, and validation.html.
+    Parameters
+    ----------
+    source : str, path or Source
+        The earthquake, as for `shake`.
+    stations : path, list of path or pandas.DataFrame
+        The observations, in any form that `read_stations` takes. The prediction is not conditioned on them.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path, optional
+        A folder for every table as CSV, and for validation.html.
+    site_models : list of str, path or SiteModel, optional
+        The site models to compare. The default is all those that apply to the GMPE.
+    max_distance : float
+        Use only the stations within this distance of the rupture, in km.
+    demo : bool
+        As for `shake`.
+    model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    intensity_model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    nonlinear : bool, optional
+        As for `shake`.
+    periods : float or list of float, optional
+        As for `shake`.
+    magnitude_cap : float or "none", optional
+        As for `shake`.
+    mw, mj : float, optional
+        As for `read_source`.
+    depth : float, optional
+        As for `read_source`.
+    type : str, optional
+        As for `read_source`.
+    station_table : path or list of path, optional
+        As for `read_stations`.
+    event : str, optional
+        As for `read_stations`.
+    component : str, optional
+        As for `read_stations`.
+    lon_field, lat_field : str, optional
+        As for `read_stations`.
+    crs : str or int, optional
+        As for `read_stations`.
+    layer : str or list of str, optional
+        As for `read_stations`.
 
-    Examples:
-        >>> scores = yure.validate("tokyo", "stations.csv", "japan.nc", site_models=["avs30", "none"])
-        >>> scores["site_model"].unique().tolist()
-        ['avs30', 'none']
+    Returns
+    -------
+    pandas.DataFrame
+        The count, bias, standard deviation and RMS of the residuals, by site model and intensity measure. A residual is
+        log10(observed / predicted), or for JMA intensity the plain difference. If a map would take its intensity from
+        another model, as it does from yure2027 by default, the first row scores that intensity, and has the model's
+        name in place of a site model.
+
+    Examples
+    --------
+    >>> scores = yure.validate("tokyo", "stations.csv", "japan.nc", site_models=["avs30", "none"])
+    >>> scores["site_model"].unique().tolist()
+    ['avs30', 'none']
     """
     changes = SourceOptions(mw, mj, depth, type)
     earthquake = changes.applied(one_source(source, changes, event))
@@ -137,26 +204,68 @@ def source_area(
     crs: str | int | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> "gpd.GeoDataFrame":
-    """Estimate the source area of a great earthquake from intensities, by the method of Ueno, Katsumata and Yokota.
+    """Estimate the source area of a great subduction earthquake from observed JMA intensities.
 
-    Returns each plate point that has `min_stations` near it: lon, lat, depth (km), stations, against, ratio, in_area
-    and stray. `output` gets GIS layers, pictures and source.toml. If the reports show no such earthquake, this raises
-    an InputError.
+    The method is that of Ueno, Katsumata and Yokota. Each station's intensity implies its distance to the rupture, and
+    so rules out the points of the plate interface that are nearer. The source area is what few stations rule out.
 
-    - `plates`: Slab2 depth grids, or tables of lon, lat and depth.
-    - `mw`: the magnitude at which shaking is taken to saturate.
-    - `intensity`: the JMA intensity whose distance is the search radius, within which `min_stations` are needed.
-    - `max_ratio`: the greatest share of those stations that may speak against a point.
-    - `depths`, `spacing`: the least and greatest depth of the plate points in km, and their spacing in degrees.
-    - `stray_distance`: km from the main area, beyond which points are dropped.
-    - `time_step`: seconds between the areas, if the reports have times.
+    Parameters
+    ----------
+    stations : path, list of path or pandas.DataFrame
+        The observed intensities, in any form that `read_stations` takes.
+    plates : path or list of path
+        The plate interface, as Slab2 depth grids or as tables of lon, lat and depth.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path, optional
+        A folder for GIS layers, pictures, and source.toml, which `run` takes.
+    mw : float
+        The moment magnitude at which shaking is assumed to saturate.
+    intensity : float
+        The JMA intensity that sets the search radius, which is the distance at which that intensity is expected.
+    min_stations : int
+        The number of stations that a point needs within the search radius.
+    max_ratio : float
+        The greatest share of those stations that may rule out a point of the source area.
+    depths : tuple of float
+        The least and the greatest depth of the points, in km.
+    spacing : float
+        The spacing of the points, from 0.01 to 1 degree.
+    stray_distance : float
+        Points farther than this from the main area are dropped, in km.
+    time_step : float
+        The interval between successive estimates in seconds, if the observations have times.
+    demo : bool
+        As for `shake`.
+    station_table : path or list of path, optional
+        As for `read_stations`.
+    event : str, optional
+        As for `read_stations`.
+    component : str, optional
+        As for `read_stations`.
+    lon_field, lat_field : str, optional
+        As for `read_stations`.
+    crs : str or int, optional
+        As for `read_stations`.
+    layer : str or list of str, optional
+        As for `read_stations`.
 
-    The other options are those of `read_stations`.
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        Each point that has `min_stations` near it, with `lon`, `lat`, `depth` (km), the number of `stations`, the
+        number of those that count `against` it, their `ratio`, and the flags `in_area` and `stray`.
 
-    Examples:
-        >>> points = yure.source_area("great.csv", "plate.csv", "japan.nc")
-        >>> bool(points["in_area"].any())
-        True
+    Raises
+    ------
+    InputError
+        If the observations show no such earthquake.
+
+    Examples
+    --------
+    >>> points = yure.source_area("great.csv", "plate.csv", "japan.nc")
+    >>> bool(points["in_area"].any())
+    True
     """
     from yure.conditioning import source_area as method
     from yure.outputs.source_area_folder import write_source_area

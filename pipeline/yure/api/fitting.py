@@ -34,14 +34,37 @@ def fit_attenuation(
     station_table: PathLike | None = None,
     component: str | None = None,
 ) -> Tables:
-    """Fit log Y = a log X + b M + c in two stages and pooled, with X the hypocentral distance in km.
+    """Fit a simple GMPE, log Y = a log X + b M + c, by two-stage regression and by pooled regression.
 
-    `records` are JMA bulletins, or tables with event, mj or mw, distance and the measure. Returns "regressions" and
-    "earthquakes". The model file holds the two-stage fit.
+    Y is the ground motion, X the hypocentral distance in km, and M the magnitude. The model file holds the two-stage
+    fit.
 
-    Examples:
-        >>> yure.fit_attenuation("records.csv", "mine.toml", measure="pgv")["regressions"]["method"].tolist()
-        ['two-stage', 'pooled']
+    Parameters
+    ----------
+    records : path, DataFrame or a list of them
+        JMA's intensity bulletins, or tables with event, mj or mw, distance and the intensity measure.
+    output : path, optional
+        The model file (TOML) to write, which `shake` takes as `model`. The tables are written beside it as CSV.
+    measure : str
+        The intensity measure to fit: "pga", "pgv", "intensity", or a period such as "sa(1.0)".
+    min_magnitude : float, optional
+        Use only the earthquakes of at least this magnitude. The default for bulletins is 6.
+    max_distance : float, optional
+        Use only the records within this distance of the hypocentre, in km.
+    station_table : path, optional
+        JMA's code_p.dat, which has the positions of the stations. The default is the one beside each bulletin.
+    component : str, optional
+        The component of motion, as for `read_stations`.
+
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The tables "regressions" and "earthquakes".
+
+    Examples
+    --------
+    >>> yure.fit_attenuation("records.csv", "mine.toml", measure="pgv")["regressions"]["method"].tolist()
+    ['two-stage', 'pooled']
     """
     check_model_output(output)
     if (parsed := table.parse_measure(measure)) is None:
@@ -65,14 +88,35 @@ def fit_magnitude(
     demo: bool = False,
     component: str | None = None,
 ) -> Tables:
-    """Fit the magnitude term of Si and Midorikawa (1999) as Kato and Kanno (2014) did.
+    """Refit the magnitude scaling of the GMPE of Si and Midorikawa (1999), as Kato and Kanno (2014) did.
 
-    Give pairs of source and stations with a ground, or a table of `records` with event, mw, depth, type, distance
-    (km to the rupture), and pga or pgv (on Vs 600 m/s). Returns "event_terms" and "polynomials".
+    Parameters
+    ----------
+    earthquakes : list of (source, stations), optional
+        Each earthquake with its observations, in the forms that `shake` takes.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path, optional
+        The model file (TOML) to write, which `shake` takes as `model`. The tables are written beside it as CSV.
+    records : path, DataFrame or a list of them, optional
+        Instead of `earthquakes`, a table with event, mw, depth, type, distance (to the rupture, in km), and pga or pgv
+        (on ground of Vs 600 m/s).
+    shape : str
+        Which of the two fits goes into the model file: "quadratic" or "linear".
+    demo : bool
+        As for `shake`.
+    component : str, optional
+        As for `shake`.
 
-    Examples:
-        >>> list(yure.fit_magnitude(records="records.csv", output="magnitude.toml"))
-        ['event_terms', 'polynomials']
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The tables "event_terms" and "polynomials".
+
+    Examples
+    --------
+    >>> list(yure.fit_magnitude(records="records.csv", output="magnitude.toml"))
+    ['event_terms', 'polynomials']
     """
     check_model_output(output)
     if shape not in ("linear", "quadratic"):
@@ -100,15 +144,36 @@ def fit_classes(
     demo: bool = False,
     component: str | None = None,
 ) -> Tables:
-    """Fit a quartic amplification curve to each site unit, as Senna and Midorikawa (2009) did.
+    """Fit a site amplification spectrum to each site unit, as the quartic curve of Senna and Midorikawa (2009).
 
-    Give pairs of source and stations with spectra, or a table of `hv` sites with the `corrections` that turn H/V into
-    amplification. Returns "site_curves", "class_means", "quartics" and "peak_correlations".
+    Parameters
+    ----------
+    earthquakes : list of (source, stations), optional
+        Each earthquake with its observed response spectra, in the forms that `shake` takes.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path, optional
+        The model file (TOML) to write, which `shake` takes as `site_model`. The tables are written beside it as CSV.
+    hv : path, optional
+        Instead of `earthquakes`, a table of sites with microtremor H/V spectral ratios. Its columns are file, and
+        either lon and lat or unit.
+    corrections : path, optional
+        A TOML file of the factors alpha and beta that turn H/V into amplification. It is needed with `hv`.
+    demo : bool
+        As for `shake`.
+    component : str, optional
+        As for `shake`.
 
-    Examples:
-        >>> tables = yure.fit_classes([("tokyo", "stations.csv")], "japan.nc", "classes.toml")
-        >>> "13b" in tables["quartics"]["site_unit"].tolist()
-        True
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The tables "site_curves", "class_means", "quartics" and "peak_correlations".
+
+    Examples
+    --------
+    >>> tables = yure.fit_classes([("tokyo", "stations.csv")], "japan.nc", "classes.toml")
+    >>> "13b" in tables["quartics"]["site_unit"].tolist()
+    True
     """
     check_model_output(output)
     equations = ModelOptions(site_model="none").equations()
@@ -134,15 +199,36 @@ def fit_sites(
     demo: bool = False,
     component: str | None = None,
 ) -> Tables:
-    """Fit a ridge correction to a model's AVS30 term, at 0.1, 0.3, 1 and 3 s and for PGA and PGV.
+    """Fit a correction to a GMPE's AVS30 (Vs30) site term, by ridge regression.
 
-    Returns "held_out": the standard deviation of log10 residuals in each earthquake when it is left out of the fit,
-    beside those of the published site models.
+    The correction is fitted for PGA, PGV, and spectral acceleration at 0.1, 0.3, 1 and 3 s.
 
-    Examples:
-        >>> tables = yure.fit_sites([("tokyo", "stations.csv")], "japan.nc", "sites.toml")
-        >>> yure.shake("tokyo", "japan.nc", site_model="sites.toml", periods=1.0).site_model
-        'sites.toml...'
+    Parameters
+    ----------
+    earthquakes : list of (source, stations)
+        Each earthquake with its observations, in the forms that `shake` takes.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path, optional
+        The model file (TOML) to write, which `shake` takes as `site_model`. The tables are written beside it as CSV.
+    model : str, path or GroundMotionModel, optional
+        The GMPE whose site term is corrected. The default is "kanno2006".
+    demo : bool
+        As for `shake`.
+    component : str, optional
+        As for `shake`.
+
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The table "held_out" has the standard deviation of each earthquake's log10 residuals when that earthquake is
+        left out of the fit, beside the same figure for the published site models.
+
+    Examples
+    --------
+    >>> tables = yure.fit_sites([("tokyo", "stations.csv")], "japan.nc", "sites.toml")
+    >>> yure.shake("tokyo", "japan.nc", site_model="sites.toml", periods=1.0).site_model
+    'sites.toml...'
     """
     check_model_output(output)
     equations = ModelOptions(model, "avs30", nonlinear=False).equations()
@@ -164,21 +250,41 @@ def fit_regional(
     component: str | None = None,
     demo: bool = False,
 ) -> Tables:
-    """Learn a model like yure2027 from JMA's yearly intensity bulletins, and write it to `output`, such as "my.npz".
+    """Fit a regional (non-ergodic) ground-motion model like yure2027 to JMA's yearly intensity bulletins.
 
-    - `bulletins`: files, zips or folders of them, or tables with a row for each record (docs/regional.md).
-    - `station_table`: JMA's code_p.dat; by default the one beside each bulletin.
-    - `positions`: a table of code, lon and lat that places stations more finely than code_p.dat's minute of arc.
-    - `ruptures`: pairs of an earthquake's time in Japan and its fault, which then gives its distances.
-    - `earthquakes`: pairs of source and stations with spectra, to fit how the learned terms carry over to PGV and SA.
-      Without them, the weights of yure2027 are kept. `component` is that of a station table which does not say.
+    Parameters
+    ----------
+    bulletins : path or list of path
+        The bulletins as files, zip archives or folders, or tables with a row for each record.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path, optional
+        The model file to write, such as "mine.npz", which `shake` takes as `model` or `intensity_model`.
+    station_table : path, optional
+        JMA's code_p.dat, which has the positions of the stations. The default is the one beside each bulletin.
+    positions : path, optional
+        A table of code, lon and lat. It locates the stations more precisely than code_p.dat, which gives whole minutes
+        of arc.
+    ruptures : list of (time, source), optional
+        The time of an earthquake in Japan with its fault model, from which its distances are then measured.
+    earthquakes : list of (source, stations), optional
+        Earthquakes with observed response spectra, to fit the weights that carry the fitted terms over from intensity
+        to PGV and SA. Without them, the weights of yure2027 are kept.
+    component : str, optional
+        As for `shake`.
+    demo : bool
+        As for `shake`.
 
-    Returns "held_out": the errors of intensity in cross-validation.
+    Returns
+    -------
+    dict of pandas.DataFrame
+        The table "held_out" has the errors of JMA intensity in cross-validation.
 
-    Examples:
-        >>> tables = yure.fit_regional("i2030.dat", "japan.nc", "mine.npz")
-        >>> yure.shake("tokyo", "japan.nc", model="mine.npz", periods=1.0).model
-        'mine.npz...'
+    Examples
+    --------
+    >>> tables = yure.fit_regional("i2030.dat", "japan.nc", "mine.npz")
+    >>> yure.shake("tokyo", "japan.nc", model="mine.npz", periods=1.0).model
+    'mine.npz...'
     """
     paths = as_paths(bulletins)
     refuse_overwriting(output, [*paths, ground, station_table, positions])

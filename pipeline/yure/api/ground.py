@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
     """Download one data set into the user's cache.
 
-    A sound copy is not fetched again, except of the stations, which change.
+    A file that is already in the cache and intact is not downloaded again. The exception is JMA's station tables,
+    because they change.
 
     Parameters
     ----------
@@ -31,7 +32,8 @@ def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
 
     Returns
     -------
-    list of Path
+    list of pathlib.Path
+        The files of the data set that are now in the cache.
 
     Examples
     --------
@@ -47,20 +49,21 @@ def fetch(name: str, *, mirror: str | None = None) -> list[Path]:
 
 @public
 def setup(*, mirror: str | None = None) -> dict[str, list[Path]]:
-    """Download all that yure can use, and prepare the grounds of 1 km and 250 m in the user's cache.
+    """Download all the data that yure can use, and prepare the 1 km and 250 m grounds in the user's cache.
 
-    It goes on from an earlier call. Only the mesh is needed, and a warning says what is lost without any other part.
-    Each step and its terms of use go to the logger "yure.setup".
+    It resumes where an earlier call stopped. Only the landform mesh is essential. If another data set cannot be
+    downloaded, a warning says what will not work without it. Each step and the terms of use of its data go to the
+    logger "yure.setup".
 
     Parameters
     ----------
     mirror : str, optional
-        As for `fetch`, but a file that differs from the publisher's is used, with a warning.
+        As for `fetch`, except that a file which differs from the publisher's is accepted, with a warning.
 
     Returns
     -------
     dict
-        The files of each data set, and of "ground".
+        The list of files of each data set by its name, and the ground files under "ground".
 
     Examples
     --------
@@ -91,21 +94,46 @@ def build_ground(
     mesh_field: str | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> "xr.Dataset":
-    """Classify a landform mesh into site units, and write the ground file if `output` is given.
+    """Prepare the site conditions for maps, by classifying the cells of a landform mesh into site units.
 
-    With no `meshes`, the mesh and rivers in the cache of `fetch` are used. `resolution` is "1km" or "250m". `classes`
-    says whether class numbers are the "paper"'s or "jshis"'s, and `class_field` names their column. `river_classes`
-    chooses among W05's "1", "2", "other" and "unknown". `datum` is "tokyo" for a mesh on the Tokyo datum.
-    `mesh_field` names the column of mesh codes, and `layer` the sheets or layers to read in place of all.
+    A site unit is a landform class, or a subdivision of one, that has its own amplification.
 
-    The Dataset holds landform_class, site_unit, avs30 (m/s), and upland_distance, river_distance and
-    natural_distance (km).
+    Parameters
+    ----------
+    meshes : path, DataFrame or a list of them, optional
+        J-SHIS's mesh, a table of mesh codes and classes, or a raster or polygon layer of classes. By default, the mesh
+        and the rivers that `fetch` has downloaded are used.
+    output : path, optional
+        The ground file (NetCDF) to write.
+    rivers : path, GeoDataFrame or a list of them, optional
+        River lines, by whose distance deltas and coastal lowlands are subdivided.
+    resolution : str
+        The size of the cells: "1km" or "250m".
+    classes : str, optional
+        How the classes are numbered, if the file does not show it: "paper" for Senna and Midorikawa (2009), or "jshis".
+    class_field : str, optional
+        The column that holds the class.
+    river_classes : str or list of str
+        Which classes of river count in MLIT's river data (W05): any of "1", "2", "other" and "unknown".
+    datum : str
+        The geodetic datum of the mesh codes: "world" or "tokyo".
+    mesh_field : str, optional
+        The column of mesh codes, if it is not recognised by its name.
+    layer : str or list of str, optional
+        The sheets or layers to read. The default is all of them.
 
-    Examples:
-        >>> import pandas as pd
-        >>> cells = pd.DataFrame({"mesh": ["53394611", "53394612"], "class": ["9", "13"], "avs30": [300, 160]})
-        >>> yure.build_ground(cells, "two-cells.nc", classes="paper").avs30.values
-        array([[300., 160.]], dtype=float32)
+    Returns
+    -------
+    xarray.Dataset
+        It holds `landform_class`, `site_unit`, `avs30` (m/s), and `upland_distance`, `river_distance` and
+        `natural_distance` (km).
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> cells = pd.DataFrame({"mesh": ["53394611", "53394612"], "class": ["9", "13"], "avs30": [300, 160]})
+    >>> yure.build_ground(cells, "two-cells.nc", classes="paper").avs30.values
+    array([[300., 160.]], dtype=float32)
     """
     from yure.files.choices import Choices
     from yure.grid.mesh import SPLITS

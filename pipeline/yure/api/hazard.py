@@ -51,20 +51,72 @@ def hazard_maps(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> "xr.Dataset":
-    """Shaking at each return period, and the probability of each strong JMA class in 30 years, as a lazy Dataset.
+    """Compute hazard maps by probabilistic seismic hazard analysis (PSHA), without writing any file.
 
-        rate(level) = Σ over earthquakes of yearly rate × P(motion > level), with truncated lognormal scatter
+    The annual rate of exceeding a level of motion is the sum, over all earthquakes, of each one's annual rate times its
+    probability of exceeding that level. Ground motion follows a truncated lognormal distribution. An option that is
+    given here replaces the same setting in the source model's file.
 
-    `seismicity` is a TOML file (docs/hazard.md) or "example", and by default is J-SHIS's model from `setup`.
-    `return_periods` (years), `sigma` (log10), `truncation`
-    (sigmas), `min_magnitude`, `max_distance` (km) and the choices of models replace the file's. The other options are
-    those of `shake`, and the default periods are 0.3 and 1 s. `lon_field`, `lat_field`, `crs` and `layer` describe the
-    `sites` of `hazard_curves`, and do nothing here.
+    Parameters
+    ----------
+    seismicity : path or "example", optional
+        The seismic source model: a TOML file, or "example" for a small made-up model around Tokyo. The default is
+        J-SHIS's model, which `setup` downloads.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    demo : bool
+        As for `shake`.
+    model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    site_model : str, path or SiteModel, optional
+        As for `shake`.
+    magnitude_cap : float or "none", optional
+        As for `shake`.
+    intensity_model : str, path or GroundMotionModel, optional
+        As for `shake`, except that the default for J-SHIS's sources is "national".
+    nonlinear : bool, optional
+        As for `shake`, except that soil response is non-linear by default if no model is named.
+    periods : float or list of float, optional
+        The periods of spectral acceleration, in seconds. The default is 0.3 and 1 s.
+    bbox : tuple of float, optional
+        As for `shake`.
+    area : str, path or geopandas.GeoDataFrame, optional
+        As for `shake`.
+    resolution : str, optional
+        As for `shake`.
+    title : str, optional
+        As for `shake`.
+    tile_size : int
+        As for `shake`.
+    max_distance : float, optional
+        Count only the sources within this distance of a site, in km. The default is 200, or 300 for "national".
+    return_periods : float or list of float, optional
+        The return periods in years. The default is 75 and 475.
+    sigma : float, optional
+        The standard deviation of log10 motion. The default is the model's own, or 0.2 for PGA, PGV and SA if no model
+        is named.
+    truncation : float, optional
+        The truncation level, in standard deviations. The default is 3.
+    min_magnitude : float, optional
+        The least magnitude, on each source's own scale. The default is 5.5, or 5 for "national".
+    lon_field, lat_field : str, optional
+        This has no effect here. It describes the `sites` of `hazard_curves`.
+    crs : str or int, optional
+        This has no effect here. It describes the `sites` of `hazard_curves`.
+    layer : str or list of str, optional
+        This has no effect here. It describes the `sites` of `hazard_curves`.
 
-    Examples:
-        >>> hazard = yure.hazard_maps("example", "japan.nc", return_periods=[75, 475])
-        >>> hazard.pga.dims
-        ('return_period', 'lat', 'lon')
+    Returns
+    -------
+    xarray.Dataset
+        A lazy Dataset of the shaking at each return period, and of the probability of reaching each JMA intensity class
+        from 5-lower to 6-upper in 30 years.
+
+    Examples
+    --------
+    >>> hazard = yure.hazard_maps("example", "japan.nc", return_periods=[75, 475])
+    >>> hazard.pga.dims
+    ('return_period', 'lat', 'lon')
     """
     from yure.maps.datasets import to_dataset
 
@@ -105,14 +157,68 @@ def hazard_curves(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> dict[str, pd.DataFrame]:
-    """The tables "curves", "uniform_hazard" and "causes", at the file's sites and at `sites` (name, lon, lat).
+    """Compute hazard curves, uniform hazard spectra and their disaggregation by source, at a list of sites.
 
-    `lon_field`, `lat_field`, `crs` and `layer` say how `sites` is read, as for `sample`. The other options are those of
-    `hazard_maps`. By default the spectra have every period from 0.1 to 2 s.
+    Parameters
+    ----------
+    seismicity : path or "example", optional
+        As for `hazard_maps`.
+    ground : path or xarray.Dataset, optional
+        As for `hazard_maps`.
+    sites : path or pandas.DataFrame, optional
+        A table of name, lon and lat. These are added to any sites in the source model's file.
+    periods : float or list of float, optional
+        The periods of the spectra, in seconds. The default is the model's own periods from 0.1 to 2 s.
+    lon_field, lat_field : str, optional
+        As for `sample`, for reading `sites`.
+    crs : str or int, optional
+        As for `sample`, for reading `sites`.
+    layer : str or list of str, optional
+        As for `sample`, for reading `sites`.
+    demo : bool
+        As for `hazard_maps`.
+    model : str, path or GroundMotionModel, optional
+        As for `hazard_maps`.
+    site_model : str, path or SiteModel, optional
+        As for `hazard_maps`.
+    intensity_model : str, path or GroundMotionModel, optional
+        As for `hazard_maps`.
+    nonlinear : bool, optional
+        As for `hazard_maps`.
+    magnitude_cap : float or "none", optional
+        As for `hazard_maps`.
+    max_distance : float, optional
+        As for `hazard_maps`.
+    return_periods : float or list of float, optional
+        As for `hazard_maps`.
+    sigma : float, optional
+        As for `hazard_maps`.
+    truncation : float, optional
+        As for `hazard_maps`.
+    min_magnitude : float, optional
+        As for `hazard_maps`.
+    bbox : tuple of float, optional
+        This is accepted as for `hazard_maps`, and does not change the tables.
+    area : str, path or geopandas.GeoDataFrame, optional
+        As for `shake`, a city selects the 250 m ground. Sites outside the area are still computed.
+    resolution : str, optional
+        As for `hazard_maps`.
+    title : str, optional
+        This is accepted as for `hazard_maps`, and does not change the tables.
+    tile_size : int
+        This is accepted as for `hazard_maps`, and does not change the tables.
 
-    Examples:
-        >>> list(yure.hazard_curves("faults.toml", "japan.nc", periods=1.0))
-        ['curves', 'uniform_hazard', 'causes']
+    Returns
+    -------
+    dict of pandas.DataFrame
+        "curves" has the annual rate of exceeding each level, and "uniform_hazard" has the motion at each return period.
+        "causes" is the disaggregation: the share of each group of sources and of the leading faults, with their mean
+        magnitude and distance.
+
+    Examples
+    --------
+    >>> list(yure.hazard_curves("faults.toml", "japan.nc", periods=1.0))
+    ['curves', 'uniform_hazard', 'causes']
     """
     models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
     options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)
@@ -157,12 +263,74 @@ def run_hazard(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> None:
-    """Write the results of `hazard_maps` and `hazard_curves`, with `formats`, `language` and `scheduler` as for `run`.
+    """Run a probabilistic seismic hazard analysis (PSHA), and write its maps and tables to a folder.
 
-    Examples:
-        >>> yure.run_hazard("faults.toml", "japan.nc", output="hazard", formats="nc", periods=1.0)
-        >>> Path("hazard/curves.csv").exists()
-        True
+    The results are those of `hazard_maps` and `hazard_curves`.
+
+    Parameters
+    ----------
+    seismicity : path or "example", optional
+        As for `hazard_maps`.
+    ground : path or xarray.Dataset, optional
+        As for `hazard_maps`.
+    output : path
+        The folder for the results.
+    sites : path, DataFrame or a list of them, optional
+        As for `hazard_curves`.
+    lon_field, lat_field : str, optional
+        As for `hazard_curves`.
+    crs : str or int, optional
+        As for `hazard_curves`.
+    layer : str or list of str, optional
+        As for `hazard_curves`.
+    sites_only : bool
+        Write the results at the sites, and no maps.
+    formats : str or list of str, optional
+        As for `run`.
+    language : str, optional
+        As for `run`.
+    scheduler : str, optional
+        As for `run`.
+    demo : bool
+        As for `hazard_maps`.
+    model : str, path or GroundMotionModel, optional
+        As for `hazard_maps`.
+    site_model : str, path or SiteModel, optional
+        As for `hazard_maps`.
+    intensity_model : str, path or GroundMotionModel, optional
+        As for `hazard_maps`.
+    nonlinear : bool, optional
+        As for `hazard_maps`.
+    periods : float or list of float, optional
+        As for `hazard_maps` in the maps, and as for `hazard_curves` at the sites.
+    magnitude_cap : float or "none", optional
+        As for `hazard_maps`.
+    max_distance : float, optional
+        As for `hazard_maps`.
+    return_periods : float or list of float, optional
+        As for `hazard_maps`.
+    sigma : float, optional
+        As for `hazard_maps`.
+    truncation : float, optional
+        As for `hazard_maps`.
+    min_magnitude : float, optional
+        As for `hazard_maps`.
+    bbox : tuple of float, optional
+        As for `shake`.
+    area : str, path or geopandas.GeoDataFrame, optional
+        As for `shake`.
+    resolution : str, optional
+        As for `shake`.
+    title : str, optional
+        As for `shake`.
+    tile_size : int
+        As for `shake`.
+
+    Examples
+    --------
+    >>> yure.run_hazard("faults.toml", "japan.nc", output="hazard", formats="nc", periods=1.0)
+    >>> Path("hazard/curves.csv").exists()
+    True
     """
     models = ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap)
     options = HazardOptions(return_periods, sigma, truncation, min_magnitude, max_distance)

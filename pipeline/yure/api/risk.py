@@ -1,4 +1,4 @@
-"""Possible maps of one earthquake, and the damage to buildings. `results` is as for `sample`."""
+"""Ground-motion fields of one earthquake, and the damage to buildings."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -40,19 +40,43 @@ def simulate(
     scheduler: str | None = None,
     tile_size: int = tiles.TILE,
 ) -> "xr.Dataset":
-    """Possible maps of one earthquake, as a lazy Dataset whose measures have a first dimension `realization`.
+    """Draw random ground-motion fields (realisations) around the median map of one earthquake.
 
-        log10 motion = log10 median + an event term + a field that is correlated in space and between measures
+    The log10 of the motion is that of the median, plus a between-event residual, plus a within-event residual that is
+    correlated in space and between intensity measures. If the map was conditioned on stations, so are its realisations.
+    A value depends only on the map, the seed, the cell and the number of the realisation.
 
-    A conditioned map's realisations keep to its stations. A value depends only on the map, the `seed`, the cell and the
-    number of the realisation. `measures` chooses among "intensity", "pga", "pgv", "sa" and such as "sa(1.0)".
-    The folder `output` gets fields.nc, which is computed on the `scheduler`, as for `run`.
+    Parameters
+    ----------
+    results : path or xarray.Dataset
+        The shaking map, as for `zones`.
+    realizations : int
+        The number of fields to draw.
+    output : path, optional
+        A folder in which to write fields.nc.
+    seed : int
+        The random seed. The same seed gives the same fields.
+    measures : str or list of str, optional
+        Any of "intensity", "pga", "pgv", "sa", and single periods such as "sa(1.0)". The default is all that the map
+        has.
+    bbox : tuple of float, optional
+        Draw only this box: west, south, east and north, in degrees.
+    scheduler : str, optional
+        Where fields.nc is computed, as for `run`.
+    tile_size : int
+        As for `shake`.
 
-    Examples:
-        >>> fields = yure.simulate("out", 100, seed=1, measures="intensity")
-        >>> chance_of_6_lower = (fields.intensity >= 5.495).mean("realization")  # JMA rounds that to 5.5
-        >>> chance_of_6_lower.dims
-        ('lat', 'lon')
+    Returns
+    -------
+    xarray.Dataset
+        A lazy Dataset, in which the first dimension of each intensity measure is `realization`.
+
+    Examples
+    --------
+    >>> fields = yure.simulate("out", 100, seed=1, measures="intensity")
+    >>> chance_of_6_lower = (fields.intensity >= 5.495).mean("realization")  # JMA rounds that to 5.5
+    >>> chance_of_6_lower.dims
+    ('lat', 'lon')
     """
     from yure.workflows.simulate import open_median, simulate_fields
 
@@ -88,25 +112,63 @@ def damage(
     zones_crs: str | int | None = None,
     zones_layer: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """The user's buildings, with `p_total_collapse` and `p_half_or_worse`, or the expected counts in `zones`.
+    """Estimate each building's probability of collapse, or the expected number of damaged buildings in each zone.
 
-        chance = Φ((JMA intensity - mean) / sigma), by structure and year built
+    The fragility curves are normal distribution functions of JMA intensity, by structure and year built. The default
+    curves are the Cabinet Office's, whose estimates were 1.5 to 2.5 times too high in recent earthquakes.
 
-    The curves are the Cabinet Office's, which have run 1.5 to 2.5 times high in recent earthquakes, unless
-    `fragility` names a table of your own. `attrs["damage"]` has the totals. They are those of the median map, and a
-    warning says how far the mean over realisations lies above them.
+    Parameters
+    ----------
+    results : path or xarray.Dataset
+        The shaking map, as for `zones`.
+    buildings : path, DataFrame or a list of them
+        A table or a GIS layer, in which a row is one building or a count of buildings.
+    output : path, optional
+        A file to write, as for `sample`.
+    zones : path or geopandas.GeoDataFrame, optional
+        Polygons in which to add up the expected counts.
+    fragility : path, optional
+        A table of your own fragility curves.
+    structure_field, year_field, count_field : str, optional
+        The columns of structure, year built and count, if they are not recognised by their names.
+    structure : str, optional
+        The structure to assume where a row gives none, such as "wood". Without it, such a row is not assessed.
+    year : int or str, optional
+        The year built to assume, in the same way.
+    realizations : int, optional
+        The number of ground-motion fields to draw, as `simulate` does. This adds the mean and the range of the counts.
+    seed : int
+        As for `simulate`.
+    scheduler : str, optional
+        As for `simulate`.
+    snap : float
+        As for `sample`, for reading the buildings.
+    lon_field, lat_field : str, optional
+        As for `sample`, for reading the buildings.
+    mesh_field : str, optional
+        As for `sample`, for reading the buildings.
+    crs : str or int, optional
+        As for `sample`, for reading the buildings.
+    layer : str or list of str, optional
+        As for `sample`, for reading the buildings.
+    zones_crs : str or int, optional
+        The coordinate system of the zones.
+    zones_layer : str or list of str, optional
+        The layers of the zones to read.
 
-    - `buildings`: a table or a layer, read as the points of `sample` are, with a row a building or a count.
-    - `structure_field`, `year_field`, `count_field`: those columns, if their names do not say.
-    - `structure`, `year`: what to assume for a row that does not say. Without them, such a row is not assessed.
-    - `realizations`, `seed`, `scheduler`: for the range of the counts over that many of the maps of `simulate`.
-    - `zones_crs`, `zones_layer`: how the polygons are read.
+    Returns
+    -------
+    pandas.DataFrame or geopandas.GeoDataFrame
+        Your rows with the probabilities `p_total_collapse` and `p_half_or_worse`, or the zones with their expected
+        counts. `attrs["damage"]` has the totals. They are those of the median map, and a warning says how much higher
+        the mean over realisations is.
 
-    Examples:
-        >>> import pandas as pd
-        >>> house = pd.DataFrame({"lon": [139.7], "lat": [35.7], "構造": ["木造"], "建築年": ["昭和45年"]})
-        >>> yure.damage("out", house)["curve"].tolist()
-        ['wood 1961-1980']
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> house = pd.DataFrame({"lon": [139.7], "lat": [35.7], "構造": ["木造"], "建築年": ["昭和45年"]})
+    >>> yure.damage("out", house)["curve"].tolist()
+    ['wood 1961-1980']
     """
     check_suffix(output)
     atomic.refuse_overwriting(output, [*as_inputs(buildings, "buildings"), zones, fragility])

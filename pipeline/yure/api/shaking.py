@@ -66,39 +66,86 @@ def shake(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> "xr.Dataset":
-    """The median shaking of one earthquake, as a lazy Dataset with a dask chunk a tile.
+    """Compute the median shaking of one earthquake on a grid, and return it without writing any file.
 
-        surface motion = ground-motion model (magnitude, distance) × site model (site unit, AVS30)
+    A ground-motion prediction equation (GMPE) gives the motion on reference ground, and a site model amplifies it to
+    the surface. If there are observations, the map is conditioned on them.
 
-    The Dataset holds sa and pga (cm/s²), pgv (cm/s), intensity (JMA), rrup (km), site_unit and avs30 (m/s), as far as
-    the model gives them. `source` is a `Source`, or anything that `read_source` takes. `ground` is a ground file or the
-    Dataset of `build_ground`, and by default that of `setup`. Each option is the flag of `yure run` with the same name:
+    Parameters
+    ----------
+    source : str, path or Source
+        The earthquake: a `Source`, or anything that `read_source` takes.
+    ground : path or xarray.Dataset, optional
+        The site conditions, as a ground file or the Dataset from `build_ground`. The default is the ground that `setup`
+        prepared.
+    demo : bool
+        Use a synthetic ground, which needs no download, instead of `ground`.
+    model : str, path or GroundMotionModel, optional
+        The GMPE: a name that `yure models` lists, a file from one of the `fit_` functions, or an instance of your own
+        class. The default is "kanno2006". For an agency's report it is "yure2027", unless `site_model` or
+        `intensity_model` is given.
+    site_model : str, path or SiteModel, optional
+        The site amplification model, given in the same ways. The default is "senna2009" where it applies.
+    intensity_model : str, path or GroundMotionModel, optional
+        The model for JMA seismic intensity, or "own" to take the intensity from `model`. The default is "yure2027", or
+        "own" if `model` or `site_model` is given.
+    nonlinear : bool, optional
+        Whether to apply non-linear soil response, in which soft soil amplifies strong shaking less. By default, each
+        model follows its own setting.
+    periods : float or list of float, optional
+        The periods of spectral acceleration, in seconds. The default is the model's own periods from 0.1 to 2 s.
+    magnitude_cap : float or "none", optional
+        The greatest magnitude that is passed to the GMPE. The default is the model's own cap, and "none" removes it.
+    bbox : tuple of float, optional
+        Map only this box: west, south, east and north, in degrees.
+    area : str, path or geopandas.GeoDataFrame, optional
+        Map only this prefecture, city or ward, given by name or code, or only these polygons.
+    resolution : str, optional
+        Which of the grounds from `setup` to use: "1km" or "250m". The default is "250m" for a city, or else "1km".
+    title : str, optional
+        The title of the map. The default is the name of the source.
+    max_distance : float, optional
+        Map only the cells within this distance of the rupture, in km.
+    layers : str or list of str, optional
+        Extra variables to compute: any of "bedrock", "amplification" and "sigma", or "all".
+    mw, mj : float, optional
+        As for `read_source`.
+    depth : float, optional
+        As for `read_source`.
+    type : str, optional
+        As for `read_source`.
+    dip, width, top_depth : float, optional
+        As for `read_source`.
+    stations : path, list of path or pandas.DataFrame, optional
+        Observations to condition the map on, in any form that `read_stations` takes.
+    no_stations : bool
+        If the source is an agency's report, do not condition the map on the observations in it.
+    station_table : path or list of path, optional
+        As for `read_stations`.
+    event : str, optional
+        As for `read_stations`.
+    component : str, optional
+        As for `read_stations`.
+    lon_field, lat_field : str, optional
+        As for `read_stations`.
+    crs : str or int, optional
+        As for `read_stations`.
+    layer : str or list of str, optional
+        As for `read_stations`.
+    tile_size : int
+        The number of cells along the side of a tile, which is one dask chunk. It does not change the values.
 
-    - `demo`: use the synthetic ground instead of `ground`.
-    - `model`, `site_model`: a name, a file from one of the `fit_` functions, or an instance of your own subclass of
-      `GroundMotionModel` or `SiteModel`.
-    - `intensity_model`: any `model`, or "own". By default it is yure2027, unless model or site_model is given. If
-      none of the three is given, the map of a report takes every layer from yure2027.
-    - `nonlinear`: whether soft soil amplifies strong shaking less. By default, as each model has it.
-    - `periods`: seconds. By default, the model's own from 0.1 to 2 s.
-    - `bbox`: west, south, east and north, in degrees.
-    - `area`: a prefecture, city or ward by name or code, or a layer of polygons.
-    - `resolution`: "1km" or "250m", among the grounds of `setup`. By default a city has 250 m.
-    - `title`: that of the map, in place of the source's name.
-    - `max_distance`: km from the rupture.
-    - `layers`: any of "bedrock", "amplification" and "sigma".
-    - `magnitude_cap`: by default the model's own; "none" lifts it.
-    - `mw`, `mj`, `depth`, `type`: replace the source's.
-    - `dip`, `width`, `top_depth`: for a source that is a line layer, as in `Source.from_trace`.
-    - `stations`: files or a table of observations to condition the map on. See `read_stations` for them and for
-      station_table, event, component, lon_field, lat_field, crs and layer.
-    - `no_stations`: do not condition the map on the observations in the source's own report.
-    - `tile_size`: cells along the side of a tile. It does not change the values.
+    Returns
+    -------
+    xarray.Dataset
+        A lazy Dataset. It holds `sa` and `pga` (cm/s²), `pgv` (cm/s) and `intensity` (JMA) as far as the model gives
+        them, the rupture distance `rrup` (km), `site_unit` and `avs30` (m/s).
 
-    Examples:
-        >>> shaking = yure.shake("tokyo", "japan.nc", periods=[0.3, 1.0])
-        >>> shaking.sa.dims, shaking.sa.units
-        (('period', 'lat', 'lon'), 'cm s-2')
+    Examples
+    --------
+    >>> shaking = yure.shake("tokyo", "japan.nc", periods=[0.3, 1.0])
+    >>> shaking.sa.dims, shaking.sa.units
+    (('period', 'lat', 'lon'), 'cm s-2')
     """
     from yure.maps.datasets import to_dataset
 
@@ -155,19 +202,94 @@ def run(
     layer: str | Iterable[str] | None = None,
     tile_size: int = tiles.TILE,
 ) -> dict[Path, str]:
-    """Write the maps of one or more earthquakes. The options are those of `shake`.
+    """Compute the shaking maps of one or more earthquakes, and write them to a folder.
 
-    `formats` chooses among "nc", "tif", "qgis", "png" and "html"; the default is all. `scheduler` is "threads",
-    "processes", "synchronous" or the address of a dask cluster. `language` is "en" or "ja", for the picture, the
-    QGIS project and the report as it opens; by default they are in English, and the report follows the browser.
+    With several sources, each gets a folder under `output`, and their envelope (the maximum over the earthquakes) gets
+    another. A map that is already up to date is skipped. Agencies' reports, or a folder of them, give a folder for each
+    earthquake and no envelope.
 
-    Several sources write a folder each under `output`, and their envelope. A finished one is skipped, and a bad one
-    is reported by an InputError once all the others are done. Reports, or a folder of them, write a folder for each
-    earthquake and no envelope. Returns each folder with "written", "skipped" or "withdrawn".
+    Parameters
+    ----------
+    sources : str, path, Source or a list of them
+        The earthquakes. Each is as the `source` of `shake`, or is a folder of reports.
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
+    output : path
+        The folder for the results.
+    formats : str or list of str, optional
+        Any of "nc" (NetCDF), "tif" (GeoTIFF), "qgis" (a QGIS project), "png" and "html". The default is all of them.
+    language : str, optional
+        "en" or "ja": the language of the pictures and the QGIS project, and that in which the HTML report opens. By
+        default they are in English, and the report follows the browser.
+    scheduler : str, optional
+        "threads", which is the default, "processes", "synchronous" or the address of a dask cluster.
+    demo : bool
+        As for `shake`.
+    model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    site_model : str, path or SiteModel, optional
+        As for `shake`.
+    intensity_model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    nonlinear : bool, optional
+        As for `shake`.
+    periods : float or list of float, optional
+        As for `shake`.
+    magnitude_cap : float or "none", optional
+        As for `shake`.
+    bbox : tuple of float, optional
+        As for `shake`.
+    area : str, path or geopandas.GeoDataFrame, optional
+        As for `shake`.
+    resolution : str, optional
+        As for `shake`.
+    title : str, optional
+        As for `shake`.
+    max_distance : float, optional
+        As for `shake`.
+    layers : str or list of str, optional
+        As for `shake`.
+    tile_size : int
+        As for `shake`.
+    mw, mj : float, optional
+        As for `read_source`.
+    depth : float, optional
+        As for `read_source`.
+    type : str, optional
+        As for `read_source`.
+    dip, width, top_depth : float, optional
+        As for `read_source`.
+    stations : path, list of path or pandas.DataFrame, optional
+        As for `shake`. They can be given only with a single earthquake.
+    no_stations : bool
+        As for `shake`.
+    station_table : path or list of path, optional
+        As for `shake`.
+    event : str, optional
+        As for `shake`.
+    component : str, optional
+        As for `shake`.
+    lon_field, lat_field : str, optional
+        As for `shake`.
+    crs : str or int, optional
+        As for `shake`.
+    layer : str or list of str, optional
+        As for `shake`.
 
-    Examples:
-        >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
-        'written'
+    Returns
+    -------
+    dict
+        The path of each folder, with its state: "written", "skipped" or "withdrawn".
+
+    Raises
+    ------
+    InputError
+        If a source cannot be used. Among several sources, this is raised after all the others have been mapped.
+
+    Examples
+    --------
+    >>> yure.run("tokyo", "japan.nc", output="tokyo", formats=["nc", "tif"])[Path("tokyo")]
+    'written'
     """
     options = RunOptions(
         ModelOptions(model, site_model, intensity_model, nonlinear, periods, magnitude_cap),
@@ -209,14 +331,27 @@ def write(
 ) -> None:
     """Write a Dataset from `shake` or `hazard_maps` to a folder, after any changes of your own.
 
-    `source` is drawn on the maps. `formats` and `language` are as for `run`. This holds every land cell in memory;
-    `run` does not.
+    This holds the values of every land cell in memory, whereas `run` does not.
 
-    Examples:
-        >>> shaking = yure.shake("tokyo", "japan.nc", periods=1.0)
-        >>> yure.write(shaking.where(shaking.intensity >= 4.5), "strong", formats="tif")
-        >>> Path("strong/intensity.tif").exists()
-        True
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        The map. It must still have `site_unit` and its attributes.
+    output : path
+        The folder for the results.
+    formats : str or list of str, optional
+        As for `run`.
+    language : str, optional
+        As for `run`.
+    source : str, path or Source, optional
+        An earthquake to draw on the maps.
+
+    Examples
+    --------
+    >>> shaking = yure.shake("tokyo", "japan.nc", periods=1.0)
+    >>> yure.write(shaking.where(shaking.intensity >= 4.5), "strong", formats="tif")
+    >>> Path("strong/intensity.tif").exists()
+    True
     """
     cellmap = open_map(dataset, None)
     chosen = checked_formats(formats)

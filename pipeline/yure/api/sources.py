@@ -27,20 +27,35 @@ def read_source(
     width: float | None = None,
     top_depth: float | None = None,
 ) -> Source:
-    """Read a bundled scenario by name, a scenario TOML, a rupture file, one fault of many as "FILE:CODE", or a report.
+    """Read the source of one earthquake from a file, or a bundled scenario by its name.
 
-    A report of an earthquake gives its hypocentre, and `event` picks one of several by its ID or its time in Japan. Its
-    observations go with it to `shake`.
+    Parameters
+    ----------
+    source : str or path
+        A name or code that `scenarios` lists, a scenario TOML file, a rupture file, a line layer of a fault's trace, or
+        "FILE:CODE" for one fault in a file of many. It may also be an agency's report of an earthquake, which gives the
+        hypocentre, and whose observations are passed on to `shake`.
+    mw, mj : float, optional
+        The moment magnitude or the JMA magnitude, in place of the file's.
+    depth : float, optional
+        The focal depth in km, in place of the file's.
+    type : str, optional
+        The tectonic type, in place of the file's: "crustal", "interface" or "intraslab".
+    event : str, optional
+        Which earthquake to take from reports of several, by its ID or its time in Japan, such as "2007-07-16T10:13".
+    dip, width, top_depth : float, optional
+        The geometry of the fault below a line layer, as for `Source.from_trace`.
 
-    `mw` or `mj`, the focal `depth` in km and the `type` (crustal, interface or intraslab) replace what the file says.
-    A line layer is a fault's trace, and takes `dip`, `width` and `top_depth` as `Source.from_trace` does.
-    The result has `name`, `magnitude`, `magnitude_scale`, `type`, `time`, `hypocentre`, `planes` (n, 4, 3) and `points`
-    (n, 3). Positions are longitude, latitude and depth in km.
+    Returns
+    -------
+    Source
+        The earthquake, which `shake` and `run` take.
 
-    Examples:
-        >>> source = yure.read_source("kumamoto-2016", mw=7.1)
-        >>> source.magnitude, source.type
-        (7.1, 'crustal')
+    Examples
+    --------
+    >>> source = yure.read_source("kumamoto-2016", mw=7.1)
+    >>> source.magnitude, source.type
+    (7.1, 'crustal')
     """
     options = SourceOptions(mw, mj, depth, type, dip, width, top_depth)
     return options.applied(one_source(source, options, event))
@@ -50,23 +65,25 @@ def read_source(
 def scenarios(
     file: PathLike | None = None, *, near: str | tuple[float, float] | None = None, ground: "MapLike | None" = None
 ) -> "pd.DataFrame":
-    """A table of the bundled scenarios, of the earthquakes in a file, or of those that would shake a place most.
+    """List the bundled scenarios, the earthquakes in a file, or those that would shake a place most.
 
     Parameters
     ----------
     file : path, optional
-        A file of faults or of reports.
+        A file of faults or of earthquake reports.
     near : str or (lon, lat), optional
-        A prefecture, city or ward by name or code, or a point. With no `file`, the earthquakes are J-SHIS's from
-        `setup` and the bundled ones.
-    ground : path or Dataset, optional
-        For `near`. The default is that of `setup`.
+        A prefecture, city or ward by name or code, or a point. Without `file`, the candidates are the bundled scenarios
+        and the J-SHIS sources that `setup` has downloaded.
+    ground : path or xarray.Dataset, optional
+        The ground on which the shaking at `near` is computed. The default is the ground that `setup` prepared.
 
     Returns
     -------
     pandas.DataFrame
-        `source` is what `run` takes. With `near`, there are also the least `distance` in km, the greatest `intensity`
-        and its `jma_class`, and `probability_30y`, which is that of a whole group if `probability_of` names one.
+        One row for each earthquake. The column `source` holds the name that `run` takes. With `near`, there are also
+        the least `distance` in km, the greatest `intensity` with its `jma_class`, and `probability_30y`, the
+        probability of occurrence in 30 years. If `probability_of` names a group of earthquakes, the probability is that
+        of the whole group.
 
     Examples
     --------

@@ -52,24 +52,63 @@ def watch(
     station_table: PathLike | Iterable[PathLike] | None = None,
     tile_size: int = tiles.TILE,
 ) -> None:
-    """Map each earthquake as its reports come in, and keep an index of the maps, until KeyboardInterrupt.
+    """Map each earthquake as its reports arrive, and keep an index of the maps.
 
-    Each event is a line of the logger "yure.watch", at level INFO. The options that are not listed are those of `run`.
+    It runs until KeyboardInterrupt, unless `once` is set. What it does goes to the logger "yure.watch", at level INFO.
 
     Parameters
     ----------
+    ground : path or xarray.Dataset, optional
+        As for `shake`.
     output : path
-        The folder of maps.
+        The folder for the maps and their index.
     feed : str, optional
-        The address of an Atom feed of JMA's telegrams. The default is JMA's own.
+        The address of an Atom feed of JMA's XML reports. The default is JMA's own feed.
     inbox : path, optional
         A folder of reports to follow instead of a feed.
     once : bool
-        Catch up and return. What has failed is raised once all the rest is done.
+        Map the reports that are waiting, and then return. Any failure is raised after the rest is done.
     min_intensity : str or float
-        The least JMA class, such as 4 or "5-", that an earthquake must reach.
+        The JMA intensity class, such as 4 or "5-", that an earthquake must reach to be mapped.
     max_distance : float, optional
-        By default, each map covers the area that felt its earthquake.
+        Map only the cells within this distance of the hypocentre, in km. By default, each map covers the area in which
+        its earthquake was felt.
+    formats : str or list of str, optional
+        As for `run`.
+    language : str, optional
+        As for `run`.
+    scheduler : str, optional
+        As for `run`.
+    demo : bool
+        As for `shake`.
+    model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    site_model : str, path or SiteModel, optional
+        As for `shake`.
+    intensity_model : str, path or GroundMotionModel, optional
+        As for `shake`.
+    nonlinear : bool, optional
+        As for `shake`.
+    periods : float or list of float, optional
+        As for `shake`.
+    magnitude_cap : float or "none", optional
+        As for `shake`.
+    bbox : tuple of float, optional
+        As for `shake`.
+    area : str, path or geopandas.GeoDataFrame, optional
+        As for `shake`.
+    resolution : str, optional
+        As for `shake`.
+    title : str, optional
+        As for `shake`.
+    layers : str or list of str, optional
+        As for `shake`.
+    no_stations : bool
+        As for `shake`.
+    station_table : path or list of path, optional
+        As for `shake`.
+    tile_size : int
+        As for `shake`.
 
     Examples
     --------

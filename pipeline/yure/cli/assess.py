@@ -40,8 +40,8 @@ def sample(**chosen: Any) -> None:
     metavar="FILE",
     help="People or buildings, by mesh code, point, polygon or pixel. May be repeated.",
 )
-@click.option("--exposure-field", metavar="NAME", help="The column to count. Points with none count as one each.")
-@options.realizations("Add the mean and the range of those exposed, over this many possible maps.")
+@click.option("--exposure-field", metavar="NAME", help="The column to add up. Without one, each point counts as one.")
+@options.realizations("Add the mean and percentiles of the exposure over this many ground-motion fields.")
 @options.scheduler
 @options.snap
 @options.crs("POLYGONS")
@@ -51,9 +51,9 @@ def sample(**chosen: Any) -> None:
 @options.crs("the exposure", "--exposure-crs")
 @options.layer("the exposure", "--exposure-layer")
 def zones(**chosen: Any) -> None:
-    """Sum up the shaking, and who is exposed to it, by polygon.
+    """Summarise the shaking and the exposure by polygon.
 
-    DIR holds the results of `yure run`. POLYGONS is a GIS layer. With none, the municipalities and the census of
+    DIR holds the results of `yure run`. POLYGONS is a GIS layer. Without it, the municipalities and the census of
     `yure setup` are used.
     """
     frame = yure.zones(**given(chosen))
@@ -77,14 +77,16 @@ def zones(**chosen: Any) -> None:
     "--to",
     required=True,
     type=click.Choice(["csv", "parquet", "gpkg", "geojson", "contours", "shakemap", "geotiff", "openquake"]),
-    help="The format.",
+    help="The format to write.",
 )
 @options.output("PATH", "File to write; for shakemap, geotiff and openquake, a folder.")
 @options.bbox
 @click.option("--min-intensity", type=float, metavar="I", help="Only the cells with at least this JMA intensity.")
-@click.option("--crs", metavar="CRS", help="Of a geotiff, or of --sites: plane-1 to plane-19, or an EPSG: code.")
-@click.option("--sites", multiple=True, metavar="POINTS", help="For openquake: where your assets are.")
-@options.realizations("For openquake: how many possible maps.")
+@click.option(
+    "--crs", metavar="CRS", help="Coordinate system of a geotiff, or of --sites: plane-1 to plane-19, or an EPSG: code."
+)
+@click.option("--sites", multiple=True, metavar="POINTS", help="For openquake: the locations of your assets.")
+@options.realizations("For openquake: the number of ground-motion fields.")
 @options.measures("For openquake: any")
 @options.snap
 @options.position_fields("--sites")
@@ -97,10 +99,10 @@ def export(**chosen: Any) -> None:
     csv            a table by JIS mesh code, for Excel
     parquet        the same as GeoParquet
     gpkg, geojson  the same as mesh polygons
-    contours       the area of each JMA class, as .gpkg or .geojson
+    contours       the area of each JMA intensity class, as .gpkg or .geojson
     shakemap       grid.xml and uncertainty.xml, for OpenQuake and other loss tools
     geotiff        a GeoTIFF for each variable, in the --crs that you work in
-    openquake      sites.csv and gmfs.csv: possible maps at --sites, for its damage and risk calculators
+    openquake      sites.csv and gmfs.csv: ground-motion fields at --sites, for OpenQuake's risk calculators
     """
     yure.export(**given(chosen))
     click.echo(f"Wrote {chosen['output']}.")

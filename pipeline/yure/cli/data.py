@@ -10,7 +10,7 @@ from yure.cli import options
 from yure.cli.options import Listed, given
 
 _mirror = click.option(
-    "--mirror", metavar="URL", envvar="YURE_MIRROR", help="A web folder with the same files, to use instead."
+    "--mirror", metavar="URL", envvar="YURE_MIRROR", help="Download from this web folder, which holds the same files."
 )
 
 
@@ -24,8 +24,8 @@ class _Steps(logging.Handler):
 def setup(mirror: str | None) -> None:
     """Download the data, and prepare the ground. Do this once.
 
-    It fetches about 400 MB into your cache, which YURE_CACHE moves, and shows the terms of each data set. If it is
-    stopped, or a download fails, run it again and it goes on.
+    It downloads about 400 MB into your cache folder, and shows the terms of use of each data set. Set YURE_CACHE to
+    use another folder. If it is stopped, or a download fails, run it again to resume.
     """
     logger = logging.getLogger("yure.setup")
     logger.handlers, logger.propagate = [_Steps()], False
@@ -41,7 +41,7 @@ def setup(mirror: str | None) -> None:
 def fetch(name: str, mirror: str | None) -> None:
     """Download one of the data sets of `yure setup`.
 
-    It goes into your cache, which YURE_CACHE moves.
+    It goes into your cache folder. Set YURE_CACHE to use another folder.
     """
     from yure.ground.cache import entry
 
@@ -58,22 +58,27 @@ def fetch(name: str, mirror: str | None) -> None:
 @click.option(
     "--rivers", multiple=True, metavar="PATH", help="River lines: a GIS file, zip or folder. May be repeated."
 )
-@click.option("--resolution", type=click.Choice(["1km", "250m"]), help="Default: 1km.")
+@click.option("--resolution", type=click.Choice(["1km", "250m"]), help="Cell size. Default: 1km.")
 @click.option(
-    "--classes", type=click.Choice(["paper", "jshis"]), help="Whose numbers the classes are, if the file does not say."
+    "--classes",
+    type=click.Choice(["paper", "jshis"]),
+    help="Numbering of the classes, if the file does not show it: Senna and Midorikawa's (paper), or J-SHIS's.",
 )
 @click.option("--class-field", metavar="NAME", help="The column that holds the class.")
 @click.option(
-    "--river-classes", type=Listed(), metavar="C,C,…", help="W05 rivers that count: 1, 2, other, unknown. Default: 1,2."
+    "--river-classes",
+    type=Listed(),
+    metavar="C,C,…",
+    help="River classes that count in MLIT's W05 data: 1, 2, other, unknown. Default: 1,2.",
 )
 @click.option("--datum", type=click.Choice(["world", "tokyo"]), help="Datum of the mesh codes. Default: world.")
 @options.mesh_field
 @options.layer("MESH")
 def ground(**chosen: Any) -> None:
-    """Prepare the ground file that every run reads.
+    """Prepare a ground file: the site conditions for maps.
 
     MESH is a J-SHIS mesh (zip, folder, CSV or shapefile), a table of mesh codes and classes, or a class raster or
-    polygon layer. With none, the data from `yure fetch` is used.
+    polygon layer. Without MESH, the data from `yure fetch` is used.
     """
     from yure.landforms import DESCRIPTIONS
     from yure.maps.metadata import Metadata

@@ -15,7 +15,7 @@ from yure.cli.options import Listed, given
 @options.folder
 @options.ground
 @options.periods
-@options.max_distance("Only the stations this near the rupture. Default: 200.")
+@options.max_distance("Only the stations within this distance of the rupture. Default: 200.")
 @options.model
 @click.option(
     "--site-model",
@@ -28,9 +28,9 @@ from yure.cli.options import Listed, given
 @options.source
 @options.station_details
 def validate(**chosen: Any) -> None:
-    """Measure a map against what stations recorded.
+    """Compare predicted shaking with station records.
 
-    SOURCE is as for `yure run`. Writes CSV tables and validation.html.
+    SOURCE is as for `yure run`. It writes the residuals as CSV tables and as validation.html.
     """
     summary = yure.validate(**given(chosen))
     shown = summary[summary["measure"].isin(["pga", "pgv", "intensity", "sa(0.3)", "sa(1.0)"])]
@@ -58,21 +58,29 @@ def validate(**chosen: Any) -> None:
 @click.option("--intensity", type=float, metavar="I", help="Intensity that sets the search radius. Default: 4.5.")
 @click.option("--min-stations", type=int, metavar="N", help="Stations needed within that radius. Default: 10.")
 @click.option(
-    "--max-ratio", type=float, metavar="R", help="Greatest share of them that may speak against a point. Default: 0.2."
-)
-@click.option("--depths", type=Listed(float, 2), metavar="KM,KM", help="Depths of the plate points. Default: 5,80.")
-@click.option("--spacing", type=float, metavar="DEG", help="Spacing of the plate points. Default: 0.1.")
-@click.option(
-    "--stray-distance", type=float, metavar="KM", help="Drop points this far from the main area. Default: 50."
+    "--max-ratio",
+    type=float,
+    metavar="R",
+    help="Greatest share of those stations that may rule out a point. Default: 0.2.",
 )
 @click.option(
-    "--time-step", type=float, metavar="S", help="Seconds between the areas, if reports have times. Default: 20."
+    "--depths", type=Listed(float, 2), metavar="KM,KM", help="Depth range of the points on the plate. Default: 5,80."
+)
+@click.option("--spacing", type=float, metavar="DEG", help="Spacing of the points on the plate. Default: 0.1.")
+@click.option(
+    "--stray-distance", type=float, metavar="KM", help="Drop points farther than this from the main area. Default: 50."
+)
+@click.option(
+    "--time-step",
+    type=float,
+    metavar="S",
+    help="Seconds between successive estimates, if the observations have times. Default: 20.",
 )
 @options.station_details
 def source_area(**chosen: Any) -> None:
-    """Estimate a source area from intensity reports.
+    """Estimate a great earthquake's source area from intensities.
 
-    Writes GIS layers, a picture, and source.toml for `yure run`.
+    STATIONS holds the observed JMA intensities. It writes GIS layers, a picture, and source.toml for `yure run`.
     """
     points = yure.source_area(**given(chosen))
     area = points[points["in_area"]]

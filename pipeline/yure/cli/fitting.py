@@ -41,7 +41,9 @@ def _report(tables: dict[str, Any], shown: str, output: str, flag: str) -> None:
 @options.output("MODEL.npz", "The model file to write.")
 @options.ground
 @options.station_table
-@click.option("--positions", metavar="FILE", help="Table of code, lon and lat that places the stations more finely.")
+@click.option(
+    "--positions", metavar="FILE", help="Table of code, lon and lat that locates the stations more precisely."
+)
 @click.option(
     "--rupture",
     "ruptures",
@@ -53,7 +55,7 @@ def _report(tables: dict[str, Any], shown: str, output: str, flag: str) -> None:
 @_earthquakes("An earthquake with recorded spectra, to refit the weights of PGV and SA.")
 @options.component
 def regional(**chosen: Any) -> None:
-    """Learn site, path and source terms, like those of yure2027.
+    """Fit regional site, path and source terms, as in yure2027.
 
     BULLETIN is one of JMA's yearly intensity bulletins (i2020.zip), a table with a row for each record, or a folder
     of them. Twenty-five years take about ten minutes. It prints the errors of intensity on earthquakes left
@@ -65,13 +67,15 @@ def regional(**chosen: Any) -> None:
 @fit.command()
 @click.argument("records", metavar="RECORDS...", nargs=-1, required=True)
 @_model_file
-@click.option("--measure", metavar="NAME", help="pga, pgv, intensity or sa(T). Default: pga.")
-@click.option("--min-magnitude", type=float, metavar="M", help="Default: 6 for bulletins, as in the paper.")
-@options.max_distance("Only the records this near the hypocentre.")
+@click.option("--measure", metavar="NAME", help="What to fit: pga, pgv, intensity or sa(T). Default: pga.")
+@click.option("--min-magnitude", type=float, metavar="M", help="Least magnitude to use. Default: 6 for bulletins.")
+@options.max_distance("Only the records within this distance of the hypocentre.")
 @options.station_table
 @options.component
 def attenuation(**chosen: Any) -> None:
-    """Fit log Y = a log X + b M + c, in two stages and pooled.
+    """Fit a simple GMPE, log Y = a log X + b M + c.
+
+    It is fitted by two-stage and by pooled regression, and the model file holds the two-stage fit.
 
     RECORDS are JMA bulletins, or a CSV with event, mj or mw, distance (hypocentral, km) and the measure.
     """
@@ -85,14 +89,14 @@ def attenuation(**chosen: Any) -> None:
 @click.option(
     "--records",
     metavar="FILE",
-    help="Instead, a CSV with event, mw, depth, type, distance, and pga or pgv (on Vs 600).",
+    help="Instead of --earthquake, a CSV with event, mw, depth, type, distance, and pga or pgv (on Vs 600 m/s).",
 )
 @click.option(
     "--shape", type=click.Choice(["linear", "quadratic"]), help="Which fit goes in the model file. Default: quadratic."
 )
 @options.component
 def magnitude(**chosen: Any) -> None:
-    """Fit the magnitude term of si1999 as a line and a parabola."""
+    """Refit the magnitude scaling of Si and Midorikawa (1999)."""
     _report(yure.fit_magnitude(**given(chosen)), "polynomials", chosen["output"], "--model")
 
 
@@ -100,11 +104,15 @@ def magnitude(**chosen: Any) -> None:
 @_events
 @_model_file
 @options.ground
-@click.option("--hv", metavar="FILE", help="Instead, a CSV of H/V sites: file, and lon and lat or unit.")
+@click.option(
+    "--hv",
+    metavar="FILE",
+    help="Instead of --earthquake, a CSV of microtremor H/V sites: file, and lon and lat or unit.",
+)
 @click.option("--corrections", metavar="FILE", help="The factors alpha and beta that turn H/V into amplification.")
 @options.component
 def classes(**chosen: Any) -> None:
-    """Fit a quartic amplification curve to each site unit."""
+    """Fit an amplification spectrum to each site unit (landform class)."""
     _report(yure.fit_classes(**given(chosen)), "quartics", chosen["output"], "--site-model")
 
 
@@ -117,5 +125,5 @@ def classes(**chosen: Any) -> None:
 )
 @options.component
 def sites(**chosen: Any) -> None:
-    """Fit a correction to the AVS30 term, like `calibrated`."""
+    """Fit a correction to a GMPE's AVS30 (Vs30) site term."""
     _report(yure.fit_sites(**given(chosen)), "held_out", chosen["output"], "--site-model")

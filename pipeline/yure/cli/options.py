@@ -49,9 +49,9 @@ def output(metavar: str, text: str) -> Decorator:
 folder = output("DIR", "Folder for the results.")
 ground = together(
     click.option(
-        "--ground", metavar="GROUND.nc", help="Ground file from `yure ground`. Default: that of `yure setup`."
+        "--ground", metavar="GROUND.nc", help="Site conditions, from `yure ground`. Default: those from `yure setup`."
     ),
-    click.option("--demo", is_flag=True, help="Use a synthetic ground instead."),
+    click.option("--demo", is_flag=True, help="Use synthetic site conditions, which need no download."),
 )
 periods = click.option(
     "--periods", type=Listed(float), metavar="T,T,…", help="Spectral periods in seconds, such as 0.3,1.0."
@@ -61,28 +61,31 @@ model = together(
     click.option(
         "--model",
         metavar="NAME|FILE",
-        help="Ground-motion model; see `yure models`. Default: kanno2006 with the intensity of yure2027, or in "
-        "hazard from J-SHIS that of national. A report takes everything from yure2027.",
+        help="Ground-motion model (GMPE); see `yure models`. Default: kanno2006, with JMA intensity from yure2027 "
+        "(from national in hazard with J-SHIS sources). For an agency's report the default is yure2027.",
     ),
     click.option(
         "--magnitude-cap", metavar="M|none", help="Greatest magnitude given to the model. Default: the model's own."
     ),
 )
 site_model = click.option(
-    "--site-model", metavar="NAME|FILE", help="Site model; see `yure models`. Default: senna2009, where it applies."
+    "--site-model",
+    metavar="NAME|FILE",
+    help="Site amplification model; see `yure models`. Default: senna2009, where it applies.",
 )
 mw = click.option("--mw", type=float, metavar="M", help="Moment magnitude, in place of the source's.")
 motion = together(
     click.option(
         "--intensity-model",
         metavar="yure2027|own|FILE",
-        help="Where intensity comes from. Default: yure2027, or own if --model or --site-model is given.",
+        help="Model for JMA intensity; own takes it from --model. "
+        "Default: yure2027, or own if --model or --site-model is given.",
     ),
     click.option(
         "--nonlinear/--linear",
         default=None,
-        help="Whether soft soil amplifies strong shaking less. Default: linear, except in yure2027 and in a hazard "
-        "map with no --model.",
+        help="Non-linear soil response, in which soft soil amplifies strong shaking less. Default: linear, except "
+        "in yure2027 and in a hazard map with no --model.",
     ),
 )
 source = together(
@@ -99,17 +102,18 @@ station_table = click.option(
     "--station-table",
     multiple=True,
     metavar="FILE",
-    help="Positions of JMA's stations, besides those beside the report and from `yure fetch stations`.",
+    help="Positions of JMA's stations, in addition to any table beside the report or from `yure fetch stations`.",
 )
 event = click.option(
-    "--event", metavar="TIME", help="One earthquake among several, by its ID or its time in Japan: 2007-07-16T10:13."
+    "--event", metavar="TIME", help="Choose one earthquake by its ID or its time in Japan, such as 2007-07-16T10:13."
 )
 component = click.option(
     "--component",
     type=click.Choice(["geometric-mean", "larger", "vector", "vertical"]),
-    help="Component of a station CSV that does not say. Default: geometric-mean, or larger for OpenQuake's.",
+    help="Component of motion, if a station table does not state it. "
+    "Default: geometric-mean, or larger for OpenQuake's tables.",
 )
-mesh_field = click.option("--mesh-field", metavar="NAME", help="The column of mesh codes, if its name does not say.")
+mesh_field = click.option("--mesh-field", metavar="NAME", help="Column of mesh codes, if it is not recognised by name.")
 
 
 def position_fields(of: str) -> Decorator:
@@ -133,7 +137,10 @@ def reading(of: str) -> Decorator:
 
 station_details = together(station_table, event, component, reading("a station table"))
 snap = click.option(
-    "--snap", type=float, metavar="KM", help="Reach from a point off the land to a land cell's centre. Default: 2."
+    "--snap",
+    type=float,
+    metavar="KM",
+    help="A point off the land takes the nearest land cell whose centre is this near. Default: 2.",
 )
 
 
@@ -148,30 +155,37 @@ def stations(text: str, *, required: bool = False) -> Decorator:
 scheduler = click.option(
     "--scheduler",
     metavar="ADDRESS",
-    help="A dask cluster (tcp://…), threads, processes or synchronous. Default: threads.",
+    help="Where to compute: threads, processes, synchronous, or a dask cluster (tcp://…). Default: threads.",
 )
 tile_size = click.option(
-    "--tile-size", type=int, metavar="CELLS", help="Side of a tile; it does not change the values. Default: 128."
+    "--tile-size",
+    type=int,
+    metavar="CELLS",
+    help="Side of the tiles that are computed in parallel. It does not change the values. Default: 128.",
 )
 results = click.argument("results", metavar="DIR")
 table_output = output("FILE", "File to write: .csv, .xlsx, .gpkg, .geojson or .parquet.")
 
 
 def measures(start: str) -> Decorator:
-    text = f"{start} of intensity, pga, pgv, sa, or such as sa(1.0)."
+    text = f"{start} of intensity, pga, pgv, sa, or one period such as sa(1.0). Default: all."
     return click.option("--measures", type=Listed(), metavar="M,M,…", help=text)
 
 
 def realizations(text: str, *, required: bool = False) -> Decorator:
     return together(
         click.option("--realizations", type=int, required=required, metavar="N", help=text),
-        click.option("--seed", type=int, metavar="S", help="The same seed gives the same realisations. Default: 0."),
+        click.option(
+            "--seed", type=int, metavar="S", help="Random seed. The same seed gives the same realisations. Default: 0."
+        ),
     )
 
 
 def writing(formats: str, in_language: str) -> Decorator:
-    chosen = click.option("--formats", type=Listed(), metavar="F,F,…", help=f"Any of {formats}. Default: all.")
-    language = click.option("--language", type=click.Choice(["en", "ja"]), help=f"Of {in_language}.")
+    chosen = click.option(
+        "--formats", type=Listed(), metavar="F,F,…", help=f"Formats to write: any of {formats}. Default: all."
+    )
+    language = click.option("--language", type=click.Choice(["en", "ja"]), help=f"Language of {in_language}.")
     return together(chosen, language, scheduler, tile_size)
 
 
@@ -185,12 +199,14 @@ no_stations = click.option(
     "--no-stations", is_flag=True, help="Do not condition the map on the observations in a report."
 )
 extent = together(
-    click.option("--area", metavar="NAME|CODE|FILE", help="Only a prefecture, city or ward, or a layer's polygons."),
+    click.option(
+        "--area", metavar="NAME|CODE|FILE", help="Map only this prefecture, city or ward, or the polygons in this file."
+    ),
     bbox,
     click.option(
         "--resolution",
         type=click.Choice(["1km", "250m"]),
-        help="Of the ground from `yure setup`. Default: 250m for a city.",
+        help="Cell size of the ground from `yure setup`. Default: 250m for a city, otherwise 1km.",
     ),
     click.option("--title", metavar="TEXT", help="The title of the pictures, the report and the QGIS project."),
 )

@@ -20,14 +20,18 @@ class _Log(logging.Handler):
 
 @click.command()
 @options.output("MAPS", "Folder for the maps and their index.")
-@click.option("--feed", metavar="URL", help="An Atom feed of JMA's telegrams. Default: JMA's own.")
+@click.option("--feed", metavar="URL", help="An Atom feed of JMA's XML reports. Default: JMA's own.")
 @click.option("--inbox", metavar="DIR", help="A folder of reports to follow instead of a feed.")
-@click.option("--once", is_flag=True, help="Catch up, and stop.")
-@click.option("--min-intensity", metavar="CLASS", help="The least JMA class that gets a map, such as 5-. Default: 4.")
+@click.option("--once", is_flag=True, help="Map the reports that are waiting, and then stop.")
+@click.option(
+    "--min-intensity",
+    metavar="CLASS",
+    help="Map only earthquakes that reach this JMA intensity class, such as 5-. Default: 4.",
+)
 @options.ground
 @options.periods
 @options.extent
-@options.max_distance("Only the cells this near the hypocentre. Default: the area that felt it.")
+@options.max_distance("Only the cells within this distance of the hypocentre. Default: the felt area.")
 @options.layers
 @options.model
 @options.site_model
@@ -38,8 +42,8 @@ class _Log(logging.Handler):
 def watch(**chosen: Any) -> None:
     """Map each earthquake as JMA reports it.
 
-    MAPS gets a folder for each earthquake, and index.html, which lists them. Ctrl-C or SIGTERM stops it, and it goes
-    on from there when it is started again.
+    MAPS gets a folder for each earthquake, and index.html, which lists them. Ctrl-C or SIGTERM stops it, and it
+    resumes when it is started again.
     """
     logger = logging.getLogger("yure.watch")
     logger.handlers, logger.propagate = [_Log()], False

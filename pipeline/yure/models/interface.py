@@ -85,38 +85,81 @@ class GroundMotionModel:
     distances: tuple[float, float] = (0, math.inf)
 
     def median(self, measures: Sequence[Measure], earthquake: Earthquake, km: np.ndarray, /) -> np.ndarray:
-        """Log10 of the median motion on the reference ground.
+        """Return log10 of the median motion on the reference ground.
 
         Parameters
         ----------
         measures : list
-            Some of the model's own, in any order.
+            The intensity measures to predict. They are some of the model's own `measures`, in any order.
         earthquake : object
             It has `magnitude` on the model's scale, the focal `depth` in km, and `type`, which is "crustal",
             "interface" or "intraslab".
         km : numpy.ndarray
-            The distance of each site, of the kind that `distance` names.
+            The distance of each site, of the kind that `distance` names, in km.
+
+        Returns
+        -------
+        array_like
+            A row for each measure.
         """
         raise NotImplementedError
 
     def sigma(self, measures: Sequence[Measure], earthquake: Earthquake, km: np.ndarray, /) -> np.ndarray:
-        """The total standard deviation of log10 motion. The parameters are those of `median`."""
+        """Return the total standard deviation of log10 motion.
+
+        Parameters
+        ----------
+        measures : list
+            As for `median`.
+        earthquake : object
+            As for `median`.
+        km : numpy.ndarray
+            As for `median`.
+
+        Returns
+        -------
+        array_like
+            A row for each measure.
+        """
         raise NotImplementedError
 
     def tau(self, measures: Sequence[Measure], earthquake: Earthquake, /) -> np.ndarray | None:
-        """The between-event part of `sigma`, as one number a measure. It is optional, and only realisations use it."""
+        """Return the between-event standard deviation. This method is optional, and only ground-motion fields use it.
+
+        Parameters
+        ----------
+        measures : list
+            As for `median`.
+        earthquake : object
+            As for `median`.
+
+        Returns
+        -------
+        array_like or None
+            One number for each measure, in log10 units.
+        """
         return None
 
     def avs30_term(self, measures: Sequence[Measure], avs30: np.ndarray, /) -> np.ndarray:
-        """Log10 of the amplification from the reference ground to each AVS30 in m/s.
+        """Return log10 of the site amplification. This method is needed unless `reference_avs30` is None.
 
-        It is needed unless `reference_avs30` is None.
+        Parameters
+        ----------
+        measures : list
+            As for `median`.
+        avs30 : numpy.ndarray
+            The AVS30 (Vs30) of each site, in m/s.
+
+        Returns
+        -------
+        array_like
+            A row for each measure, relative to the reference ground.
         """
         raise NotImplementedError
 
 
 class SiteModel:
-    """Site amplification. Subclass it, and give an instance as `site_model`.
+    """A site amplification model. Subclass it, and give an instance as `site_model`.
 
     Attributes
     ----------
@@ -142,7 +185,7 @@ class SiteModel:
     citation: str = ""
 
     def amplification(self, measures: Sequence[Measure], sites: Sites, /) -> np.ndarray:
-        """Log10 of the factor from the reference ground to the surface, in rows as for `GroundMotionModel`.
+        """Return log10 of the amplification from the reference ground to the surface.
 
         Parameters
         ----------
@@ -150,5 +193,10 @@ class SiteModel:
             Any of "pga", "pgv", "intensity" and periods in seconds.
         sites : object
             It has the arrays `lon` and `lat` in degrees, `avs30` in m/s, and `site_unit`, with names such as "13b".
+
+        Returns
+        -------
+        array_like
+            A row for each measure, as for `GroundMotionModel`.
         """
         raise NotImplementedError

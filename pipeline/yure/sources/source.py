@@ -26,24 +26,28 @@ _USUAL_TOP_KM = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """One earthquake. Make one with `from_point`, `from_planes`, `from_trace` or `yure.read_source`.
+    """The source of one earthquake. Make one with `from_point`, `from_planes`, `from_trace` or `yure.read_source`.
 
     Positions are longitude and latitude in degrees (JGD2011 or WGS84), and depth in km, positive down.
 
     Attributes
     ----------
     name : str
+        The title of its maps.
     magnitude : float or None
+        The magnitude, on `magnitude_scale`.
     magnitude_scale : str
         "Mw" or "Mj".
     type : str or None
         "crustal", "interface" or "intraslab".
     time : datetime or None
+        The origin time, in Japan time.
     hypocentre : tuple or None
+        The longitude, latitude and depth at which the rupture starts.
     planes : numpy.ndarray
-        The corners of each plane, (n, 4, 3): its top edge, and then back along its bottom edge.
+        The corners of each plane, with the shape (n, 4, 3). They run along its top edge and back along its bottom edge.
     points : numpy.ndarray
-        (n, 3).
+        The positions of a source that is given as points, with the shape (n, 3).
     """
 
     name: str
@@ -77,18 +81,23 @@ class Source:
         type: str | None = None,
         name: str | None = None,
     ) -> "Source":
-        """An earthquake of which only the hypocentre is known.
+        """Make a point source, for an earthquake of which only the hypocentre is known.
 
         Parameters
         ----------
         lon, lat, depth : float
-            The hypocentre.
+            The hypocentre, in degrees and km.
         mw, mj : float
-            The moment magnitude, JMA's, or both.
+            The moment magnitude and the JMA magnitude. At least one is needed.
         type : str, optional
             "crustal", "interface" or "intraslab". Without it, a model that needs one guesses it, with a warning.
         name : str, optional
             The title of its maps.
+
+        Returns
+        -------
+        Source
+            The earthquake, which `yure.shake` and `yure.run` take.
 
         Examples
         --------
@@ -109,17 +118,27 @@ class Source:
         type: str | None = None,
         name: str | None = None,
     ) -> "Source":
-        """One rupture of one or more rectangles.
+        """Make a finite rupture from one or more rectangular planes.
 
         Parameters
         ----------
         planes : dict or list of dict
             Each has the keys of a scenario's `[[plane]]`: `corner` or `centre` as (lon, lat); `strike` and `dip` in
-            degrees; `length`, `width` and `top_depth` in km; and perhaps its own `mw`.
+            degrees; `length`, `width` and `top_depth` in km; and optionally its own `mw`.
         depth : float, optional
-            Of the focus, which lies under the rupture's centre. The default is the centre's own, with a warning.
-        mw, mj, type, name
+            The focal depth in km. The hypocentre is placed at the longitude and latitude of the rupture's centre. By
+            default the depth of that centre is used, with a warning.
+        mw, mj : float, optional
             As for `from_point`.
+        type : str, optional
+            As for `from_point`.
+        name : str, optional
+            As for `from_point`.
+
+        Returns
+        -------
+        Source
+            The earthquake, which `yure.shake` and `yure.run` take.
 
         Examples
         --------
@@ -145,21 +164,34 @@ class Source:
         type: str | None = None,
         name: str | None = None,
     ) -> "Source":
-        """A fault whose top edge lies under a line. Bends of less than 1 km in the line are straightened.
+        """Make a finite rupture whose top edge lies under a fault trace. Bends of less than 1 km are straightened.
+
+        The fault is crustal by default. For a crustal fault, a width or a magnitude that is not given is found by the
+        national recipe (HERP 2020), and its maps say so.
 
         Parameters
         ----------
         line : shapely.LineString, shapely.MultiLineString or list of (lon, lat)
-            Parts that run end to end are joined, and the others are segments of one rupture.
+            The trace. Parts that run end to end are joined, and the others are segments of one rupture.
         dip : float
-            In degrees. The fault dips to the right of the line's direction, or with a dip over 90 to the left. A bent
-            fault is corrugated: dip and width are measured across the line from its first point to its last, so an
-            oblique part is steeper.
+            The dip in degrees. The fault dips to the right of the line's direction, or to the left if the dip is over
+            90. For a bent trace, dip and width are measured at right angles to the straight line between its ends, so
+            a part that runs obliquely is steeper.
         top_depth, width : float, optional
-            In km. The top is at 2 km by default, and the width is measured down the dip.
-        depth, mw, mj, type, name
-            As for `from_planes`. For a crustal fault, which is the default, a width or a magnitude that is not given
-            is found by the national recipe (HERP 2020), and its maps say so.
+            The depth of the top edge, which is 2 km by default, and the down-dip width in km.
+        depth : float, optional
+            As for `from_planes`.
+        mw, mj : float, optional
+            As for `from_planes`.
+        type : str, optional
+            As for `from_planes`.
+        name : str, optional
+            As for `from_planes`.
+
+        Returns
+        -------
+        Source
+            The earthquake, which `yure.shake` and `yure.run` take.
 
         Examples
         --------

@@ -5,7 +5,7 @@ UV := .venv-uv/bin/uv
 # The manual and the files that it links to, which keep their places so that one link serves here and on the site.
 PAGES := README.md README.ja.md CHANGELOG.md CITATION.cff LICENSE docs benchmarks/README.md scenarios layers/*-LICENSE layers/landforms.csv \
 	benchmarks/peer/scenario.py pipeline/yure/assessment/cabinet_office.csv pipeline/yure/models/components.csv \
-	pipeline/yure/fitting/regional/form.py
+	pipeline/yure/fitting/regional/form.py pipeline/yure/models/regional/model.py pipeline/yure/models/regional/content.py
 
 .PHONY: demo japan test test-lowest lint lock model validate sensitivity gallery peer-check bench docs
 

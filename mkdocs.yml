@@ -1,4 +1,5 @@
 # `make docs` gathers the pages, and builds the site. Its pages open straight from the folder, with no network.
+# Only the search box needs a server: python -m http.server --directory out/site
 site_name: yure
 docs_dir: out/site-pages
 site_dir: out/site
@@ -8,6 +9,10 @@ theme:
   name: readthedocs
   highlightjs: false # it would be loaded from the network
   navigation_depth: 3
+
+extra_css: [docs/site/style.css]
+hooks: [docs/site/commands.py]
+exclude_docs: docs/site/commands.py
 
 validation:
   omitted_files: warn
@@ -25,6 +30,8 @@ plugins:
         python:
           paths: [pipeline]
           options:
+            docstring_style: numpy
+            docstring_section_style: list
             heading_level: 3
             show_root_heading: true
             show_source: false
@@ -35,7 +42,9 @@ plugins:
 nav:
   - yure: README.md
   - 日本語: README.ja.md
-  - docs/tutorial.md
+  - Tutorial:
+      - English: docs/tutorial.md
+      - 日本語: docs/tutorial.ja.md
   - Tasks:
       - docs/city.md
       - docs/scenarios.md
@@ -50,16 +59,20 @@ nav:
       - docs/hazard.md
       - docs/fitting.md
       - docs/own-models.md
-  - Reference:
-      - docs/inputs.md
-      - docs/outputs.md
-      - docs/python.md
+  - Explanation:
       - docs/method.md
       - docs/regional.md
       - docs/accuracy.md
       - docs/performance.md
+  - Reference:
+      - docs/commands.md
+      - docs/inputs.md
+      - docs/outputs.md
+      - docs/python.md
+      - docs/glossary.md
+      - docs/references.md
       - CHANGELOG.md
-  - The code:
+  - For contributors:
       - docs/architecture.md
       - docs/contributing.md
       - benchmarks/README.md

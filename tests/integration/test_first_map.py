@@ -89,10 +89,57 @@ def test_the_table_is_what_zones_gives(tmp_path, options):
 
 
 def test_people_are_blank_where_the_census_was_not_fetched(tmp_path):
-    yure.run("kobe-1995", area="Ashiya City", resolution="1km", output=tmp_path, formats="nc", periods=[])
+    with pytest.warns(yure.YureWarning, match="the census lacks sheets 5235"):
+        yure.run("kobe-1995", area="Ashiya City", resolution="1km", output=tmp_path, formats="nc", periods=[])
     assert pd.read_csv(tmp_path / "municipalities.csv")["exposed_total"].isna().all()
     with pytest.warns(yure.YureWarning, match="the census lacks sheets 5235"):
         assert "exposed_total" not in yure.zones(tmp_path)
+
+
+def _people(folder):
+    return pd.read_csv(folder / "municipalities.csv").set_index("name")["exposed_total"].sort_index()
+
+
+@pytest.mark.filterwarnings("ignore::yure.YureWarning")
+def test_zones_leaves_the_same_blanks_as_the_table(tmp_path):
+    yure.run("tokyo", area="千葉県", output=tmp_path, formats="nc", periods=[])
+    zones = yure.zones(tmp_path).set_index("name")["exposed_total"].sort_index()
+    assert np.isnan(zones["館山市"]) and np.isnan(zones["君津市"]) and zones["柏市"] > 400_000
+    pd.testing.assert_series_equal(zones, _people(tmp_path), rtol=2e-4)
+
+
+@pytest.mark.filterwarnings("ignore::yure.YureWarning")
+def test_the_waterfronts_people_are_all_counted_at_either_resolution(tmp_path):
+    for resolution in ("1km", "250m"):
+        yure.run(
+            "tokyo", area="東京23区", resolution=resolution, output=tmp_path / resolution, formats="nc", periods=[]
+        )
+    coarse, fine = _people(tmp_path / "1km"), _people(tmp_path / "250m")
+    assert len(fine) == 23 and fine.sum() == pytest.approx(9_733_276, rel=0.005)  # the census of 2020
+    assert coarse.sum() == pytest.approx(fine.sum(), rel=1e-4)
+
+
+def test_a_sheet_under_anothers_name_is_not_counted(set_up, tmp_path, monkeypatch):
+    cache = shutil.copytree(set_up, tmp_path / "cache", ignore=shutil.ignore_patterns("mesh", "prepared", "*250m*"))
+    shutil.copy(cache / "population/tblT001100S5339.zip", cache / "population/tblT001100S5340.zip")
+    monkeypatch.setenv("YURE_CACHE", str(cache))
+    with pytest.warns(yure.YureWarning, match="S5340.zip: it has the cells of another sheet"):
+        yure.run("tokyo", area="柏市", output=tmp_path / "out", formats="nc", periods=[])
+    assert "exposed_total" not in pd.read_csv(tmp_path / "out/municipalities.csv")
+
+
+def test_a_table_of_ones_own_area_says_that_it_has_whole_cells(tmp_path):
+    box = gpd.GeoDataFrame(geometry=[shapely.box(139.7, 35.65, 139.72, 35.67)], crs=6668)
+    for command in (lambda: yure.run("tokyo", area=box, output=tmp_path, formats="nc"), lambda: yure.zones(tmp_path)):
+        with pytest.warns(yure.YureWarning, match="every cell that the area touches"):
+            command()
+
+
+@pytest.mark.filterwarnings("ignore::yure.YureWarning")
+def test_an_envelope_keeps_its_sources_assumptions_and_credit(tmp_path):
+    yure.run(["F01482C", "ASG07"], area="柏市", output=tmp_path, formats="nc", periods=[])
+    about = opened(tmp_path / "envelope").attrs
+    assert "the focal depth" in about["assumed"] and "J-SHIS" in about["source_reference"]
 
 
 @pytest.mark.parametrize(
@@ -104,6 +151,7 @@ def test_people_are_blank_where_the_census_was_not_fetched(tmp_path):
         ),
         ("17", ["石川県", "Ishikawa Prefecture", "17", "17000"]),
         ("13", ["東京都", "Tokyo", "東京"]),
+        ("13100", ["東京23区", "東京都23区", "Tokyo 23 wards", "13100"]),
         ("14100", ["横浜市", "Yokohama City", "14100"]),
         ("14101", ["横浜市鶴見区", "Tsurumi-ku, Yokohama", "神奈川県横浜市鶴見区"]),
         ("01101", ["札幌市中央区", "1101", "Chuo Ward, Sapporo"]),

@@ -1,4 +1,4 @@
-"""Inputs for a damage assessment. `results` is a folder from `run`, its shaking.nc, or a Dataset from `shake`."""
+"""Inputs for a damage assessment: the shaking at points, in polygons, and in other tools' formats."""
 
 from collections.abc import Iterable
 
@@ -45,26 +45,45 @@ def sample(
     crs: str | int | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
-    """The user's points, in their order and with their columns, and then every value of the map in their cells.
+    """Look up the values of a map at your points, such as buildings, or along your lines and polygons.
 
-    `points` is a table with coordinates or mesh codes, or a GIS layer. A line or polygon is sampled at a point on it,
-    and also gets its greatest shaking, as `intensity_max`; a line gets its length in each class, as `km_6_lower`.
-    `status` is "inside"; "nearest" for a point off the land that took the cell `snap_km` away, within `snap` km;
-    "outside", with no values; or "bad_position". `attrs["counts"]` counts them. The result has geometry unless a table
-    goes to a table.
+    A line or polygon is sampled at one point on it, and also gets its greatest shaking, in columns such as
+    `intensity_max`. A line also gets its length in each JMA intensity class, in columns such as `km_6_lower`.
 
-    - `lon_field`, `lat_field`: the columns of longitude and latitude, or of easting and northing, if their names do not
-      say.
-    - `mesh_field`: instead, the column of mesh codes.
-    - `crs`: their coordinate system: "tokyo", a plane rectangular zone such as "plane-9", or an EPSG code.
-    - `layer`: the sheets or layers to read, in place of all.
+    Parameters
+    ----------
+    results : path or xarray.Dataset
+        The map: a folder from `run` or `run_hazard`, its NetCDF file, or a Dataset from `shake` or `hazard_maps`.
+    points : path, DataFrame or a list of them
+        A table with coordinates or mesh codes, or a GIS layer.
+    output : path, optional
+        A file to write: .csv, .xlsx, .gpkg, .geojson or .parquet.
+    snap : float
+        A point that is in no land cell takes the nearest one whose centre is within this distance, in km.
+    lon_field, lat_field : str, optional
+        The columns of longitude and latitude, or of easting and northing, if they are not recognised by their names.
+    mesh_field : str, optional
+        The column of mesh codes, for a table that has those instead of coordinates.
+    crs : str or int, optional
+        The coordinate system of the points: "tokyo" for the Tokyo datum, a Japan Plane Rectangular zone such as
+        "plane-9", or an EPSG code.
+    layer : str or list of str, optional
+        The sheets or layers to read. The default is all of them.
 
-    Examples:
-        >>> table = yure.sample("out", "buildings.csv")
-        >>> table[["name", "status"]]
-             name   status
-        0  School   inside
-        1    Buoy  outside
+    Returns
+    -------
+    pandas.DataFrame or geopandas.GeoDataFrame
+        Your rows in their order, with your columns and then every variable of the map. It has geometry unless a plain
+        table is written to a plain table. The column `status` is "inside", "nearest" (the cell `snap_km` away was
+        used), "outside" (there are no values) or "bad_position", and `attrs["counts"]` counts the rows of each status.
+
+    Examples
+    --------
+    >>> table = yure.sample("out", "buildings.csv")
+    >>> table[["name", "status"]]
+         name   status
+    0  School   inside
+    1    Buoy  outside
     """
     check_suffix(output)
     atomic.refuse_overwriting(output, as_inputs(points, "points"))
@@ -95,24 +114,53 @@ def zones(
     seed: int = 0,
     scheduler: str | None = None,
 ) -> gpd.GeoDataFrame:
-    """The polygons with the maximum and area-weighted mean of intensity, PGA and PGV, and the km² in each JMA class.
+    """Summarise the shaking in each polygon, and count the people or assets exposed to each JMA intensity class.
 
-    With no `polygons`, they are the municipalities from `setup`, and the default exposure is then its census.
+    Parameters
+    ----------
+    results : path or xarray.Dataset
+        The shaking map: a folder from `run`, its shaking.nc, or a Dataset from `shake`.
+    polygons : path or geopandas.GeoDataFrame, optional
+        The zones. The default is the municipalities from `setup`, and the default exposure is then its census.
+    output : path, optional
+        A file to write, as for `sample`.
+    exposure : path, DataFrame or a list of them, optional
+        What to count: tables by mesh code, layers of points or polygons, or rasters.
+    exposure_field : str, optional
+        The column of the exposure to add up. Points that have no such column count as one each.
+    snap : float
+        As for `sample`.
+    crs : str or int, optional
+        The coordinate system of the polygons, as for `sample`.
+    layer : str or list of str, optional
+        The layers of the polygons to read.
+    lon_field, lat_field, mesh_field : str, optional
+        The columns of the exposure's positions, as for `sample`.
+    exposure_crs : str or int, optional
+        The coordinate system of the exposure.
+    exposure_layer : str or list of str, optional
+        The sheets or layers of the exposure to read.
+    realizations : int, optional
+        The number of ground-motion fields to draw, as `simulate` does. This adds the mean and the 5th, 50th and 95th
+        percentiles of the exposure at or above each class.
+    seed : int
+        As for `simulate`.
+    scheduler : str, optional
+        As for `simulate`.
 
-    With `exposure` (one or more tables by mesh code, layers of points or polygons, or rasters), also the sum of
-    `exposure_field` in each class. Then `attrs["exposure"]` gives the total in each class and the remainders, which add
-    up to the input's total.
+    Returns
+    -------
+    geopandas.GeoDataFrame
+        The polygons, with the maximum and the area-weighted mean of intensity, PGA and PGV, and the area (km²) and any
+        exposure in each class. `attrs["exposure"]` has the total in each class and what could not be placed in one,
+        which together equal the input's total. `attrs["exposure_range"]` has the statistics over the realisations for
+        all the polygons together.
 
-    With `realizations`, also the mean and the 5th, 50th and 95th percentiles of those in each class or more, over that
-    many of the maps of `simulate`. `attrs["exposure_range"]` has the same for all the polygons together.
-
-    `crs` and `layer` say how the polygons are read, as for `sample`. `lon_field`, `lat_field`, `mesh_field`,
-    `exposure_crs` and `exposure_layer` do so for the exposure.
-
-    Examples:
-        >>> towns = yure.zones("out", "towns.geojson", exposure="people.csv", exposure_field="people")
-        >>> round(sum(towns.attrs["exposure"].values()))
-        1200
+    Examples
+    --------
+    >>> towns = yure.zones("out", "towns.geojson", exposure="people.csv", exposure_field="people")
+    >>> round(sum(towns.attrs["exposure"].values()))
+    1200
     """
     check_suffix(output)
     counted_from = [] if exposure is None else as_inputs(exposure, "exposure")
@@ -125,13 +173,13 @@ def zones(
     areas = None if polygons is None else read_polygons(polygons, Choices(crs=crs, layer=layer))
     cellmap = open_results(results, "shaking", (*SUMMARISED, *(SIGMAS if realizations else ())))
     counted = read_exposure(counted_from, choices) if counted_from else []
-    around = None
+    around = uncounted = None
     if areas is None:
         areas, around = municipalities_on(cellmap)
         if exposure is None and "intensity" in cellmap.variables:
-            counted, exposure_field = census_of(areas)
+            counted, exposure_field, uncounted = census_of(areas)
     with realizations_of(cellmap, realizations, seed, scheduler) as drawn:
-        return sum_by_zone(cellmap, areas, counted, exposure_field, output, snap, drawn, around)
+        return sum_by_zone(cellmap, areas, counted, exposure_field, output, snap, drawn, around, uncounted)
 
 
 @public
@@ -153,21 +201,52 @@ def export(
     mesh_field: str | None = None,
     layer: str | Iterable[str] | None = None,
 ) -> None:
-    """Write the map for another tool. `to` is one of:
+    """Convert a map to the format of another tool.
 
-    - "csv": a table by JIS mesh code.
-    - "parquet", "gpkg", "geojson": the same with each cell's polygon.
-    - "contours": the area of each JMA class, to a .gpkg or .geojson.
-    - "shakemap": grid.xml and uncertainty.xml in a folder.
-    - "geotiff": a GeoTIFF for each variable in a folder, in `crs`: a zone such as "plane-9", or an EPSG code.
-    - "openquake": sites.csv and gmfs.csv in a folder, with the `realizations`, `seed` and `measures` of `simulate` at
-      `sites`. Those are read as the points of `sample` are, with `crs` and the options after `measures`.
+    Parameters
+    ----------
+    results : path or xarray.Dataset
+        The map, as for `sample`.
+    to : str
+        The format, which is one of these:
 
-    Examples:
-        >>> yure.export("out", "contours", "classes.gpkg")
-        >>> yure.export("out", "geotiff", "plane", crs="plane-9")
-        >>> Path("plane/pga.tif").exists()
-        True
+        - "csv": a table with a row for each JIS mesh code.
+        - "parquet", "gpkg" or "geojson": the same table with each cell's polygon.
+        - "contours": the area of each JMA intensity class, in a .gpkg or .geojson file.
+        - "shakemap": ShakeMap's grid.xml and uncertainty.xml.
+        - "geotiff": a GeoTIFF for each variable, in `crs`.
+        - "openquake": ground-motion fields at `sites`, as OpenQuake's sites.csv and gmfs.csv.
+    output : path
+        The file to write, or the folder for "shakemap", "geotiff" and "openquake".
+    bbox : tuple of float, optional
+        Export only this box: west, south, east and north, in degrees.
+    min_intensity : float, optional
+        Export only the cells with at least this JMA intensity. It cannot be used with "openquake".
+    crs : str or int, optional
+        The coordinate system of the GeoTIFFs, or of `sites`: a zone such as "plane-9", or an EPSG code.
+    sites : path, DataFrame or a list of them, optional
+        The locations of the assets, which "openquake" needs.
+    realizations : int, optional
+        The number of ground-motion fields, which "openquake" needs.
+    seed : int
+        As for `simulate`, and only for "openquake".
+    measures : str or list of str, optional
+        As for `simulate`, and only for "openquake".
+    snap : float
+        As for `sample`, for reading `sites`.
+    lon_field, lat_field : str, optional
+        As for `sample`, for reading `sites`.
+    mesh_field : str, optional
+        As for `sample`, for reading `sites`.
+    layer : str or list of str, optional
+        As for `sample`, for reading `sites`.
+
+    Examples
+    --------
+    >>> yure.export("out", "contours", "classes.gpkg")
+    >>> yure.export("out", "geotiff", "plane", crs="plane-9")
+    >>> Path("plane/pga.tif").exists()
+    True
     """
     exports.check_request(to, output, crs)
     for_fields = (sites, realizations, measures, lon_field, mesh_field, layer)

@@ -70,6 +70,7 @@ class _Zones:
     cellmap: CellMap
     geometries: np.ndarray
     snap_km: float
+    is_all_land: bool = False  # as the municipalities are, so that whatever they leave of a cell is water
 
     def cells(self, lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
         return cells_on_map(self.cellmap, lon, lat, self.snap_km)[0]
@@ -116,7 +117,7 @@ class _Zones:
         row, col = (axis // (split // self.cellmap.cells.split) for axis in mesh.unkey(keys))
         around = np.array([mesh.key(row + i, col + j) for i in (-1, 0, 1) for j in (-1, 0, 1)])
         coastal = (mesh.find(self.cellmap.all_land.keys, around) < 0).any(axis=0)
-        whole = (coastal | (covered > 1)) & (covered <= _OVERLAP)
+        whole = (coastal | self.is_all_land | (covered > 1)) & (covered <= _OVERLAP)
         share = np.where(whole[item], share / covered[item], share)
         return _Shares(amount, polygon, item, share, self.cells(*mesh.centres(*mesh.unkey(keys), split))[item])
 
@@ -249,11 +250,16 @@ def counted_rows(found: list[Places], field: str | None) -> tuple[str, list[tupl
 
 
 def entries_of(
-    cellmap: CellMap, geometries: np.ndarray, counted: list[tuple[Places, np.ndarray]], snap_km: float
+    cellmap: CellMap,
+    geometries: np.ndarray,
+    counted: list[tuple[Places, np.ndarray]],
+    snap_km: float,
+    *,
+    is_all_land: bool = False,
 ) -> Entries:
     """Share the amounts of the tables' rows among the polygons and the map's cells."""
     parts = []
-    for each in _shares(_Zones(cellmap, geometries, snap_km), counted):
+    for each in _shares(_Zones(cellmap, geometries, snap_km, is_all_land), counted):
         covered, amount = np.bincount(each.item, each.share, len(each.amount)), each.share * each.amount[each.item]
         parts.append(Entries(each.polygon, each.cell, amount, amount / np.maximum(covered, 1)[each.item]))
     entries = Entries.join(parts)
@@ -286,16 +292,21 @@ def count_exposure(
     field: str | None,
     snap_km: float,
     around: np.ndarray | None = None,
+    uncounted: np.ndarray | None = None,
 ) -> Exposure:
     """The sums of all the tables in `found`, by polygon and class.
 
-    The polygons `around` take their share of a cell on the coast, and are then left out.
+    With `around`, the polygons are municipalities. Those around take their share of a cell, and are then left out.
+    So are those that `uncounted` marks, whose sums would be too low.
     """
     cellmap.require_intensity()
     name, counted = counted_rows(found, field)
-    entries = entries_of(cellmap, geometries if around is None else np.r_[geometries, around], counted, snap_km)
+    shapes = geometries if around is None else np.r_[geometries, around]
+    entries = entries_of(cellmap, shapes, counted, snap_km, is_all_land=around is not None)
     if around is not None:
-        entries = Entries(*(each[entries.polygon < len(geometries)] for each in entries))
+        kept = np.arange(len(geometries)) if uncounted is None else np.flatnonzero(~uncounted)
+        is_kept = np.isin(entries.polygon, kept)
+        entries = Entries(*(each[is_kept] for each in entries))
     classes = jma.class_index(np.append(cellmap.cells.values["intensity"], np.float32("nan"))[entries.cell])
     sums = by_class(entries.polygon, classes, entries.amount, len(geometries))
     inside = np.bincount(classes, entries.once, jma.NO_VALUE + 1)

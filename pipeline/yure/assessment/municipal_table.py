@@ -14,6 +14,7 @@ from yure.ground import cache, landmarks
 from yure.ground.municipalities import Municipalities, MunicipalRows
 from yure.maps.cellmap import CellMap, Cells
 from yure.maps.lookup import SNAP_KM
+from yure.messages import Message
 
 _PEOPLE = "T001100001"  # the census's column of all residents
 _COLUMNS = ("row", "col", "km2", "people")
@@ -24,7 +25,17 @@ def census(files: list[Path]) -> tuple[list, str]:
     from yure.files.choices import NO_CHOICES
     from yure.files.places import Wanted, read_places
 
-    return read_places(files, Wanted("exposure", NO_CHOICES, by_mesh=True)), _PEOPLE
+    found = []
+    for path in files:
+        for each in read_places([path], Wanted("exposure", NO_CHOICES, by_mesh=True)):
+            row, col, split = (part[each.positions.known] for part in each.positions.codes or np.empty((3, 0), int))
+            if any(
+                cache.sheet_file("population", sheet).name != path.name
+                for sheet in np.unique(mesh.sheet(row, col, split))
+            ):
+                raise InputError(f"{path}: it has the cells of another sheet of the census than its name says.")
+            found.append(each)
+    return found, _PEOPLE
 
 
 def _people(ground: CellMap, shapes: np.ndarray, files: list[Path]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -34,7 +45,7 @@ def _people(ground: CellMap, shapes: np.ndarray, files: list[Path]) -> tuple[np.
     try:
         with warnings.catch_warnings(action="ignore"), unremarked():
             _, counted = exposure.counted_rows(*census(files))
-            entries = exposure.entries_of(ground, shapes, counted, SNAP_KM)
+            entries = exposure.entries_of(ground, shapes, counted, SNAP_KM, is_all_land=True)
     except InputError as error:
         raise InputError(f"{error} Delete it, and run `yure fetch population` again.") from None
     return entries.polygon, entries.cell, entries.amount
@@ -69,6 +80,10 @@ def unfetched_sheets(files: list[Path]) -> list[int]:
     return [sheet for sheet in landmarks.inhabited_sheets() if pattern.format(sheet=sheet) not in names]
 
 
+def of_lacking_sheets(sheets: list[int]) -> str:
+    return Message("census_lacks", sheets=", ".join(map(str, sheets[:8])) + " …" * (len(sheets) > 8))
+
+
 class MunicipalSums:
     """For any map on one ground. `members` limits the rows to the municipalities at those positions."""
 
@@ -90,10 +105,24 @@ class MunicipalSums:
         at = np.arange(len(polygon)) + np.repeat(last - np.cumsum(last - first), last - first)
         return [polygon, *(self._arrays[name].take(at) for name in _COLUMNS)]
 
+    def _on(self, cells: Cells) -> np.ndarray:
+        numbers = self.places.meeting(mesh.Window.around(cells.row, cells.col, cells.split).bounds)
+        return numbers if self._members is None else np.intersect1d(numbers, self._members)
+
+    def notes(self, cells: Cells, *, is_own_area: bool) -> list[str]:
+        """What a reader must know of the counts of people on this part of the ground."""
+        notes: list[str] = [Message("whole_cells")] if is_own_area and self._unfetched is not None else []
+        if self._unfetched:
+            polygon, row, col, _, _ = self._entries(self._on(cells))
+            is_mapped = np.bincount(polygon, mesh.find(cells.keys, mesh.key(row, col)) >= 0) > 0
+            sheets = mesh.sheet(row.astype(int), col.astype(int), cells.split)[is_mapped[polygon]]
+            if lacking := np.intersect1d(sheets, self._unfetched).tolist():
+                notes.append(of_lacking_sheets(lacking))
+        return notes
+
     def __call__(self, cells: Cells) -> MunicipalRows:
         """The rows of those that have land on the map and, if it has an intensity, feel the earthquake."""
-        numbers = self.places.meeting(mesh.Window.around(cells.row, cells.col, cells.split).bounds)
-        numbers = numbers if self._members is None else np.intersect1d(numbers, self._members)
+        numbers = self._on(cells)
         polygon, row, col, km2, people = self._entries(numbers)
         cell, count = mesh.find(cells.keys, mesh.key(row, col)), len(numbers)
         is_covered = (cell >= 0) & (km2 > 0)

@@ -18,19 +18,22 @@ from yure.cli.options import Listed, given
 @options.ground
 @options.periods
 @options.extent
-@options.max_distance("Only the cells this near the rupture.")
+@options.max_distance("Only the cells within this distance of the rupture.")
 @options.layers
 @options.model
 @options.site_model
 @options.motion
 @options.source
 @click.option(
-    "--dip", type=float, metavar="DEG", help="Of a fault's trace: to the right of the line, or over 90 to the left."
+    "--dip",
+    type=float,
+    metavar="DEG",
+    help="Dip of the fault under a trace: to the right of the line, or to the left if over 90.",
 )
 @click.option(
-    "--width", type=float, metavar="KM", help="Of a fault's trace, down the dip. Default: the national recipe's."
+    "--width", type=float, metavar="KM", help="Down-dip width of the fault under a trace. Default: from HERP's recipe."
 )
-@click.option("--top-depth", type=float, metavar="KM", help="Of a fault's trace. Default: 2.")
+@click.option("--top-depth", type=float, metavar="KM", help="Top depth of the fault under a trace. Default: 2.")
 @options.stations("Observations to condition the map on.")
 @options.no_stations
 @options.station_details
@@ -39,11 +42,11 @@ def run(**chosen: Any) -> None:
     """Map the shaking of one or more earthquakes.
 
     SOURCE is a name or a code from `yure scenarios`, a scenario TOML, a rupture file, a line layer with --dip,
-    or FILE:CODE for one fault in a file of many. Several sources write a folder each and an envelope; finished
-    ones are skipped when run again.
+    or FILE:CODE for one fault in a file of many. With several sources, each gets a folder, and so does their
+    envelope (the maximum over them). Maps that are up to date are skipped.
 
-    SOURCE may also be an agency's report, such as JMA's VXSE53, and the map then honours its stations. A folder of
-    reports gives a map for each earthquake, and running it again redoes only what has changed.
+    SOURCE may also be an agency's report, such as JMA's VXSE53, and the map is then conditioned on its stations.
+    A folder of reports gives a map for each earthquake, and running it again redoes only what has changed.
     """
     states = yure.run(**given(chosen))
     if not states:
@@ -75,11 +78,13 @@ def _print_nearby(table: Any, width: int) -> None:
 @click.command()
 @click.argument("file", required=False)
 @click.option(
-    "--near", metavar="NAME|LON,LAT", help="List those that would shake a prefecture, city, ward or point most."
+    "--near",
+    metavar="NAME|LON,LAT",
+    help="List the earthquakes that would shake a prefecture, city, ward or point most.",
 )
-@click.option("--ground", metavar="GROUND.nc", help="For --near. Default: that of `yure setup`.")
+@click.option("--ground", metavar="GROUND.nc", help="Site conditions for --near. Default: those from `yure setup`.")
 def scenarios(**chosen: Any) -> None:
-    """List the bundled scenarios, those near a place, or those in FILE."""
+    """List scenario earthquakes: bundled, near a place, or in FILE."""
     table = yure.scenarios(**given(chosen))
     width = max([6, *map(len, table["source"])])
     if chosen["near"] and len(table):
@@ -98,7 +103,7 @@ def scenarios(**chosen: Any) -> None:
 
 @click.command()
 def models() -> None:
-    """List the ground-motion models and the site models."""
+    """List the ground-motion models (GMPEs) and the site models."""
     from yure.models.registry import model_named, model_names
     from yure.models.site.terms import site_model_names
     from yure.readers.model_files import site_model_named
@@ -123,36 +128,52 @@ def models() -> None:
 @options.ground
 @options.periods
 @options.extent
-@options.max_distance("Only the sources this near a site. Default: the file's, or 200; national 300.")
+@options.max_distance(
+    "Only the sources within this distance of a site. Default: the file's, or 200 (300 for national)."
+)
 @options.model
 @options.site_model
 @options.motion
-@click.option("--return-periods", type=Listed(float), metavar="Y,Y,…", help="In years. Default: the file's, or 75,475.")
+@click.option(
+    "--return-periods",
+    type=Listed(float),
+    metavar="Y,Y,…",
+    help="Return periods in years. Default: the file's, or 75,475.",
+)
 @click.option(
     "--sigma",
     type=float,
     metavar="LOG10",
-    help="Scatter. Default: the file's, or the model's own; with no model named, 0.2 but for intensity.",
+    help="Standard deviation of log10 motion. Default: the file's, or the model's own, "
+    "or 0.2 for PGA, PGV and SA if no model is named.",
 )
-@click.option("--truncation", type=float, metavar="N", help="Cut the scatter at ±N sigma. Default: the file's, or 3.")
+@click.option(
+    "--truncation", type=float, metavar="N", help="Truncation level, in standard deviations. Default: the file's, or 3."
+)
 @click.option(
     "--min-magnitude",
     type=float,
     metavar="M",
-    help="On each source's own scale. Default: the file's, or 5.5; national 5.",
+    help="Least magnitude, on each source's own scale. Default: the file's, or 5.5 (5 for national).",
 )
-@click.option("--sites", metavar="FILE", help="Table of name, lon and lat for curves, besides the file's own sites.")
+@click.option(
+    "--sites", metavar="FILE", help="Table of name, lon and lat for hazard curves, in addition to the file's sites."
+)
 @options.reading("--sites")
-@click.option("--sites-only", is_flag=True, help="Write the curves and no maps.")
+@click.option("--sites-only", is_flag=True, help="Write the results at the sites, and no maps.")
 @options.map_writing
 def hazard(**chosen: Any) -> None:
-    """Map the shaking to expect in a return period.
+    """Run a probabilistic seismic hazard analysis (PSHA).
 
-    MODEL.toml lists faults, zones and catalogues; docs/hazard.md describes it. `example` is a small bundled one. With
-    none, the sources are J-SHIS's from `yure setup`.
+    It writes hazard maps and, at any sites, hazard curves, uniform hazard spectra and their disaggregation by source.
+
+    MODEL.toml is a source model of faults, area sources and catalogues, which docs/hazard.md describes. `example` is a
+    small made-up one. The default is J-SHIS's source model, from `yure setup`.
     """
     yure.run_hazard(**given(chosen))
-    click.echo(f"Results are in {chosen['output']}.")
+    folder = Path(chosen["output"])
+    first = [str(folder / name) for name in ("hazard.png", "hazard.html", "curves.png") if (folder / name).exists()]
+    click.echo(f"Results are in {folder}." + (f" Open {', '.join(first)}." if first else ""))
 
 
 COMMANDS = [run, scenarios, models, hazard]

@@ -67,6 +67,8 @@ def _all_places(names: list[Municipality]) -> list[NamedPlace]:
         first = names[members[0]]  # a designated city's code is the round number before those of its wards
         within = (first.prefecture_ja,), (first.prefecture_en,)
         found.append(NamedPlace(f"{first.code[:4]}0", first.city_ja, first.city_en, members, *within))
+    if wards := [number for number, each in enumerate(names) if each.code.startswith("131")]:
+        found.append(NamedPlace("13100", "23区", "23 Wards", wards, ("東京都",), ("Tokyo",)))
     for code, members in prefectures.items():
         found.append(NamedPlace(code, names[members[0]].prefecture_ja, names[members[0]].prefecture_en, members))
     return sorted(found, key=lambda place: place.code)
@@ -74,7 +76,7 @@ def _all_places(names: list[Municipality]) -> list[NamedPlace]:
 
 def _spellings(place: NamedPlace) -> Iterator[tuple[int, str]]:
     """Each with its rank. A name without its 市 or 県 counts only if no place has just that name."""
-    for above in {"", *place.within_ja, "".join(place.within_ja)}:
+    for above in {"", *place.within_ja, "".join(place.within_ja), *["東京"] * (place.code == "13100")}:
         yield 0, above + place.ja
         yield 1, above + place.ja[:-1]
     outer = {"", *place.within_en, *(f"{name} city" for name in place.within_en[1:])}

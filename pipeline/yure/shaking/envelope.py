@@ -11,6 +11,8 @@ from yure.models import Measure
 from yure.shaking import scenario_map
 from yure.shaking.prediction import Prediction
 
+_MOST_CITED = 3  # of the sources' references, which a picture has little room for
+
 
 def _cause_names(motions: list[str]) -> dict[str, str]:
     """The name of the variable that holds each motion's cause. That of the leading motion is plain `source`."""
@@ -76,6 +78,15 @@ def envelope_map(
     variables = _variables(composite.measures, tuple(predictions), ground)
     names = {folder: str(prediction.source.name) for folder, prediction in predictions.items()}
     task = _GreatestOfCells(list(predictions.values()), reach)
-    return CellMap(
-        ground.window, ground.cells, variables, replace(metadata, source=title, caps=caps, envelope_of=names), task
+    assumed = list(dict.fromkeys(what for each in predictions.values() for what in each.assumed()))
+    cited = list(dict.fromkeys(filter(None, (each.source.reference for each in predictions.values()))))
+    reference = "; ".join(cited[:_MOST_CITED]) + " …" * (len(cited) > _MOST_CITED)
+    metadata = replace(
+        metadata,
+        source=title,
+        caps=caps,
+        envelope_of=names,
+        assumed=assumed or None,
+        source_reference=reference or None,
     )
+    return CellMap(ground.window, ground.cells, variables, metadata, task)

@@ -180,7 +180,7 @@ class Prediction:
             notes += self._warnings_of(part, quake, sizing)
         return list(dict.fromkeys(notes))
 
-    def _assumed(self) -> list[str]:
+    def assumed(self) -> list[str]:
         """What the map takes for granted because its source does not say."""
         codes = {note.code for note in self.notes if isinstance(note, Message)}
         codes |= {"no_focal_depth"} if self.source.hypocentre is None else set()
@@ -230,7 +230,7 @@ class Prediction:
             origin_time=source.time.isoformat() if source.time else None,
             report=source.report_title or None,
             report_issued=source.issued.isoformat() if source.issued else None,
-            assumed=self._assumed() or None,
+            assumed=self.assumed() or None,
             caps=self.caps(),
             intensity_caps=self.caps(-1),
             model_sigma_log10=_by_label(dict(zip(self.measures, self.sigma()[:, 0], strict=True))),

@@ -48,6 +48,13 @@ class MapExtent:
         """Changes with the area, the places or the population."""
         return self.area and (self.area.about, self.area.shape.wkb_hex), self.sums and self.sums.state
 
+    def with_notes(self, cellmap: CellMap) -> Metadata:
+        """The metadata of a map of shaking, with any warnings about its table of municipalities."""
+        if not self.sums or "intensity" not in cellmap.variables:
+            return cellmap.metadata
+        notes = self.sums.notes(cellmap.cells, is_own_area=self.area is not None and self.area.members is None)
+        return replace(cellmap.metadata, warnings=[*cellmap.metadata.warnings, *notes])
+
     def described(self, metadata: Metadata) -> Metadata:
         return replace(metadata, area=self.area.about) if self.area else metadata
 

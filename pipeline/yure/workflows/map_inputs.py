@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from yure.errors import InputError
+from yure.errors import InputError, tell
 from yure.files import atomic
 from yure.files.inputs import PathLike, checksums
 from yure.files.manifest import read_manifest
@@ -57,9 +57,12 @@ def open_map(given: MapLike, kind: str | None, names: Iterable[str] | None = Non
 def _from_setup(resolution: str | None, is_city: bool) -> Path:
     """A city gets 250 m, if that ground is there."""
     path = cache.ground_file(resolution or ("250m" if is_city and cache.ground_file("250m").is_file() else "1km"))
+    if is_city and not resolution and path.is_file() and path != cache.ground_file("250m"):
+        tell("the 250 m ground has not been prepared, so the map is at 1 km. `yure setup` prepares it")
     if not path.is_file():
+        wanted = f"ground of {resolution}" if resolution else "ground"
         raise InputError(
-            "there is no ground. Run `yure setup` once, or give either --ground GROUND.nc (from `yure ground`) or "
+            f"there is no {wanted}. Run `yure setup` once, or give either --ground GROUND.nc (from `yure ground`) or "
             "--demo (a synthetic ground)."
         )
     return path

@@ -188,7 +188,7 @@ class RunSetup:
     ) -> MapToWrite:
         """The lazy map on that part of the ground. `for_report` adds what only the web page shows."""
         result = self._map_of(prediction, ground, stations, for_report)
-        result.cellmap.metadata = self.described(result.cellmap.metadata)
+        result.cellmap.metadata = self.described(self.extent.with_notes(result.cellmap))
         return result
 
     def described(self, metadata: Metadata, *, is_alone: bool = False) -> Metadata:

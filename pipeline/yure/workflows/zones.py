@@ -9,7 +9,7 @@ import numpy as np
 from yure import jma
 from yure.assessment.cell_table import beside
 from yure.assessment.exposure import Exposure, count_exposure, in_class_or_more
-from yure.assessment.municipal_table import census, unfetched_sheets
+from yure.assessment.municipal_table import census, of_lacking_sheets, unfetched_sheets
 from yure.assessment.overlap import covered_cells, overlaps
 from yure.assessment.zones import shaking_columns
 from yure.errors import InputError, warn
@@ -19,6 +19,7 @@ from yure.grid import mesh
 from yure.ground import cache, municipalities
 from yure.ground.place_search import find_place
 from yure.maps.cellmap import CellMap
+from yure.messages import Message
 from yure.workflows.assessment_io import cautions_on_sums, finished
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ def municipalities_on(cellmap: CellMap) -> tuple[gpd.GeoDataFrame, np.ndarray]:
     """Those that have land on the map, or the area's own if it is of a named one; and the shapes of those around."""
     places = municipalities.required("`zones` with no polygons")
     code = (cellmap.metadata.area or {}).get("code")
+    if cellmap.metadata.area and not code:
+        warn(Message("whole_cells"))
     numbers = np.array(find_place(places.names, code).members) if code else places.meeting(cellmap.window.bounds)
     shapes = places.shapes(numbers)
     on_map = np.unique(overlaps(shapes, cellmap.cells.keys, cellmap.cells.split)[0])
@@ -41,21 +44,19 @@ def municipalities_on(cellmap: CellMap) -> tuple[gpd.GeoDataFrame, np.ndarray]:
     return areas, places.shapes(around) if len(around) else np.empty(0, object)
 
 
-def census_of(areas: gpd.GeoDataFrame) -> tuple[list[Places], str | None]:
-    """The fetched sheets of the census that the areas reach, and their column of people."""
+def census_of(areas: gpd.GeoDataFrame) -> tuple[list[Places], str | None, np.ndarray | None]:
+    """The fetched sheets of the census that the areas reach, their column of people, and which areas lack a sheet."""
     if not (files := cache.cached("population")):
         warn("the people are not counted. For that, run `yure setup` or `yure fetch population`")
-        return [], None
-    everywhere = mesh.Window.around(*mesh.locate([100, 180], [0, 60], 1), 1)
-    keys = np.concatenate([keys for shape in areas.geometry for keys, _ in covered_cells(shape, everywhere)])
-    sheets = set(mesh.sheet(*mesh.unkey(keys), 1).tolist())
-    if lacking := sorted(sheets.intersection(unfetched_sheets(files))):
-        warn(
-            f"the census lacks sheets {', '.join(map(str, lacking[:8]))}{' …' * (len(lacking) > 8)}, so the counts of "
-            "the municipalities there are too low. Run `yure fetch population`"
-        )
+        return [], None, None
+    everywhere, unfetched = mesh.Window.around(*mesh.locate([100, 180], [0, 60], 1), 1), unfetched_sheets(files)
+    keys = [np.concatenate([keys for keys, _ in covered_cells(shape, everywhere)]) for shape in areas.geometry]
+    of_each = [set(mesh.sheet(*mesh.unkey(own), 1).tolist()) for own in keys]
+    sheets = set().union(*of_each)
+    if lacking := sorted(sheets.intersection(unfetched)):
+        warn(of_lacking_sheets(lacking))
     files = [path for path in (cache.sheet_file("population", sheet) for sheet in sorted(sheets)) if path in files]
-    return census(files) if files else ([], None)
+    return (*census(files), np.array([not own.isdisjoint(lacking) for own in of_each])) if files else ([], None, None)
 
 
 def _exposure_ranges(counted: Exposure, polygons: int, realizations: "Realizations") -> tuple[dict, dict]:
@@ -81,6 +82,7 @@ def sum_by_zone(
     snap_km: float,
     realizations: "Realizations | None",
     around: np.ndarray | None = None,
+    uncounted: np.ndarray | None = None,
 ) -> gpd.GeoDataFrame:
     """The polygons with their shaking, and with the exposure in each JMA class if there is any."""
     geometries = np.asarray(areas.geometry)
@@ -91,7 +93,7 @@ def sum_by_zone(
         warn(f"{partial:,} of {len(areas):,} polygons are only partly on the map, and their values are of that part")
     attrs: dict[str, object] = {}
     if exposure:
-        counted = count_exposure(cellmap, geometries, exposure, exposure_field, snap_km, around)
+        counted = count_exposure(cellmap, geometries, exposure, exposure_field, snap_km, around, uncounted)
         columns |= counted.columns
         attrs = {
             "exposure_field": counted.field,
@@ -102,5 +104,8 @@ def sum_by_zone(
             ranges, nation = _exposure_ranges(counted, len(areas), realizations)
             columns |= ranges
             attrs |= {"exposure_range": nation, "exposure_ranges": json.dumps(nation)}
+        if uncounted is not None:
+            of_people = {name: np.asarray(values) for name, values in columns.items() if name.startswith("exposed_")}
+            columns |= {name: np.where(uncounted, np.nan, values) for name, values in of_people.items()}
     columns |= cautions_on_sums(cellmap)
     return finished(beside(areas, columns), cellmap, output, **attrs)

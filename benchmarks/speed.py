@@ -44,9 +44,9 @@ def against_hazardlib():
         np.testing.assert_allclose(mine.sa.sel(near), other.sa.sel(near), rtol=0.03)  # the same job was done
     return [
         row("hazardlib and rioxarray, 1 km", theirs),
-        row("`yure run`, 1 km", ours, f"{theirs[0] / ours[0]:.0f} times as fast", "12 times; 0.5 GB"),
-        row("the same with `--model yure2027`", learned, f"{learned[0] / ours[0]:.2f} × the default", "1.5 ×"),
-        row("the same with every format", full, "", "8 s; 1 GB"),
+        row("`yure run`, 1 km", ours, f"{theirs[0] / ours[0]:.0f} times as fast"),
+        row("the same with `--model yure2027`", learned, f"{learned[0] / ours[0]:.2f} × the default"),
+        row("the same with every format", full, f"{full[0] / ours[0]:.1f} × the default"),
     ]
 
 
@@ -73,26 +73,19 @@ def scaling(data):
         rounds=3,
     )
     return [
-        row("Nankai, 5,726 points", points, f"{points[0] / one[0]:.2f} × one plane", "1.5 ×"),
-        row("200 planes", planes, f"{planes[0] / one[0]:.2f} × one plane", "1.5 ×"),
-        row("`yure ground`, 250 m", ground, "", "2 GB"),
-        row("`yure run`, 250 m", big, f"{big[0] / plain[0]:.1f} × 1 km", "16 ×; 2 GB"),
-        row(
-            "`--stations`, 1,901 intensities",
-            by_intensity,
-            f"{by_intensity[0] / plain[0]:.1f} × no stations",
-            "4 ×; 2 GB",
-        ),
-        row(
-            "`--stations`, 1,831 with spectra", by_spectra, f"{by_spectra[0] / plain[0]:.1f} × no stations", "4 ×; 2 GB"
-        ),
+        row("Nankai, 5,726 points", points, f"{points[0] / one[0]:.2f} × one plane"),
+        row("200 planes", planes, f"{planes[0] / one[0]:.2f} × one plane"),
+        row("`yure ground`, 250 m", ground),
+        row("`yure run`, 250 m", big, f"{big[0] / plain[0]:.1f} × 1 km"),
+        row("`--stations`, 1,901 intensities", by_intensity, f"{by_intensity[0] / plain[0]:.1f} × no stations"),
+        row("`--stations`, 1,831 with spectra", by_spectra, f"{by_spectra[0] / plain[0]:.1f} × no stations"),
     ]
 
 
 def reports(data):
     """Noto's report of 2,829 stations, and 10,000 stations in cells of their own that scatter about a map."""
     noto = [data / "events/noto-2024", "--event", "2024-01-01T16:10", "--station-table", data / "jma"]
-    plain, report = side_by_side(run("chuetsu-oki-2007", formats=None), run(*noto, formats=None), rounds=3)
+    plain, report = side_by_side(run(*noto, "--no-stations", formats=None), run(*noto, formats=None))
     rng, shaking = np.random.default_rng(0), yure.shake("tohoku-2011", GROUND, periods=1.0, max_distance=400)
     cells = shaking[["pga", "pgv", "intensity"]].to_dataframe()[["pga", "pgv", "intensity"]].dropna()
     stations, noise = cells.sample(10_000, random_state=0).reset_index(), rng.normal(0, 0.15, 10_000)
@@ -100,8 +93,9 @@ def reports(data):
     stations.to_csv(WORK / "stations.csv", index=False)
     many = once(run("tohoku-2011", "--stations", WORK / "stations.csv"))
     return [
-        row("A report of 2,829 stations, every format", report, f"{report[0] / plain[0]:.1f} × no stations", "8 s"),
-        row("`--stations`, 10,000", many, "", "1 GB"),
+        row("Noto's report with `--no-stations`, every format", plain),
+        row("the same with its 2,829 stations", report, f"{report[0] / plain[0]:.1f} × no stations"),
+        row("`--stations`, 10,000", many),
     ]
 
 
@@ -128,22 +122,12 @@ def assessment(data):
         "`yure --help`": [*YURE, "--help"],
     }
     measured = side_by_side(*commands.values(), rounds=3)
-    return [
-        row(what, each, "", target)
-        for what, each, target in zip(commands, measured, ("", "20 s", "", "5 s", "0.3 s"), strict=True)
-    ]
+    return list(map(row, commands, measured))
 
 
 def main():
     data = start()
-    rows = [
-        row(
-            "`yure ground`, 1 km",
-            once([*YURE, "ground", data / MESH, "--rivers", data / RIVERS, "-o", GROUND]),
-            "",
-            "20 s",
-        )
-    ]
+    rows = [row("`yure ground`, 1 km", once([*YURE, "ground", data / MESH, "--rivers", data / RIVERS, "-o", GROUND]))]
     table("speed", rows + against_hazardlib() + scaling(data) + reports(data) + assessment(data))
 
 

@@ -45,7 +45,7 @@ def zones(data, *more, people=None, count=1000):
 
 def catalogue(data):
     return [
-        row(what, each := once(faults(data, formats=formats)), f"{each[0] / 260:.2f} s a fault", "0.5 s a fault")
+        row(what, each := once(faults(data, formats=formats)), f"{each[0] / 260:.2f} s a fault")
         for what, formats in (("260 faults and their envelope", "tif,nc"), ("the same with every format", None))
     ]
 
@@ -62,7 +62,7 @@ def realizations(data):
         for count in (128, 512)
     )
     return [
-        row("Nankai's people by municipality, 1,000 realisations", nation, "", "120 s; 2 GB"),
+        row("Nankai's people by municipality, 1,000 realisations", nation),
         row(f"hazardlib's fields alone, at {PEER_SITES:,} sites", theirs),
         row("`yure zones` at the same sites", ours, f"{theirs[0] / ours[0]:.0f} times as fast"),
         row("`yure simulate`, 512 national maps of intensity", many, f"{many[1] / few[1]:.2f} × the memory of 128"),
@@ -105,7 +105,7 @@ def on_a_cluster(data):
         one, two = measured
         rows += [
             row(f"{what}, one worker", one),
-            row("two workers", two, f"{one[0] / two[0]:.2f} times as fast", "1.6 times"),
+            row("two workers", two, f"{one[0] / two[0]:.2f} times as fast"),
         ]
     return rows
 

@@ -60,9 +60,9 @@ def main():
     few, many = side_by_side(old_reports(data, 200), old_reports(data, 2000), rounds=3)
     rows = [
         row("`yure run`, Noto's report to every format", whole),
-        ["A running `yure watch`, the same", f"{waited:.2f} s", "", f"{waited / whole[0]:.2f} × `yure run`", ""],
+        ["A running `yure watch`, the same", f"{waited:.2f} s", "", f"{waited / whole[0]:.2f} × `yure run`"],
         row("`yure run`, nothing new among 200 reports", few),
-        row("the same among 2,000", many, f"{many[0] / few[0]:.1f} × 200", "10 ×"),
+        row("the same among 2,000", many, f"{many[0] / few[0]:.1f} × 200"),
     ]
     table("reports", rows)
 

@@ -39,8 +39,8 @@ def run(source, *more, ground=GROUND, formats="tif,nc"):
     return [*YURE, "run", source, "--ground", ground, "-o", OUT, *(["--formats", formats] if formats else []), *more]
 
 
-def row(what, measured, ratio="", target=""):
-    return [what, f"{measured[0]:.{2 if measured[0] < 10 else 0}f} s", f"{measured[1]:.2f} GB", ratio, target]
+def row(what, measured, ratio=""):
+    return [what, f"{measured[0]:.{2 if measured[0] < 10 else 0}f} s", f"{measured[1]:.2f} GB", ratio]
 
 
 def start():
@@ -52,4 +52,4 @@ def start():
 
 
 def table(name, rows):
-    publish("performance.md", name, ["Job", "Time", "Peak memory", "Ratio", "Target"], rows)
+    publish("performance.md", name, ["Job", "Time", "Peak memory", "Ratio"], rows)

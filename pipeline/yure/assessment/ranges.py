@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -32,20 +33,42 @@ class _Piece:
     realizations: range
 
 
+def _varies(sums: np.ndarray) -> np.ndarray:
+    return np.asarray((sums != sums[..., :1]).any(axis=-1))
+
+
+@dataclass
+class _Sums:
+    """Of one piece. Most are the same in every realisation, being nobody or everybody, and so are sent only once."""
+
+    rows: np.ndarray
+    realizations: range
+    steady: np.ndarray  # (rows, outcomes), and zero where a sum varies
+    varies: np.ndarray  # (rows, outcomes)
+    varying: np.ndarray  # (those that vary, realisations)
+
+    def add_to(self, total: np.ndarray) -> None:
+        own = total[..., self.realizations.start : self.realizations.stop]
+        for is_given, values in ((self.varies, self.varying), (self.steady != 0, self.steady[self.steady != 0, None])):
+            row, outcome = np.nonzero(is_given)
+            own[self.rows[row], outcome] += values
+
+
 @dataclass
 class _Summing:
     simulator: Simulator
     outcomes: Sequence[Outcomes]
     unit: float
 
-    def __call__(self, piece: _Piece) -> tuple[np.ndarray, range, np.ndarray]:
-        """The piece's rows and realisations, and its sums as (rows, outcomes, realisations)."""
+    def __call__(self, piece: _Piece) -> _Sums:
         (intensity,) = self.simulator.draw(piece.cells, ["intensity"], piece.realizations)
         sums = sum(
             np.stack([amounts @ share for share in outcomes(intensity)], axis=1)
             for outcomes, amounts in zip(self.outcomes, piece.amounts, strict=True)
         )
-        return piece.rows, piece.realizations, np.rint(sums / self.unit).astype(np.int64)
+        whole = np.rint(sums / self.unit).astype(np.int64)
+        varies = _varies(whole)
+        return _Sums(piece.rows, piece.realizations, whole[..., 0] * ~varies, varies, whole[varies])
 
 
 def _pieces(cells: Cells, kinds: Sequence[Entries], first: int, polygons: int, count: int) -> list[_Piece]:
@@ -75,7 +98,10 @@ def _pieces(cells: Cells, kinds: Sequence[Entries], first: int, polygons: int, c
 
 def _statistics(sums: np.ndarray, unit: float) -> np.ndarray:
     """From (..., realisations) in whole units, to (STATISTICS, ...)."""
-    return np.array([sums.mean(axis=-1), *np.percentile(sums, _PERCENTILES, axis=-1)]) * unit
+    found, varies = np.repeat(sums[None, ..., 0].astype(float), len(STATISTICS), axis=0), _varies(sums)
+    varying = sums[varies]
+    found[:, varies] = [varying.mean(axis=-1), *np.percentile(varying, _PERCENTILES, axis=-1).reshape(3, -1)]
+    return found * unit
 
 
 @dataclass
@@ -98,13 +124,8 @@ class Realizations:
         by_polygon, nation = [], np.zeros((width, self.count), np.int64)
         for group in batches(polygons, max(_MOST_SUMS // (width * self.count), 1)):
             sums = np.zeros((len(group) + 1, width, self.count), np.int64)
-
-            def receive(result: tuple[np.ndarray, range, np.ndarray], sums: np.ndarray = sums) -> None:
-                rows, realizations, part = result
-                sums[rows, :, realizations.start : realizations.stop] += part
-
             pieces = _pieces(self.cellmap.cells, entries, group.start, len(group), self.count)
-            self.scheduler.run(task, pieces, len(pieces), receive)
+            self.scheduler.run(task, pieces, len(pieces), partial(_Sums.add_to, total=sums))
             nation += sums[-1]
             by_polygon += [_statistics(sums[part.start : part.stop], unit) for part in batches(len(group), 256)]
         return np.concatenate(by_polygon, axis=1), _statistics(nation, unit)

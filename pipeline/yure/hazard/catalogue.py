@@ -1,4 +1,8 @@
-"""Earthquake catalogues (JMA and ComCat CSV), and the model in which their earthquakes repeat."""
+"""Earthquake catalogues (JMA and ComCat CSV), and the model in which their earthquakes repeat.
+
+A catalogue may also be the export of JMA's intensity database. A date may be in 和暦, or split into 年, 月 and 日.
+ComCat's mb and Ms are taken as Mw, with a warning. Earthquake types are inferred from depth and size.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,5 +1,6 @@
 """Hazard curves: the yearly rate at which each level of surface shaking is exceeded."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from yure.grid import geodesy
-from yure.hazard import point_sources
+from yure.hazard import lattice, point_sources
 from yure.hazard.equations_by_type import HazardModels
 from yure.hazard.point_sources import Bundle
 from yure.hazard.scatter import Levels
 from yure.hazard.seismicity import Fault, Seismicity
+from yure.hazard.shapes import RectangleShapes
 from yure.hazard.to_surface import SiteResponse
 from yure.maps.metadata import Metadata
 from yure.messages import Message
@@ -23,12 +25,28 @@ from yure.shaking.prediction import given_earthquake
 from yure.sources.distance import Surface
 from yure.sources.source import Point
 
+_DISTANCE_ERROR = 0.001
+_MOST_PLANES, _WORST_MISFIT_KM = 40, 0.2  # beyond either, rectangles would save no time
+
 
 @dataclass(eq=False)
 class Rupture:
     surface: Surface
     quake: Earthquake
     focus: Point
+    rectangles: RectangleShapes | None = None  # its planes, for a map of very many sources
+
+    def within(self, xyz: np.ndarray, km: float) -> tuple[np.ndarray, np.ndarray]:
+        """As `Surface.within`. Rectangles are much quicker, and serve where they are right to a part in a thousand."""
+        if self.rectangles is None:
+            return self.surface.within(xyz, km)
+        rrup, misfit = (
+            np.sqrt(self.rectangles.squares(xyz, np.zeros(1, np.intp))[:, 0], dtype=float),
+            self.rectangles.misfit,
+        )
+        unsure = np.flatnonzero((rrup * _DISTANCE_ERROR < misfit) | (abs(rrup - km) < misfit + _DISTANCE_ERROR))
+        rrup[unsure] = self.surface.distance(xyz[unsure])
+        return np.flatnonzero(rrup <= km), rrup[rrup <= km]
 
 
 @dataclass
@@ -40,6 +58,14 @@ class PreparedFault:
     cases: list[tuple[list[int], float]]
 
 
+def _add(total: np.ndarray, at: np.ndarray, curves: np.ndarray) -> None:
+    """Add the curves of some sites to those of all. It is several times as quick if they are all the sites."""
+    if len(at) == total.shape[1]:
+        total += curves
+    else:
+        total[:, at] += curves
+
+
 class Calculator:
     """The curves of one part of a composite model, as (measures, sites, levels).
 
@@ -47,8 +73,17 @@ class Calculator:
     found for each kind of them and added as a last measure.
     """
 
-    def __init__(self, seismicity: Seismicity, models: HazardModels, reach: float, *, by_group: bool = False) -> None:
+    def __init__(
+        self,
+        seismicity: Seismicity,
+        models: HazardModels,
+        reach: float,
+        *,
+        by_group: bool = False,
+        is_map: bool = False,
+    ) -> None:
         self.models, self.reach = models, reach
+        self._is_large_map = is_map and sum(len(each.weights) for each in seismicity.points) >= lattice.FEWEST_SOURCES
         self.faults = [self._prepared(fault) for fault in seismicity.faults]
         self.bundles = point_sources.bundles(seismicity.points, models, reach, by_group=by_group)
         self.notes = models.take_notes()
@@ -63,6 +98,9 @@ class Calculator:
         for source in sources:
             surface = Surface(source)
             ruptures.append(Rupture(surface, self.models.prepare(given_earthquake(source, surface)), source.focus))
+            if self._is_large_map and not len(source.points) and len(source.planes) <= _MOST_PLANES:
+                rectangles = RectangleShapes([source.planes])
+                ruptures[-1].rectangles = rectangles if rectangles.misfit <= _WORST_MISFIT_KM else None
         cases = [([sources.index(each) for each in together], weight) for together, weight in fault.cases]
         return PreparedFault(replace(fault, cases=[], specs={}), ruptures, cases)
 
@@ -109,7 +147,7 @@ class Calculator:
 
     def chances(self, rupture: Rupture, xyz: np.ndarray, sites: Sites) -> tuple[np.ndarray, np.ndarray] | None:
         """The sites in its reach, and there the chance that it exceeds each level if it breaks."""
-        at, rrup = rupture.surface.within(xyz, self.reach)
+        at, rrup = rupture.within(xyz, self.reach)
         if not len(at):
             return None
         models, near = self.models, sites.take(at)
@@ -123,11 +161,17 @@ class Calculator:
         total = None
         for numbers, weight in fault.cases:
             found = [each for number in numbers if (each := self.chances(fault.ruptures[number], xyz, sites))]
-            if found:
-                either = np.zeros((len(self.models.measures), len(xyz), self.levels.count), np.float32)
-                for at, chance in found:
-                    either[:, at] += chance * (1 - either[:, at])
-                total = np.float32(weight) * either + (0 if total is None else total)
+            if not found:
+                continue
+            if total is None:
+                total = np.zeros((len(self.models.measures), len(xyz), self.levels.count), np.float32)
+            at, either = found[0]
+            if found[1:]:
+                at, either = np.arange(len(xyz)), np.zeros_like(total)
+                for own, chance in found:
+                    either[:, own] += chance * (1 - either[:, own])
+            either *= np.float32(weight)
+            _add(total, at, either)
         return None if total is None else (np.arange(len(xyz)), total)
 
     def of_fault(self, fault: PreparedFault, xyz: np.ndarray, sites: Sites) -> tuple[np.ndarray, np.ndarray] | None:
@@ -137,17 +181,29 @@ class Calculator:
         (at, chance), about = found, fault.about
         chance *= np.float32(about.rate or -about.probability)
         # A fault that breaks at most once adds the rate that gives its probability over its years.
-        return at, chance if about.rate else np.log1p(chance, out=chance) * np.float32(-1 / about.years)
+        return at, chance if about.rate else np.multiply(np.log1p(chance, out=chance), -1 / about.years, out=chance)
 
-    def _contributions(self, sites: Sites) -> Iterator[tuple[Earthquake, np.ndarray | slice, np.ndarray]]:
-        xyz, response = geodesy.to_xyz(sites.lon, sites.lat), SiteResponse(self.models, sites)
+    def _of_small_sources(self, sites: Sites, xyz: np.ndarray) -> Iterator[tuple[Earthquake, np.ndarray]]:
+        response = SiteResponse(self.models, sites)
+        if not self._is_large_map:
+            found = ((bundle.quake, self.of_bundle(bundle, xyz, response)) for bundle in self.bundles)
+            yield from ((quake, curves) for quake, curves in found if curves is not None)
+            return
+        alike, nodes = defaultdict(list), lattice.Lattice(sites)
         for bundle in self.bundles:
-            if (curves := self.of_bundle(bundle, xyz, response)) is not None:
-                yield bundle.quake, slice(None), curves
+            alike[point_sources.way_to_the_surface(self.models, bundle.quake)].append(bundle)
+        for bundles in alike.values():
+            yield bundles[0].quake, lattice.surface_curves(bundles, nodes, xyz, response)
+
+    def _contributions(self, sites: Sites) -> Iterator[tuple[Earthquake, np.ndarray, np.ndarray]]:
+        xyz = geodesy.to_xyz(sites.lon, sites.lat)
+        yield from ((quake, np.arange(len(xyz)), curves) for quake, curves in self._of_small_sources(sites, xyz))
+        centre = xyz.mean(axis=0, keepdims=True)
+        farthest = self.reach + np.linalg.norm(xyz - centre, axis=1).max()
         for fault in self.faults:
-            if found := self.of_fault(fault, xyz, sites):
-                at, curves = found
-                yield fault.ruptures[0].quake, slice(None) if len(at) == len(xyz) else at, curves
+            may_reach = any(each.surface.at_least(centre)[0] <= farthest for each in fault.ruptures)
+            if may_reach and (found := self.of_fault(fault, xyz, sites)):
+                yield fault.ruptures[0].quake, *found
 
     def curves(self, sites: Sites) -> np.ndarray:
         shape = (len(self.models.measures), len(sites.lon), self.levels.count)
@@ -156,7 +212,7 @@ class Calculator:
             slope = self.models.by_type[quake.type].model.intensity_relation(quake).slope
             if slope not in sums:
                 sums[slope] = (quake, np.zeros(shape, np.float32))
-            sums[slope][1][:, at] += curves
+            _add(sums[slope][1], at, curves)
         nothing = np.zeros((len(self.measures), *shape[1:]), np.float32)
         return sum((self.with_intensity(curves, quake) for quake, curves in sums.values()), nothing)
 

@@ -1,4 +1,8 @@
-"""What causes the hazard at a site: the share of each group of sources, and the leading faults."""
+"""What causes the hazard at a site: the share of each group of sources, and the leading faults.
+
+`magnitude` (on the source's own scale) and `distance_km` are means over the exceedances. For Nankai and Sagami the
+share is that of all their cases, and `run` is the one rupture that contributes most.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

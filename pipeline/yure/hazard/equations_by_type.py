@@ -1,4 +1,7 @@
-"""The equations of a hazard calculation, which may differ by earthquake type."""
+"""The equations of a hazard calculation, which may differ by earthquake type.
+
+With models that differ by type, results are for the measures that all have, in the component of the first type present.
+"""
 
 from dataclasses import dataclass, field
 

@@ -23,7 +23,7 @@ _CHANCES = {
     "6-": "probability_6_lower",
     "6+": "probability_6_upper",
 }
-_CURVE_VALUES = 2_500_000  # held at once by one task
+_CURVE_VALUES = 4_000_000  # held at once by one task
 _FIRST_SHOWN = 0.8  # above the lowest level, in log10: from 1 cm/s² or 0.1 cm/s
 _INTENSITIES = np.arange(5, 76) / 10
 _SITES_AT_ONCE = 50

@@ -4,6 +4,7 @@ Sources with the same depth and magnitude distribution form a class, whose hazar
 and is tabulated once. A site's curve is then its histogram of rates over class and distance, times that table.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -78,50 +79,78 @@ class Bundle:
             self._tables[number] = self.classes[number].curves(self.models, self.km, self.weighting)
         return self._tables[number]
 
-    def _block(self, sites: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-        nodes, reach = len(self.km), self.km[-1]
-        position = self.shapes.squares(sites, chosen)
-        weights = self.weights[chosen] * (position <= reach**2)
-        position += _CORE
-        np.log(position, out=position)
-        position -= np.log(_CORE)
-        position *= (nodes - 1) / np.log1p(reach**2 / _CORE)
-        np.clip(position, 0, nodes - 1.000001, out=position)
-        node = position.astype(np.intp)
-        position -= node
-        position *= weights
-        present, local = np.unique(self.class_of[chosen], return_inverse=True)
-        width = len(present) * nodes
-        node += local * nodes
-        node += np.arange(len(sites))[:, None] * width
-        upper = np.bincount(node.ravel(), position.ravel(), len(sites) * width)
-        histogram = np.bincount(node.ravel(), weights.ravel(), len(sites) * width) - upper
-        histogram[1:] += upper[:-1]
-        rates = histogram.reshape(len(sites), width).astype(np.float32)
-        is_used = rates.any(axis=0)
-        rows = [self._table(number)[used] for number, used in zip(present, is_used.reshape(-1, nodes), strict=True)]
-        return rates[:, is_used] @ np.concatenate(rows)
+    def _nodes(self, squares: np.ndarray) -> np.ndarray:
+        """Where squared distances fall among those of the table, as fractional positions."""
+        positions = squares.astype(np.float32)
+        positions *= 1 / _CORE
+        positions += 1
+        np.log(positions, out=positions)
+        positions *= (len(self.km) - 1) / math.log1p(self.km[-1] ** 2 / _CORE)
+        return positions
 
-    def in_reach(self, sites: np.ndarray, among: np.ndarray | None = None) -> np.ndarray:
-        """Those of the sources that may reach any of the sites."""
-        among = np.arange(len(self.weights)) if among is None else among
+    def _block(self, sites: np.ndarray, chosen: np.ndarray, shares: np.ndarray, span: tuple[int, int]) -> np.ndarray:
+        """The curves of some sites that are close together. `shares` is zero outside that span of nodes."""
+        first, last = span
+        squares = self.shapes.squares(sites, chosen)
+        weights = self.weights[chosen] * (squares <= self.km[last] ** 2)
+        position = np.clip(self._nodes(squares), np.float32(first), np.float32(last - 1e-4))
+        node = position.astype(np.intp)
+        to_upper = (position - node) * weights
+
+        # The histogram has a run of columns for each class, of only those nodes that its sources fall among.
+        present, local = np.unique(self.class_of[chosen], return_inverse=True)
+        low, high = np.full(len(present), last), np.zeros(len(present), np.intp)
+        np.minimum.at(low, local, node.min(axis=0))
+        np.maximum.at(high, local, node.max(axis=0) + 2)
+        ends = np.cumsum(high - low)
+        node += (ends - high)[local]
+        node += np.arange(len(sites))[:, None] * ends[-1]
+        upper = np.bincount(node.ravel(), to_upper.ravel(), len(sites) * ends[-1])
+        histogram = np.bincount(node.ravel(), weights.ravel(), len(sites) * ends[-1])
+        histogram -= upper
+        histogram[1:] += upper[:-1]
+
+        runs = [slice(*run) for run in zip(low.tolist(), high.tolist(), strict=True)]
+        rates = histogram.reshape(len(sites), -1).astype(np.float32)
+        rates = rates * np.concatenate([shares[:, None, run] for run in runs], axis=-1)
+        return rates @ np.concatenate([self._table(each)[run] for each, run in zip(present, runs, strict=True)])
+
+    def in_reach(
+        self, sites: np.ndarray, among: np.ndarray | None = None, km: tuple[float, float] | None = None
+    ) -> np.ndarray:
+        """Those of the sources that may reach any of the sites, or may be between those distances from one."""
+        among, (least, most) = np.arange(len(self.weights)) if among is None else among, km or (0, self.km[-1])
         centre, radii = sites.mean(axis=0), np.broadcast_to(self.shapes.radii, len(self.weights))[among]
-        farthest = self.km[-1] + np.linalg.norm(sites - centre, axis=1).max() + radii
-        return among[((self.shapes.xyz[among] - centre) ** 2).sum(axis=1) <= farthest**2]
+        slack = np.sqrt(((sites - centre) ** 2).sum(axis=1).max()) + radii
+        apart = np.sqrt(((self.shapes.xyz[among] - centre) ** 2).sum(axis=1))
+        return among[(apart <= most + slack) & (apart >= least - slack)]
 
     def bedrock_curves(self, xyz: np.ndarray) -> np.ndarray | None:
         """Yearly rates as (measures, sites, levels), or None if no source is in reach."""
-        if not len(nearby := self.in_reach(xyz)):
+        parts = self.in_parts(xyz, np.ones((1, len(self.km)), np.float32))
+        return None if parts is None else parts[0]
+
+    def in_parts(self, xyz: np.ndarray, shares: np.ndarray, spacing: float = 1) -> np.ndarray | None:
+        """The same, as (parts, measures, sites, levels).
+
+        `shares` says how much a source counts for each part at each distance of `km`. `spacing` is about that of the
+        sites, in km.
+        """
+        if not len(used := np.flatnonzero(shares.any(axis=0))):
+            return None
+        first, last = max(used[0] - 1, 0), min(used[-1] + 1, len(self.km) - 1)
+        km = self.km[first], self.km[last]
+        if not len(nearby := self.in_reach(xyz, km=km)):
             return None
         measures = len(self.models.measures)
-        curves = np.zeros((len(xyz), measures * self.models.levels.count), np.float32)
+        curves = np.zeros((len(shares), len(xyz), measures * self.models.levels.count), np.float32)
         lon, lat = geodesy.to_lonlat(xyz)
-        side_km = _BLOCK_KM * (1 if len(nearby) > 500 else 3)  # a few sources are not worth many small blocks
+        side_km = spacing * _BLOCK_KM * (1 if len(nearby) > 500 else 3)  # a few sources are not worth many small blocks
         for block in tiles.groups(np.floor(lon * 90 / side_km) * 4096 + np.floor(lat * 111 / side_km)):
-            if len(chosen := self.in_reach(xyz[block], nearby)):
+            if len(chosen := self.in_reach(xyz[block], nearby, km)):
                 for part in np.array_split(block, min(len(block) * len(chosen) // _MOST_PAIRS + 1, len(block))):
-                    curves[part] = self._block(xyz[part], chosen)
-        return np.moveaxis(curves.reshape(len(xyz), measures, -1), 1, 0)
+                    curves[:, part] = self._block(xyz[part], chosen, shares, (first, last))
+        return np.moveaxis(curves.reshape(len(shares), len(xyz), measures, -1), 2, 1)
 
 
 @dataclass
@@ -160,12 +189,10 @@ def _depth_classes(points: Points, exact: bool) -> list[tuple[float, np.ndarray]
     return [(round(float(np.average(depth[at], weights=points.weights[at])), digits), at) for at in groups]
 
 
-def _way_to_the_surface(models: HazardModels, quake: Earthquake, *, exact: bool) -> tuple[object, ...]:
+def way_to_the_surface(models: HazardModels, quake: Earthquake) -> tuple[object, ...]:
     """Earthquakes for which this is equal have the same site terms, and the same relation to intensity."""
     equations = models.by_type[quake.type]
-    model = equations.model
-    layer = model.depth_layer(quake, exact=exact)
-    return model.name, equations.site_model.name, model.intensity_relation(quake).slope, layer
+    return equations.model.name, equations.site_model.name, equations.model.intensity_relation(quake).slope
 
 
 def bundles(sources: list[Points], models: HazardModels, reach: float, *, by_group: bool) -> list[Bundle]:
@@ -182,7 +209,10 @@ def bundles(sources: list[Points], models: HazardModels, reach: float, *, by_gro
             about = (points.scale, points.type, (lon, lat, depth), is_point, points.setting)
             given = partial(GivenEarthquake, scales_agree=points.scales_agree, is_type_stated=points.is_type_stated)
             quakes = [models.prepare(given(magnitude, *about)) for magnitude in points.magnitudes.tolist()]
-            way = _way_to_the_surface(models, quakes[0], exact=exact)
+            way = (
+                way_to_the_surface(models, quakes[0]),
+                models.by_type[points.type].model.depth_layer(quakes[0], exact=exact),
+            )
             gathering = gathered[points.group if by_group else "", rectangles is None, way]
             own = _Class(quakes, points.magnitudes, points.rates / points.rates.sum(), is_disc)
             number = np.full(len(at), gathering.number_of(own, models, km))

@@ -1,4 +1,8 @@
-"""What every seismicity model comes down to: faults, and many small sources with magnitude distributions."""
+"""What every seismicity model comes down to: faults, and many small sources with magnitude distributions.
+
+A fault with a `probability` breaks at most once in its `years`. It adds the yearly rate that gives the same chance of
+exceedance over those years.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path

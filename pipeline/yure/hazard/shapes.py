@@ -45,6 +45,9 @@ class RectangleShapes(PointShapes):
         super().__init__(np.add.reduceat(self._middles, self._starts) / self._counts[:, None])
         from_middle = np.linalg.norm(corners - np.repeat(self.xyz, self._counts, axis=0)[:, None], axis=-1).max(axis=1)
         self._radii = np.maximum.reduceat(from_middle, self._starts)
+        local = np.einsum("pcx,apx->apc", corners - self._middles[:, None], self._axes)
+        # In km, how far any corner is from that of its rectangle. No distance is wrong by more than this.
+        self.misfit = float(np.linalg.norm(abs(local) - self._halves[..., None], axis=0).max())
 
     @property
     def radii(self) -> np.ndarray:
@@ -54,11 +57,16 @@ class RectangleShapes(PointShapes):
         counts = self._counts[chosen]
         starts = np.cumsum(counts) - counts
         planes = np.arange(counts.sum()) + np.repeat(self._starts[chosen] - starts, counts)
-        squares = np.zeros((len(sites), len(planes)))
-        for axis, half in zip(self._axes[:, planes], self._halves[:, planes], strict=True):
-            from_middle = sites @ axis.T - (self._middles[planes] * axis).sum(axis=1)
-            squares += np.maximum(abs(from_middle) - half, 0) ** 2
-        return np.minimum.reduceat(squares, starts, axis=1)
+        centre, axes = sites[0], self._axes[:, planes]  # so that no digits are lost in single precision
+        outside = axes.reshape(-1, 3).astype(np.float32) @ (sites - centre).astype(np.float32).T
+        outside -= ((self._middles[planes] - centre) * axes).sum(axis=-1).reshape(-1, 1).astype(np.float32)
+        np.abs(outside, out=outside)
+        outside -= self._halves[:, planes].reshape(-1, 1).astype(np.float32)
+        np.maximum(outside, 0, out=outside)
+        squares = np.square(outside, out=outside).reshape(3, len(planes), -1).sum(axis=0)
+        if len(chosen) == 1:
+            return squares.min(axis=0)[:, None]
+        return np.ascontiguousarray((squares if len(planes) == len(chosen) else np.minimum.reduceat(squares, starts)).T)
 
 
 def disc_distance(hypocentral_km: np.ndarray, *, magnitude: float, depth: float) -> np.ndarray:

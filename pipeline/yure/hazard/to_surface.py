@@ -42,10 +42,11 @@ def _mean_path_term(bundle: Bundle, lon: np.ndarray, lat: np.ndarray) -> np.ndar
     return terms.reshape(len(terms), len(lon), _SAMPLES).mean(axis=-1) * (cumulative[:, -1] > 0)
 
 
-def _regional(bundle: Bundle, sites: Sites) -> np.ndarray | float:
+def regional_term(bundle: Bundle, sites: Sites) -> np.ndarray:
+    """The model's term for the place of each site, as (measures, sites, 1), or a single zero."""
     if bundle.models.by_type[bundle.quake.type].model.has_path_term:
-        return on_lattice(partial(_mean_path_term, bundle), sites.lon, sites.lat)
-    return bundle.models.regional(bundle.quake, sites)
+        return on_lattice(partial(_mean_path_term, bundle), sites.lon, sites.lat)[..., None]
+    return np.asarray(bundle.models.regional(bundle.quake, sites), np.float32)[..., None]
 
 
 class SiteResponse:
@@ -87,6 +88,8 @@ class SiteResponse:
                 self._terms[key] = self.models.chosen(quake.type, linear)[..., None]
         return self._terms[key]
 
+    def amplified(self, quake: Earthquake, bedrock_curves: np.ndarray, regional: np.ndarray | float = 0) -> np.ndarray:
+        return self.models.levels.shifted(bedrock_curves, self._amplification(quake) + regional)
+
     def surface_curves(self, bundle: Bundle, bedrock_curves: np.ndarray) -> np.ndarray:
-        regional = np.asarray(_regional(bundle, self.sites), np.float32)[..., None]
-        return self.models.levels.shifted(bedrock_curves, self._amplification(bundle.quake) + regional)
+        return self.amplified(bundle.quake, bedrock_curves, regional_term(bundle, self.sites))

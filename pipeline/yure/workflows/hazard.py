@@ -83,11 +83,19 @@ class Study:
         )
 
     def _hazard(
-        self, step: float, periods: list[float], *, only_spectra: bool = False, by_group: bool = False
+        self,
+        step: float,
+        periods: list[float],
+        *,
+        only_spectra: bool = False,
+        by_group: bool = False,
+        is_map: bool = False,
     ) -> Hazard:
         parts = self.settings.models(self.types, step, periods, only_spectra=only_spectra)
         each = zip((self.seismicity, self._for_intensity), parts, self._limits, strict=False)
-        return Hazard([Calculator(sources, part, own.reach, by_group=by_group) for sources, part, own in each])
+        return Hazard(
+            [Calculator(sources, part, own.reach, by_group=by_group, is_map=is_map) for sources, part, own in each]
+        )
 
     def _magnitude_warnings(self, hazard: Hazard) -> list[str]:
         """The user can change the magnitudes in a file of their own. Those of a published model are only told."""
@@ -117,7 +125,10 @@ class Study:
         )
 
     def maps(self) -> CellMap:
-        hazard, ground = self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS)), self.extent.ground
+        hazard, ground = (
+            self._hazard(MAP_STEP, self.settings.periods(self.types, _MAP_PERIODS), is_map=True),
+            self.extent.ground,
+        )
         task = maps_and_tables.MapTask(hazard, self.settings.return_periods)
         metadata = self.extent.described(self._metadata(hazard))
         return CellMap(ground.window, ground.cells, task.variables | ground.variables, metadata, task)

@@ -1,4 +1,15 @@
-"""A folder of J-SHIS's files, which are told apart by their names as issued."""
+"""A folder of J-SHIS's files, which are told apart by their names as issued.
+
+SHP_TYPE1 and SHP_TYPE2, with their ACT files, are faults and subduction earthquakes. They take the 30-year probability
+in the files, from the files' epoch. For Nankai and Sagami, one case breaks in each cycle, by the weights in GEM's
+translation of the model; `A+B` in `weights` is two areas that both break. From 2020, each Nankai case is a file whose
+ruptures break together. That layout is read, but has been tested only on made-up files.
+
+Only the ACT_…_CV_SM grids are used for the background, since the other grids are their components. The files do not
+give the grids' greatest magnitude, so it is `GREATEST`, or 7.0 in the Philippine Sea plate's zones 6 and 7, where TYPE4
+starts lower. ATTENUATION_FORMULA.csv gives each group's earthquake type, magnitude rule and correction, and whether its
+background earthquakes are discs.
+"""
 
 import math
 import re

@@ -1,6 +1,6 @@
 """Distances to the lines that regional corrections are measured from: the trench axis and the volcanic front."""
 
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -40,11 +40,17 @@ def _signed_km(vertices: np.ndarray, lon: np.ndarray, lat: np.ndarray, *, goes_o
     return side * 2 * _EARTH_RADIUS_KM * np.arcsin(shortest_chord / 2)
 
 
+@lru_cache(maxsize=12)
+def _remembered(name: str, positions: bytes, *, goes_on: bool) -> np.ndarray:
+    """Hazard asks about the same sites once for each depth of its sources."""
+    return _signed_km(_vertices(name), *np.frombuffer(positions).reshape(2, -1), goes_on=goes_on)
+
+
 def trench_distance(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """From each site, in degrees, to the axis of the Izu-Bonin, Japan and Kuril trenches, in km. All are (sites,)."""
-    return abs(_signed_km(_vertices("japan_trench.csv"), lon, lat, goes_on=False))
+    return abs(_remembered("japan_trench.csv", np.array([lon, lat], float).tobytes(), goes_on=False))
 
 
 def volcanic_front_distance(lon: np.ndarray, lat: np.ndarray) -> np.ndarray:
     """The same to the volcanic front of south-west Japan. It is below zero behind the front, away from the Pacific."""
-    return _signed_km(_vertices("volcanic_front.csv"), lon, lat, goes_on=True)
+    return _remembered("volcanic_front.csv", np.array([lon, lat], float).tobytes(), goes_on=True).copy()

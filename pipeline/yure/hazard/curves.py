@@ -25,7 +25,8 @@ from yure.shaking.prediction import given_earthquake
 from yure.sources.distance import Surface
 from yure.sources.source import Point
 
-_DISTANCE_ERROR = 0.001
+_DISTANCE_ERROR, _ROUNDING_KM = 0.001, 0.001
+_EXACT_KM = 30.5  # within this, a sigma may change with distance in steps, which would magnify an error
 _MOST_PLANES, _WORST_MISFIT_KM = 40, 0.2  # beyond either, rectangles would save no time
 
 
@@ -40,11 +41,9 @@ class Rupture:
         """As `Surface.within`. Rectangles are much quicker, and serve where they are right to a part in a thousand."""
         if self.rectangles is None:
             return self.surface.within(xyz, km)
-        rrup, misfit = (
-            np.sqrt(self.rectangles.squares(xyz, np.zeros(1, np.intp))[:, 0], dtype=float),
-            self.rectangles.misfit,
-        )
-        unsure = np.flatnonzero((rrup * _DISTANCE_ERROR < misfit) | (abs(rrup - km) < misfit + _DISTANCE_ERROR))
+        rrup = np.sqrt(self.rectangles.squares(xyz, np.zeros(1, np.intp))[:, 0], dtype=float)
+        error_km = self.rectangles.misfit + _ROUNDING_KM
+        unsure = np.flatnonzero((rrup < max(error_km / _DISTANCE_ERROR, _EXACT_KM)) | (abs(rrup - km) < error_km))
         rrup[unsure] = self.surface.distance(xyz[unsure])
         return np.flatnonzero(rrup <= km), rrup[rrup <= km]
 

@@ -15,7 +15,7 @@ import xarray as xr
 import bulletins
 import telegrams
 import yure
-from helpers import SCENARIO, SOUTH, WEST, centre, code, write
+from helpers import SOUTH, WEST, centre, code, write
 from yure.ground import cache
 
 WRITERS = {}  # by the name of a file or folder, the function that writes it at a path
@@ -100,7 +100,7 @@ def fill_cache():
     yure.build_ground(pd.read_csv(io.StringIO(city)), cache.ground_file("250m"), resolution="250m")
 
 
-@writes("mesh.zip", "Z-V4-JAPAN-AMP-VS400_M250.zip")
+@writes("mesh.zip")
 def mesh_zip(path):
     _zipped(path, {"mesh.csv": _mesh()})
 
@@ -112,12 +112,6 @@ def _rivers():
 @writes("rivers.geojson")
 def rivers(path):
     write(path, _rivers().to_json())
-
-
-@writes("W05")
-def river_folder(path):
-    path.mkdir()
-    rivers(path / "rivers.geojson")
 
 
 @writes("japan.nc")
@@ -135,25 +129,20 @@ def results(path):
     yure.run("tokyo", output=path, formats="nc", periods=[0.3, 1.0, 3.0])
 
 
-@writes("fault.toml")
-def scenario(path):
-    write(path, SCENARIO)
-
-
 @writes("faults.gpkg")
 def traces(path):
     _layer(path, [shapely.LineString([(139.6, 35.6), (139.7, 35.9)])], name=["上町断層"])
 
 
-@writes("rupture.json", "A.json", "B.json", "C.json")
+@writes("rupture.json")
 def rupture(path):
     lon, lat, depth = HYPOCENTRE
-    about = {"mag": {"A": 6.2, "B": 7.4}.get(path.stem, 6.8), "lon": lon, "lat": lat, "depth": depth}
+    about = {"mag": 6.8, "lon": lon, "lat": lat, "depth": depth}
     feature = {"type": "Feature", "geometry": {"type": "Point", "coordinates": HYPOCENTRE}}
     write(path, json.dumps({"type": "FeatureCollection", "metadata": about, "features": [feature]}))
 
 
-@writes("stationlist.json", "A_stations.json", "B_stations.json", "C_stations.json")
+@writes("stationlist.json")
 def station_list(path):
     def feature(number, lon, lat):
         pgv = 500 / np.hypot(bulletins.km((lon, lat), HYPOCENTRE), 20) * (0.8 + number % 5 / 10)
@@ -193,33 +182,28 @@ def plate(path):
     xr.Dataset({"z": (("y", "x"), np.full((9, 9), -30.0))}, axes).to_netcdf(path, engine="scipy")
 
 
-@writes("municipalities.shp", "municipalities.geojson", "市区町村.geojson")
+@writes("municipalities.shp", "municipalities.geojson")
 def polygons(path):
     _layer(path, [shapely.box(*KASHIWA), shapely.box(139.6, 35.6, 139.9, 35.8)], name=["A", "B"])
 
 
-@writes("population.csv", "population.csv.gz", "人口.csv")
+@writes("population.csv", "population.csv.gz")
 def people(path):
     _table(path, pd.DataFrame({"MESH_ID": _inhabited(), "PTN_2015": 100}))
 
 
-@writes("buildings.csv", "buildings.xlsx", "建物.csv", "assets.csv")
+@writes("buildings.csv", "buildings.xlsx", "assets.csv")
 def buildings(path):
     _table(path, _places(3).assign(id=[1, 2, 3], 構造="木造", 建築年=1970))
 
 
-@writes("counts.csv")
-def building_counts(path):
-    _table(path, pd.DataFrame({"メッシュコード": _inhabited(), "構造": "木造", "建築年": 1970, "棟数": 30}))
-
-
 @writes("sites.csv")
 def sites(path):
-    """It serves as points in plane zone 9, as sites for hazard curves, and as a list of H/V curves."""
+    """It serves as sites for hazard curves, and as a list of H/V curves."""
     hertz = np.geomspace(0.2, 20, 101)
     ratio = 1 + 5 * np.exp(-(np.log(hertz) ** 2))
     np.savetxt(path.with_name("0.hv"), np.c_[hertz, ratio], delimiter="\t", header="GEOPSY output\nFrequency\tAverage")
-    write(path, "name,lon,lat,X座標,Y座標,file,unit\n" + "A,139.767,35.681,-35389,-6004,0.hv,13b\n" * 3)
+    write(path, "name,lon,lat,file,unit\n" + "A,139.767,35.681,0.hv,13b\n" * 3)
 
 
 @writes("jma")
@@ -230,23 +214,9 @@ def bulletin_folder(path):
     year.unlink()
 
 
-@writes("jshis")
-def jshis_folder(path):
-    path.mkdir()
-    for name, text in _jshis().items():
-        write(path / name, text)
-
-
 @writes("P-Y2017-PRM-SHP_TYPE1_LND_A98F_EN.csv")
 def jshis_faults(path):
     write(path, _jshis()[path.name])
-
-
-@writes("jma.csv", "comcat.csv")
-def catalogue(path):
-    years = np.linspace(1926, 2020, 60).astype(int)
-    sizes = (4.5 + np.random.default_rng(0).exponential(0.5, 60)).round(1)
-    _table(path, _places(60).assign(date=[f"{year}-06-01" for year in years], depth=20, mj=sizes))
 
 
 def write_input(name):

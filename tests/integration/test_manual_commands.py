@@ -28,11 +28,9 @@ ONLY_PARSED = re.compile(r"yure (setup|fetch|watch(?!.*--inbox.*--once|.*--once.
 # The files that a page shows, each with a pattern by which its block is known.
 SHOWN = {
     "fault.toml": r"^\[\[plane]]",
-    "national.toml": r"^\[\[jshis]]",
     "factors.toml": r"^\[alpha]",
     "buildings.csv": r"\A.*lon,lat.*構造",
     "counts.csv": r"\A.*棟数",
-    "curves.csv": r"\Astructure,built",
 }
 
 
@@ -94,8 +92,6 @@ def write_shown_files(page):
         for name, pattern in SHOWN.items():
             if re.search(pattern, text, re.MULTILINE) and not Path(name).exists():
                 write(Path(name), text)
-                for named in re.findall(r'(?m)^(?:file|folder|source) = "(.*?)"', text):
-                    manual_inputs.write_input(named)
 
 
 def run(words):

@@ -1,6 +1,8 @@
 """Redraw the pictures at the top of the manual's pages.
 
 python benchmarks/gallery.py DATA
+
+The city's picture needs `yure setup`, and is left as it is without that.
 """
 
 import os
@@ -14,6 +16,7 @@ from shared import ROOT, WORK, data_folder
 
 import yure
 from yure import jma
+from yure.ground import cache
 from yure.outputs.legends import class_colours
 
 GROUND, SCRATCH = WORK / "japan.nc", WORK / "gallery"
@@ -35,6 +38,12 @@ def map_of(name, source, **options):
     yure.run(source, GROUND, output=SCRATCH / name, formats=["nc", "png", "html"], periods=[1.0], **options)
     keep(SCRATCH / name / "map.png", f"{name}.png")
     return SCRATCH / name
+
+
+def city():
+    if cache.ground_file("250m").is_file():
+        yure.run("F01482C", area="Kashiwa", output=SCRATCH / "kashiwa", formats="png", periods=[1.0])
+        keep(SCRATCH / "kashiwa/map.png", "kashiwa.png")
 
 
 def realizations():
@@ -121,6 +130,7 @@ def main():
     choropleth(lost, "expected_total_collapse", (130.2, 32.3, 131.6, 33.3), "Homes expected to collapse", "damage.png")
     report(SCRATCH / "chuetsu-oki-2007")
     exposure(data, towns)
+    city()
     realizations()
     source_area(data)
     slopes(data)

@@ -62,7 +62,7 @@ def test_structures_as_registers_write_them(family, words):
         ((1961, 1970), "1961-1970 昭和36～45年 昭和36年～昭和45年"),
         ((1981, math.inf), "1981- 昭和56年以降 新耐震"),
         ((-math.inf, 1960), "-1960 昭和35年以前 ～1960年"),
-        (None, "不明 0 45 9999 25628 築30年"),
+        (None, "不明 0 45 9999 25628 築30年 1900/1/0 1899/12/30"),
     ],
 )
 def test_years_as_registers_write_them(years, words):

@@ -39,6 +39,12 @@ def test_a_line_has_its_greatest_shaking_and_its_length_in_each_class(results):
     assert found[["length_km", "km_4"]][1:].isna().all(axis=None)
 
 
+def test_a_line_that_leaves_the_map_draws_a_warning(results):
+    with pytest.warns(yure.YureWarning, match="1 lines are only partly on the map"):
+        found = yure.sample(results, layer(shapely.LineString([(139.6, 35.9), (139.6, 38)])))
+    assert found["no_value_km"][0] > 100 and found["intensity_max"][0] > 3
+
+
 @pytest.mark.parametrize(("rows", "cols"), [(1, 1), (2, 3), (20, 30)])
 def test_a_polygon_has_the_greatest_of_its_cells_and_not_of_those_that_it_touches(results, rows, cols):
     found = yure.sample(

@@ -64,6 +64,13 @@ def test_a_gutenberg_richter_point_in_closed_form(curve):
     np.testing.assert_allclose(rates[expected > 1e-4], expected[expected > 1e-4], rtol=0.01)
 
 
+def test_what_is_stated_and_not_used_draws_a_warning(curve):
+    with pytest.warns(yure.YureWarning, match="min_magnitude is 5, but only earthquakes from 5.5"):
+        curve(ZONE + f"a = 4\nmin_magnitude = 5\nmax_magnitude = 7\npoints = [[{LON}, {LAT}]]\n")
+    with pytest.warns(yure.YureWarning, match="Vs30 is not used"):
+        curve(FAULT + "rate = 0.02\n", sites=pd.DataFrame({"name": ["b"], "lon": LON, "lat": LAT, "Vs30": 760}))
+
+
 def test_a_zone_spreads_its_rate_evenly(curve):
     """With no scatter, a level is exceeded by the earthquakes within the circle where the median reaches it."""
     box = [[LON + x, LAT + y] for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]

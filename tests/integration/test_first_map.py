@@ -241,6 +241,22 @@ def test_the_report_has_a_sortable_table_and_search_gives_its_row(browser, tmp_p
     assert not browser.get_log("browser")
 
 
+@pytest.mark.filterwarnings("ignore::yure.YureWarning")
+def test_a_fault_can_be_named_as_the_table_of_causes_names_it():
+    named = yure.read_source("P-Y2017-PRM-SHP_TYPE2_PLE_ASGMI_EN.csv:ASG01")
+    assert named.code == "ASG01" and np.array_equal(named.vertices, yure.read_source("ASG01").vertices)
+    with pytest.raises(yure.InputError, match="no such file"):
+        yure.read_source("P-Y2020-PRM-SHP_TYPE2_PLE_ASGMI_EN.csv:ASG01")
+
+
+@pytest.mark.filterwarnings("ignore::yure.YureWarning")
+def test_a_folder_named_for_its_fault_does_not_hide_the_code(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for area in ("柏市", "松戸市"):
+        yure.run("F01482C", area=area, resolution="1km", output="F01482C", formats="nc", periods=[])
+    assert list(_people(tmp_path / "F01482C").index) == ["松戸市"]
+
+
 def test_hazard_needs_no_file_and_has_a_report(browser, tmp_path):
     yure.run_hazard(area="柏市", resolution="1km", output=tmp_path, formats="nc,html", periods=[1])
     hazard = opened(tmp_path / "hazard.nc")

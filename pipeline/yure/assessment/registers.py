@@ -56,6 +56,7 @@ _ERA = "|".join(ERAS)
 # Only for buildings, of which the year alone matters: in a catalogue, 1970.4 may be a year with its fraction.
 _YEAR_AND_MONTH = re.compile(rf"^(?:(\d{{4}})(?:[-/.]|(?=\d\d$))|((?:{_ERA})(?:元|\d\d?))[-/.])(\d\d?)$", re.IGNORECASE)
 _PACKED_DAY = re.compile(rf"^({_ERA})(\d\d)(\d\d)(\d\d)$", re.IGNORECASE)  # S450301
+_EMPTY_DATES = ((1900, 1, 0), (1899, 12, 30))  # as spreadsheets show a date of zero
 _EARLIEST, _LATEST = 600, 2100  # Japan's oldest buildings are of the seventh century
 _DASH = r" ?(?:[-~〜–—―‐]|から|to) ?"
 _FROM, _UNTIL = " ?(?:以降|以後)", " ?(?:以前|まで)"
@@ -111,7 +112,7 @@ def _date(text: str) -> Years:
         return span
     text = _PACKED_DAY.sub(r"\1\2.\3.\4", re.sub(r"(?<=[年月])[月日]+不[詳明]$", "", text))
     year, month, day = fields_of(_YEAR_AND_MONTH.sub(r"\1\2年\3月", text))
-    if not _EARLIEST <= year <= _LATEST or month > 12 or day > 31:
+    if not _EARLIEST <= year <= _LATEST or month > 12 or day > 31 or (year, month, day) in _EMPTY_DATES:
         return _UNKNOWN
     return (100 * year + month,) * 2 if month > 0 else (100 * year + 1, 100 * year + 12)
 

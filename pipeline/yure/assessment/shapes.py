@@ -9,6 +9,7 @@ from yure import jma
 from yure.assessment import overlap
 from yure.assessment.cell_table import band_columns, band_names
 from yure.assessment.polygon_sums import SUMMARISED, by_class
+from yure.errors import warn
 from yure.grid import geodesy, mesh
 from yure.maps.cellmap import CellMap
 from yure.maps.lookup import cells_on_map
@@ -99,6 +100,8 @@ def shape_columns(cellmap: CellMap, shapes: np.ndarray, own_cell: np.ndarray, sn
     ]
     shape, cell = (np.concatenate(each) for each in zip(*pairs, strict=True))
     shape, cell = shape[cell >= 0], cell[cell >= 0]
+    if cut := len(np.intersect1d(owner[lines][line][(line_cell < 0) & (km > 0)], shape)):
+        warn(f"{cut:,} lines are only partly on the map's land, whatever their status; their maxima are of that part")
     columns: dict[str, object] = {}
     for name in (name for name in SUMMARISED if name in cellmap.variables):
         variable = cellmap.variables[name]

@@ -85,7 +85,7 @@ motion = together(
         "--nonlinear/--linear",
         default=None,
         help="Non-linear soil response, in which soft soil amplifies strong shaking less. Default: linear, except "
-        "in yure2027 and in a hazard map with no --model.",
+        "in yure2027 and in hazard with neither --model nor --site-model.",
     ),
 )
 source = together(

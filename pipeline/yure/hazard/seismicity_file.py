@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from yure import limits
-from yure.errors import InputError
+from yure.errors import InputError, warn
 from yure.files.choices import Choices
 from yure.files.documents import Strict, parse_toml
 from yure.files.inputs import PathLike, one_file
@@ -58,7 +58,7 @@ class _Zone(Strict):
     a: Annotated[float, msgspec.Meta(ge=-10, le=20)]
     b: Annotated[float, msgspec.Meta(gt=0, le=3)]
     max_magnitude: _Magnitude
-    min_magnitude: _Magnitude = 1.0
+    min_magnitude: _Magnitude | None = None
     name: str = ""
     polygon: list[tuple[float, float]] = []
     points: list[tuple[float, float]] = []
@@ -177,7 +177,12 @@ def _zone(zone: _Zone, least: float, path: Path, label: str) -> Points:
     check_positions(np.pad(places, ((0, 0), (0, 1))), where)
     places, shares = _filled(places, zone.spacing, where) if zone.polygon else (places, np.ones(len(places)))
     positions = np.column_stack([places, np.full(len(places), zone.depth)])
-    distribution = gutenberg_richter(zone.b, max(least, zone.min_magnitude), zone.max_magnitude)
+    if (own_least := zone.min_magnitude or least) < least:
+        warn(
+            f"{where}: its min_magnitude is {own_least:g}, but only earthquakes from {least:g} are counted. To count "
+            "the smaller ones, give --min-magnitude, or min_magnitude at the top of the file"
+        )
+    distribution = gutenberg_richter(zone.b, max(least, own_least), zone.max_magnitude)
     return Points(
         positions,
         10**zone.a * shares / shares.sum(),

@@ -53,8 +53,8 @@ class Damage:
         )
         warn(
             f"the expected counts are those of the median map; the mean over realisations is {collapsed} for total "
-            f"collapse, and {damaged} for half or worse, which overstates it as far as the curves already hold the "
-            "scatter of intensity"
+            f"collapse, and {damaged} for half or worse. Take that as a high estimate, since the curves already "
+            "include some of the scatter of intensity"
         )
 
     def _ranges(self, by_curve: list[Entries], polygons: int, totals: dict[str, float]) -> dict[str, object]:

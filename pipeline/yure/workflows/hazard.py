@@ -12,6 +12,7 @@ from yure.errors import InputError, tell, warn
 from yure.files import atomic, places, repeats
 from yure.files.choices import Choices
 from yure.files.inputs import PathLike, checksums
+from yure.files.text import name_key
 from yure.hazard import maps_and_tables
 from yure.hazard.curves import Calculator, Hazard
 from yure.hazard.disaggregation import causes_table
@@ -48,6 +49,8 @@ def _site_table(given: places.TableLike, choices: Choices) -> pd.DataFrame:
         table, at = found.table, found.positions
         if not at.known.all():
             raise InputError(at.fault or f"{table.place(int(np.argmin(at.known)))}: has no position. Fill it in.")
+        if own_soil := [name for name in table.names if name_key(name) in ("vs30", "avs30")]:
+            warn(f"{table.where}: {own_soil[0]} is not used, since each site takes the ground of its mesh cell")
         column = table.find(_SITE_NAMES)
         names = [""] * len(table) if column is None else table.columns[column].to_pylist()
         names = [name.strip() or f"{table.row_word} {line}" for name, line in zip(names, table.lines, strict=True)]
@@ -152,6 +155,8 @@ class Study:
             raise InputError(
                 f"site {sites['name'][at < 0].iloc[0]!r} is not on the ground's land. Check its lon and lat."
             )
+        if self.ground.cells.split == 1:
+            tell("each site takes the ground of its 1 km cell; a 250 m ground, as from --resolution 250m, is closer")
         ground, names = self.ground.cells.take(at).values, sites["name"].tolist()
         places = Sites(sites["lon"].to_numpy(float), sites["lat"].to_numpy(float), ground["site_unit"], ground["avs30"])
         # A large model has many tables of distance, so it takes the maps' coarser levels, and a few periods at a time.

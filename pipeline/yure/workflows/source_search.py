@@ -73,7 +73,7 @@ def _reports_in_folder(path: Path, event: str | None, output: Path | None, found
 
 def _reports_named(spec: SourceLike, event: str | None, output: Path | None, found: Found) -> list[Report] | None:
     """None if it is no report, and so is for the reader of scenarios and ruptures."""
-    if isinstance(spec, Source) or (str(spec) in reader.bundled() and not Path(spec).is_file()):
+    if isinstance(spec, Source) or reader.is_known_name(str(spec)):
         return None
     path = Path(spec)
     if path.is_dir() or (path.is_file() and is_archive(path.name)):

@@ -36,6 +36,12 @@ def shape_files(archive: Path) -> Iterator[tuple[str, InputFile]]:
             yield group[1], file
 
 
+def has_file(name: str) -> bool:
+    """Whether the fetched faults have a file of exactly this name."""
+    archives = cache.cached("faults") if _OF_SHAPES.search(name) else []
+    return any(file.name == name for archive in archives for _, file in shape_files(archive))
+
+
 def read(archive: Path, code: str, options: SourceOptions = AS_WRITTEN) -> list[Source | InputError]:
     """The fault with this code, or all the ruptures of a case that has several."""
     case = code.partition("_")[0]

@@ -9,6 +9,7 @@ from yure.files.content import Content
 from yure.files.documents import parse_json
 from yure.files.formats import Format, format_of
 from yure.files.inputs import PathLike, checksums, is_archive, one_file
+from yure.files.manifest import list_name
 from yure.files.text import plain
 from yure.ground import cache
 from yure.readers.ruptures import fsp, jshis, national, openquake, scenario, shakemap
@@ -31,6 +32,13 @@ def bundled() -> dict[str, Path]:
     return {path.stem: path for path in sorted(SCENARIOS.glob("*.toml"))}
 
 
+def is_known_name(text: str) -> bool:
+    """Whether it names a bundled scenario or a fetched fault, even if a folder of results has taken that name."""
+    if text in bundled():
+        return not Path(text).is_file()
+    return bool(national.code_in(text)) and (Path(text) / list_name("shaking")).is_file()
+
+
 def _locate(spec: PathLike) -> tuple[Path, str | None]:
     """The file, and the code after a colon."""
     text = str(spec)
@@ -41,10 +49,12 @@ def _locate(spec: PathLike) -> tuple[Path, str | None]:
     file, _, code = text.rpartition(":")
     if file and Path(file).is_file():
         return Path(file), plain(code).upper()
-    if not Path(text).exists():
+    if not Path(text).exists() or is_known_name(text):
         cause = f"{text}: no such file, and no such bundled scenario ({', '.join(bundled())})."
         if own_code := national.code_in(text):
             return national.required(f"{cause} A fault's code alone"), own_code
+        if national.has_file(file):  # as the table of causes names a fault
+            return national.required(text), plain(code).upper()
         raise InputError(cause)
     return Path(text), None
 

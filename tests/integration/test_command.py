@@ -135,6 +135,7 @@ def test_the_tutorial(data, tmp_path):
         if line.startswith("yure fetch"):  # a test never downloads, so the cache is filled by hand
             (tmp_path / "stations").symlink_to(data / "jma")
             continue
+        assert not line.startswith(("yure setup", "yure watch"))
         ended = yure_command(*shlex.split(line)[1:], cwd=tmp_path, env=os.environ | {"YURE_CACHE": str(tmp_path)})
         assert ended.returncode == 0, ended.stderr
         printed += ended.stdout

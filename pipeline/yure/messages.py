@@ -12,6 +12,7 @@ from yure.resources import layer_toml
 LANGUAGES = ("en", "ja")
 # What each kind of field matches. Plain text stops at ": ", so that it cannot swallow the source's name before a note.
 _FIELDS = {"": r"(?:(?!: ).)+?", "phrase": r".+?", "message": r".+?"}
+_MOST_CLAUSES = 40  # each takes a level of recursion, and an envelope's attribute may have one for every source
 _NUMBER = r"-?\d[\d,.:e+-]*|inf"
 
 
@@ -62,7 +63,7 @@ def recognised(text: str) -> str:
 
     Results, bundled scenarios and model files store only English. This is the one place that reads it.
     """
-    if isinstance(text, Message):
+    if isinstance(text, Message) or text.count("; ") > _MOST_CLAUSES:
         return text
     return next(filter(None, (_fitted(text, code) for code in layer_toml("messages"))), text)
 

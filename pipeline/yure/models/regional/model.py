@@ -32,6 +32,7 @@ These settings are those of yure2027. `content.Form` has those of yure2026, whic
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -58,6 +59,12 @@ _GAP_FADES_MW = (7, 8)  # the learned gap between the magnitude scales fades out
 _FIXED_ROLES: tuple[content.Role, ...] = ("path", "pair")  # whose tables have axes that a rupture fixes
 _LONG_RUPTURE_MW = 7.5  # from here on, a source that is only a hypocentre gets a warning
 _read = lru_cache(4)(content.from_bytes)  # a worker is sent the same file with many tasks
+
+
+@lru_cache(4)
+def _one_copy(data: bytes) -> bytes:
+    """A batch gets the model back from a worker with each source, and would otherwise keep every copy of its file."""
+    return data
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +124,9 @@ class RegionalModel(Gmpe):
         self.citation = Message("learned_citation", records=about.fitted_on)
         self.magnitudes, self.depths = about.magnitudes, about.depths
         self._form, self.intensity_ceiling = about.form, about.form.ceiling
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _data=_one_copy(state["_data"]))
 
     @property
     def content(self) -> Content:

@@ -133,7 +133,7 @@ class _Zones:
     def _by_cell(self, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each piece cut along the map's cells: the piece, the share of its area, and the cell there."""
         split = self.cellmap.cells.split
-        everywhere = Window.around(*mesh.locate([100, 180], [0, 60], split), split)
+        everywhere = Window.everywhere(split)
         west, south, east, north = shapely.bounds(pieces).T
         across, up = everywhere.cell_size
         one_cell = np.equal(mesh.locate(west, south, split), mesh.locate(east, north, split)).all(axis=0)

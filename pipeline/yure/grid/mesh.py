@@ -150,6 +150,11 @@ class Window:
     width: int
 
     @classmethod
+    def everywhere(cls, split: int) -> "Window":
+        """One that holds every cell that can have a mesh code in or near Japan."""
+        return cls.around(*locate([100, 180], [0, 60], split), split)
+
+    @classmethod
     def around(cls, row: np.ndarray, col: np.ndarray, split: int) -> "Window":
         """The smallest window that holds the cells. There must be at least one."""
         south, north = int(row.min()), int(row.max())

@@ -49,7 +49,7 @@ def census_of(areas: gpd.GeoDataFrame) -> tuple[list[Places], str | None, np.nda
     if not (files := cache.cached("population")):
         warn("the people are not counted. For that, run `yure setup` or `yure fetch population`")
         return [], None, None
-    everywhere, unfetched = mesh.Window.around(*mesh.locate([100, 180], [0, 60], 1), 1), unfetched_sheets(files)
+    everywhere, unfetched = mesh.Window.everywhere(1), unfetched_sheets(files)
     keys = [np.concatenate([keys for keys, _ in covered_cells(shape, everywhere)]) for shape in areas.geometry]
     of_each = [set(mesh.sheet(*mesh.unkey(own), 1).tolist()) for own in keys]
     sheets = set().union(*of_each)
